@@ -1,0 +1,38 @@
+import type { ByteBuffer } from "./_byte_buffer.ts";
+import type { Spec } from "./_spec.ts";
+
+export const SPACE = 0x20;
+export const ZERO = 0x30;
+
+/**
+ * Writes what precedes a body of `size` characters: padding and `prefix`, a sign or base mark.
+ * `zeroFill` tells whether the `0` flag applies. Returns the number of spaces owed after the body.
+ */
+export function openField(
+  out: ByteBuffer,
+  spec: Spec,
+  prefix: string,
+  size: number,
+  zeroFill: boolean,
+): number {
+  const padding = spec.width - prefix.length - size;
+  const zeros = zeroFill && spec.zero;
+  if (!spec.left && !zeros) out.repeat(SPACE, padding);
+  if (prefix !== "") out.putText(prefix);
+  if (spec.left) return padding;
+  if (zeros) out.repeat(ZERO, padding);
+  return 0;
+}
+
+/** Writes a whole field whose `body` is ASCII. */
+export function putField(
+  out: ByteBuffer,
+  spec: Spec,
+  prefix: string,
+  body: string,
+  zeroFill: boolean,
+): void {
+  const owed = openField(out, spec, prefix, body.length, zeroFill);
+  out.putText(body);
+  out.repeat(SPACE, owed);
+}

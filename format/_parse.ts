@@ -1,0 +1,76 @@
+import { abridge, MAX_FIELD, type Spec } from "./_spec.ts";
+import { FormatError } from "./format_error.ts";
+
+/** A parsed format. */
+export interface Plan {
+  specs: Spec[];
+  /** The literal text after the last specifier. */
+  tail: string;
+  /** How many arguments it needs. */
+  arity: number;
+}
+
+// %[position$][flags][width][.precision][length]conversion. Every part is optional, so the first
+// attempt matches and time is linear.
+const SPECIFIER =
+  /%(?:(\d+)\$)?([-+ #0]*)(\*(?:\d+\$)?|\d*)(?:\.(\*(?:\d+\$)?|\d*))?(hh|ll|[hlLzj])?(.?)/gsu;
+const CONVERSIONS = "cdiouxXeEfFgGaApstT";
+const BITS: Record<string, number> = { hh: 8, h: 16, l: 64, ll: 64, L: 64, z: 64, j: 64 };
+
+/** Parses `format`, or throws a `FormatError` that names the specifier at fault. */
+export function parse(format: string): Plan {
+  const plan: Plan = { specs: [], tail: "", arity: 0 };
+  let positional: boolean | undefined;
+  let end = 0;
+
+  for (const match of format.matchAll(SPECIFIER)) {
+    const [source, position, flags, width, precision, length, conversion] = match;
+    plan.tail += format.slice(end, match.index);
+    end = match.index + source.length;
+
+    const fail = (why: string): never => {
+      throw new FormatError(`${abridge(source)} at offset ${match.index} of the format ${why}`);
+    };
+    const claim = (place: string | undefined): number => {
+      positional ??= place !== undefined;
+      if (positional !== (place !== undefined)) fail("mixes numbered and unnumbered arguments");
+      const number = place === undefined ? plan.arity + 1 : Number(place);
+      if (number === 0) fail("names argument 0; they count from 1");
+      plan.arity = Math.max(plan.arity, number);
+      return number - 1;
+    };
+    const star = (field: string | undefined): number =>
+      field?.[0] === "*" ? claim(field.slice(1, -1) || undefined) : -1;
+    const size = (field: string, name: string): number => {
+      const value = field[0] === "*" ? 0 : Number(field);
+      return value <= MAX_FIELD ? value : fail(`has a ${name} above ${MAX_FIELD}`);
+    };
+
+    if (conversion === "") fail("has no conversion; write %% for a percent sign");
+    if (conversion === "%" && !/[*$]/.test(source)) {
+      plan.tail += "%";
+      continue;
+    }
+    if (!CONVERSIONS.includes(conversion)) fail(`has the unknown conversion '${conversion}'`);
+    plan.specs.push({
+      before: plan.tail,
+      source: abridge(source),
+      conversion,
+      left: flags.includes("-"),
+      zero: flags.includes("0"),
+      alternate: flags.includes("#"),
+      plus: flags.includes("+") ? "+" : flags.includes(" ") ? " " : "",
+      width: size(width, "width"),
+      precision: precision === undefined ? -1 : size(precision, "precision"),
+      // C takes the arguments in this order.
+      widthArg: star(width),
+      precisionArg: star(precision),
+      arg: claim(position),
+      bits: BITS[length] ?? 0,
+      longDouble: length === "L",
+    });
+    plan.tail = "";
+  }
+  plan.tail += format.slice(end);
+  return plan;
+}

@@ -1,0 +1,111 @@
+import { BoundedCache } from "./_bounded_cache.ts";
+import type { ByteBuffer } from "./_byte_buffer.ts";
+import { putFloat } from "./_float.ts";
+import { putInteger } from "./_integer.ts";
+import { parse, type Plan } from "./_parse.ts";
+import { MAX_FIELD, mismatch, type Spec } from "./_spec.ts";
+import { charText, objectText, putByteString, putString } from "./_text.ts";
+import { timeText } from "./_time.ts";
+import { FormatError } from "./format_error.ts";
+
+type Texts = (string | Uint8Array | undefined)[];
+
+const plans = new BoundedCache(parse);
+
+/**
+ * Appends the formatted `args` to `out`, and returns where they start; or throws and adds nothing.
+ *
+ * Objects are turned into text before anything is written, so a `toString` may use `out` itself.
+ */
+export function render(out: ByteBuffer, format: string, args: readonly unknown[]): number {
+  if (typeof format !== "string") {
+    throw new FormatError(`The format must be a string, not ${typeof format}`);
+  }
+  const plan = plans.get(format);
+  if (args.length < plan.arity) throw missingArgument(plan, args.length);
+  const { specs } = plan;
+  const texts = objectTexts(specs, args);
+  const start = out.length;
+  try {
+    for (let i = 0; i < specs.length; i++) {
+      const parsed = specs[i];
+      const spec = parsed.widthArg < 0 && parsed.precisionArg < 0
+        ? parsed
+        : fillStars(parsed, args);
+      if (spec.before !== "") out.putText(spec.before);
+      const text = texts?.[i];
+      if (text === undefined) putValue(out, spec, args[spec.arg]);
+      else if (typeof text === "string") putString(out, spec, text, spec.precision);
+      else putByteString(out, spec, text);
+    }
+    out.putText(plan.tail);
+    return start;
+  } catch (error) {
+    out.length = start;
+    throw error;
+  }
+}
+
+/** The text for each specifier whose argument is an object, or nothing if none is. */
+function objectTexts(specs: Spec[], args: readonly unknown[]): Texts | undefined {
+  let texts: Texts | undefined;
+  for (let i = 0; i < specs.length; i++) {
+    const arg = args[specs[i].arg];
+    if ((typeof arg === "object" && arg !== null) || typeof arg === "function") {
+      (texts ??= [])[i] = objectText(specs[i], arg);
+    }
+  }
+  return texts;
+}
+
+function putValue(out: ByteBuffer, spec: Spec, arg: unknown): void {
+  switch (spec.conversion) {
+    case "s":
+      return putString(out, spec, typeof arg === "string" ? arg : String(arg), spec.precision);
+    case "d":
+    case "x":
+    case "i":
+    case "u":
+    case "o":
+    case "X":
+    case "p":
+      return putInteger(out, spec, arg);
+    case "c":
+      return putString(out, spec, charText(spec, arg), -1);
+    case "t":
+    case "T":
+      return putString(out, spec, timeText(spec, arg), spec.precision);
+    default:
+      return putFloat(out, spec, arg);
+  }
+}
+
+/** A copy of `spec` with each `*` replaced by its argument. */
+function fillStars(spec: Spec, args: readonly unknown[]): Spec {
+  const size = (index: number, name: string, least: number): number => {
+    const arg = args[index];
+    const value = typeof arg === "number" || typeof arg === "bigint"
+      ? Math.trunc(Number(arg))
+      : NaN;
+    if (value >= least && value <= MAX_FIELD) return value;
+    throw mismatch(spec, `a ${name} of at most ${MAX_FIELD}`, arg, index);
+  };
+  const filled = { ...spec };
+  if (spec.widthArg >= 0) {
+    const width = size(spec.widthArg, "width", -MAX_FIELD);
+    filled.width = Math.abs(width);
+    filled.left ||= width < 0;
+  }
+  if (spec.precisionArg >= 0) {
+    filled.precision = Math.max(size(spec.precisionArg, "precision", -Number.MAX_VALUE), -1);
+  }
+  return filled;
+}
+
+function missingArgument(plan: Plan, given: number): FormatError {
+  const uses = (spec: Spec): number[] => [spec.widthArg, spec.precisionArg, spec.arg];
+  const isMissing = (index: number): boolean => index >= given;
+  const spec = plan.specs.find((spec) => uses(spec).some(isMissing))!;
+  const number = uses(spec).find(isMissing)! + 1;
+  return new FormatError(`${spec.source} needs argument ${number}, which is missing`);
+}

@@ -1,0 +1,47 @@
+import { FormatError } from "./format_error.ts";
+
+/** The largest width or precision. */
+export const MAX_FIELD = 1_048_576;
+
+/** One parsed specifier, with the literal text before it. */
+export interface Spec {
+  before: string;
+  /** The specifier as written, for messages. */
+  source: string;
+  conversion: string;
+  /** The index of the argument. */
+  arg: number;
+  left: boolean;
+  zero: boolean;
+  alternate: boolean;
+  /** What precedes a signed value that is not negative: `"+"`, `" "` or `""`. */
+  plus: string;
+  width: number;
+  /** -1 if there is none. */
+  precision: number;
+  /** The index of the argument for a `*`, or -1. */
+  widthArg: number;
+  precisionArg: number;
+  /** The size that the length modifier wraps an integer to, or 0 if there is none. */
+  bits: number;
+  longDouble: boolean;
+}
+
+/** The error for a `value`, argument `index`, that is not what `spec` needs. */
+export function mismatch(spec: Spec, needs: string, value: unknown, index = spec.arg): FormatError {
+  return new FormatError(
+    `${spec.source} needs ${needs}, but argument ${index + 1} is ${describe(value)}`,
+  );
+}
+
+function describe(value: unknown): string {
+  if (typeof value === "string") return `the string ${JSON.stringify(abridge(value))}`;
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return abridge(String(value));
+  return `an object (${Object.prototype.toString.call(value).slice(8, -1)})`;
+}
+
+/** Cuts `text` to a length that suits a message. */
+export function abridge(text: string): string {
+  return text.length > 80 ? text.slice(0, 77) + "..." : text;
+}
