@@ -1,0 +1,66 @@
+import { abridge } from "../format/_spec.ts";
+import { ConversionError } from "./conversion_error.ts";
+
+export const INT64_MIN = -(2n ** 63n);
+export const INT64_MAX = 2n ** 63n - 1n;
+export const UINT64_MAX = 2n ** 64n - 1n;
+
+/** The digits of bases 37 to 64. Smaller bases start at its `0`. */
+export const DIGITS_64 = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+
+export function checkBase(base: number, most: number): void {
+  if (!Number.isInteger(base) || base < 2 || base > most) {
+    throw new RangeError(`The base must be an integer from 2 to ${most}, not ${base}`);
+  }
+}
+
+/** `value` as a bigint, or a `RangeError` if it is not an exact signed or unsigned 64-bit integer. */
+export function toInt64(value: number | bigint): bigint {
+  if (typeof value !== "bigint" && !Number.isSafeInteger(value)) {
+    throw new RangeError(`${value} is not a safe integer or a bigint`);
+  }
+  if (value < INT64_MIN || value > UINT64_MAX) {
+    throw new RangeError(`${abridge(String(value))} is outside -2^63 to 2^64-1`);
+  }
+  return BigInt(value);
+}
+
+/** The value of the character `code` as a digit of `base`, or -1. */
+export function digitValue(code: number, base: number): number {
+  let value: number;
+  if (code >= 0x2e && code <= 0x39) value = code - 0x2e;
+  else if (code >= 0x41 && code <= 0x5a) value = code - 0x41 + 12;
+  else if (code >= 0x61 && code <= 0x7a) value = code - 0x61 + (base <= 38 ? 12 : 38);
+  else return -1;
+  if (base <= 36) value -= 2;
+  return value >= 0 && value < base ? value : -1;
+}
+
+/** Reads the run of digits at `start`. Above 2^64-1 the value stops growing, so time is linear. */
+export function readDigits(
+  text: string,
+  start: number,
+  base: number,
+): [value: bigint, end: number] {
+  let at = start;
+  let digit: number;
+  let small = 0;
+  for (; small < 2 ** 46 && (digit = digitValue(text.charCodeAt(at), base)) >= 0; at++) {
+    small = small * base + digit;
+  }
+  let value = BigInt(small);
+  for (; (digit = digitValue(text.charCodeAt(at), base)) >= 0; at++) {
+    if (value <= UINT64_MAX) value = value * BigInt(base) + BigInt(digit);
+  }
+  return [value, at];
+}
+
+/** The value of `text` from `start`, which must be all digits and no more than `most`. */
+export function parseDigits(text: string, start: number, base: number, most: bigint): bigint {
+  const [value, end] = readDigits(text, start, base);
+  if (end === start || end < text.length) {
+    throw new ConversionError(`Invalid number: '${abridge(text)}'`);
+  }
+  if (value > most) throw new ConversionError(`Out of range: '${abridge(text)}'`);
+  return value;
+}

@@ -1,0 +1,21 @@
+import { PString } from "./pstring.ts";
+
+/**
+ * A {@linkcode PString} that ignores ASCII case when it compares, searches, replaces and hashes.
+ *
+ * @example
+ * ```ts
+ * import { PCaselessString } from "@ptypes/core/strings";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const header = new PCaselessString("Content-Length");
+ * assertEquals(header.equals("content-length"), true);
+ * assertEquals(header.find("LENGTH"), 8);
+ * ```
+ */
+export class PCaselessString extends PString {
+  /** True: letters are compared as upper case. */
+  protected override get ignoresCase(): boolean {
+    return true;
+  }
+}

@@ -1,0 +1,16 @@
+import { PString } from "./pstring.ts";
+
+/**
+ * Like {@linkcode psprintf}, with the arguments in an array that the compiler does not check.
+ *
+ * @example
+ * ```ts
+ * import { pvsprintf } from "@ptypes/core/strings";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(pvsprintf("%s:%d", ["port", 80]).toString(), "port:80");
+ * ```
+ */
+export function pvsprintf(format: string, args: readonly unknown[]): PString {
+  return new PString().vsprintf(format, args);
+}

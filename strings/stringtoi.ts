@@ -1,0 +1,19 @@
+import { INT64_MAX, readDigits } from "./_radix.ts";
+
+/**
+ * Reads text that holds decimal digits and nothing else. Returns `-1n` for any other text, and for
+ * a value above 2^63-1.
+ *
+ * @example
+ * ```ts
+ * import { stringtoi } from "@ptypes/core/strings";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(stringtoi("8080"), 8080n);
+ * assertEquals(stringtoi("80 "), -1n);
+ * ```
+ */
+export function stringtoi(text: string): bigint {
+  const [value, end] = readDigits(text, 0, 10);
+  return end > 0 && end === text.length && value <= INT64_MAX ? value : -1n;
+}
