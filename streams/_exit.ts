@@ -1,0 +1,47 @@
+import type { StreamError } from "./stream_error.ts";
+
+export const STDOUT_NAME = "<stdout>";
+
+interface Flushable {
+  flush(): void;
+}
+
+/** The streams that hold bytes. Nothing else keeps a stream alive. */
+const holding = new Set<Flushable>();
+/** The latest event that may end the process. */
+let ending: Event | undefined;
+
+/**
+ * Notes that `stream` holds bytes, to be flushed if the process ends. Returns false if it is ending
+ * now: no later chance will come, so the caller must flush.
+ */
+export function flushAtExit(stream: Flushable): boolean {
+  holding.add(stream);
+  return ending === undefined || ending.eventPhase === Event.NONE;
+}
+
+/** Notes that `stream` holds nothing, or has failed and said so. */
+export function forget(stream: Flushable): void {
+  holding.delete(stream);
+}
+
+/** Flushes for no caller: a failure goes to standard error and into the exit code. */
+export function flushOrReport(stream: Flushable): void {
+  try {
+    if (holding.has(stream)) stream.flush();
+  } catch (error) {
+    const { code, message } = error as StreamError;
+    if (code === "EPIPE" && message.endsWith(`[${STDOUT_NAME}]`)) return;
+    Deno.exitCode ||= 1;
+    console.error("error: buffered output was lost: %s", message);
+  }
+}
+
+// Listening from the start puts this ahead of the program's own listeners, which may still write.
+for (const type of ["unload", "error", "unhandledrejection"]) {
+  globalThis.addEventListener?.(type, (event) => {
+    ending = event;
+    // A stream that writes into another makes that one hold bytes; the loop reaches it too.
+    for (const stream of holding) flushOrReport(stream);
+  });
+}

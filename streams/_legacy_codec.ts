@@ -1,0 +1,51 @@
+import { INCOMPLETE, INVALID, packChar } from "../strings/_utf8.ts";
+import { type Codec, decoderFor } from "./_codec.ts";
+
+const MAX_KNOWN = 1 << 16;
+
+/**
+ * Any stateless encoding that extends ASCII, such as Windows-1252 or Shift_JIS. It holds no tables:
+ * it asks `TextDecoder` what each sequence means, and remembers.
+ */
+export class LegacyCodec implements Codec {
+  readonly name: string;
+  readonly unit = 1;
+  readonly decode: Codec["decode"];
+  /** The character for each sequence seen, keyed by its bytes as one number. */
+  readonly #known = new Map<number, number>();
+
+  constructor(name: string) {
+    this.name = name;
+    this.decode = decoderFor(name);
+  }
+
+  charAt(bytes: Uint8Array, at: number, end: number): number {
+    for (let key = 0, stop = at; stop < end;) {
+      key = key * 256 + bytes[stop++];
+      const char = this.#known.get(key) ?? this.#learn(key, bytes.subarray(at, stop));
+      if (char !== INCOMPLETE) return char;
+    }
+    return INCOMPLETE;
+  }
+
+  #learn(key: number, sequence: Uint8Array): number {
+    if (this.#known.size >= MAX_KNOWN) this.#known.clear();
+    const char = this.#probe(sequence);
+    this.#known.set(key, char);
+    return char;
+  }
+
+  /** Decodes `sequence`, of which every shorter prefix is incomplete. */
+  #probe(sequence: Uint8Array): number {
+    const decoder = new TextDecoder(this.name);
+    const text = decoder.decode(sequence, { stream: true });
+    decoder.decode();
+    if (text === "") return INCOMPLETE;
+    // Of these encodings only GB18030 can spell U+FFFD itself.
+    const isValid = text[0] !== "\ufffd" || sequence.join() === "132,49,164,55";
+    if (isValid) return packChar(text.codePointAt(0)!, sequence.length);
+    // The decoder reads a sequence again from its first ASCII byte, unless it took that as invalid.
+    const again = text.length > 1 ? sequence.findIndex((byte) => byte < 0x80) : -1;
+    return packChar(INVALID, again > 0 ? again : sequence.length);
+  }
+}

@@ -1,0 +1,125 @@
+import { ByteBuffer } from "../format/_byte_buffer.ts";
+import { bytesOf } from "../format/_text.ts";
+import { binaryToBytes, isAscii } from "../strings/_binary.ts";
+import type { PStringLike } from "../strings/pstring.ts";
+import { checkChoice, checkCount, failure, type Named } from "./_errors.ts";
+import type { OutOptions } from "./types.ts";
+
+const encoder = new TextEncoder();
+
+/** The options of an output stream that are fixed when it is made, checked. */
+export interface PutSettings {
+  readonly eol: string;
+  readonly encoding: string;
+}
+
+export function putSettings(stream: Named, options: OutOptions): PutSettings {
+  const { eol = globalThis.Deno?.build.os === "windows" ? "\r\n" : "\n", encoding = "utf-8" } =
+    options;
+  return {
+    eol: checkChoice(stream, eol, "eol option", ["\n", "\r\n"]),
+    encoding: checkChoice(stream, encoding, "output encoding", ["utf-8", "latin1"]),
+  };
+}
+
+/** The bytes of `text`. Those of an array are not copied. */
+export function encodeText(stream: Named, text: PStringLike, encoding = "utf-8"): Uint8Array {
+  if (typeof text !== "string") {
+    const bytes = bytesOf(text);
+    if (bytes !== undefined) return bytes;
+    throw failure(stream, "EINVAL", `Expected a string, Uint8Array or PString, not ${typeof text}`);
+  }
+  if (encoding === "utf-8") return encoder.encode(text);
+  if (encoding !== "latin1" && (encoding.startsWith("utf-16") || !isAscii(text))) {
+    throw failure(stream, "EINVAL", `Text in ${encoding} must be bytes`);
+  }
+  const wide = /[\u0100-\u{10ffff}]/u.exec(text)?.[0].codePointAt(0);
+  if (wide === undefined) return binaryToBytes(text);
+  const name = "U+" + wide.toString(16).toUpperCase().padStart(4, "0");
+  throw failure(stream, "EILSEQ", `The encoding latin1 cannot hold ${name}`);
+}
+
+/**
+ * Every rule for buffering output, for synchronous and asynchronous streams alike. It does no I/O.
+ * It grows to hold a whole call, so a call is never split between flushes, and one that throws adds
+ * nothing.
+ */
+export class OutputBuffer extends ByteBuffer {
+  /** The offset in the medium of the first byte held. */
+  base = 0;
+  readonly size: number;
+  readonly #stream: Named;
+  readonly #settings: PutSettings;
+  /** After a seek back, the bytes as they were. Those past `length` are still to be written. */
+  #saved: Uint8Array | undefined;
+
+  constructor(stream: Named & { bufSize: number }, settings: PutSettings) {
+    super();
+    this.size = stream.bufSize;
+    this.#stream = stream;
+    this.#settings = settings;
+  }
+
+  /** The offset of the next byte to be put. */
+  get offset(): number {
+    return this.base + this.length;
+  }
+
+  /** How many bytes are to be written. */
+  get held(): number {
+    return Math.max(this.length, this.#saved?.length ?? 0);
+  }
+
+  put(text: PStringLike): void {
+    if (typeof text === "string") this.putText(text);
+    else this.putBytes(encodeText(this.#stream, text));
+  }
+
+  putLine(text: PStringLike): void {
+    this.put(text);
+    this.putText(this.#settings.eol);
+  }
+
+  putCheckedByte(byte: number): void {
+    this.putByte(checkCount(this.#stream, byte, "byte", 255));
+  }
+
+  /** Whether the call that began at `start` is to end with a flush. */
+  isDue(start: number, flushEol: boolean): boolean {
+    if (this.length >= this.size) return true;
+    if (!flushEol) return false;
+    for (let at = this.length - 1; at >= start; at--) {
+      if (this.bytes[at] === 0x0a || this.bytes[at] === 0x0d) return true;
+    }
+    return false;
+  }
+
+  /** Moves to `offset` if it lies within the bytes held, and tells whether it did. */
+  seekInside(offset: number): boolean {
+    if (offset < this.base || offset > this.base + this.held) return false;
+    this.#restore();
+    if (offset < this.offset) this.#saved = this.view().slice();
+    this.length = offset - this.base;
+    return true;
+  }
+
+  /** Hands over the bytes held, valid until the next put, and moves to their end. */
+  take(): Uint8Array<ArrayBuffer> {
+    this.#restore();
+    const bytes = this.view();
+    this.base += this.length;
+    this.length = 0;
+    if (this.bytes.length > 4 * this.size + 65536) this.bytes = new Uint8Array(this.size);
+    return bytes;
+  }
+
+  protected override encode(text: string): void {
+    if (this.#settings.encoding === "utf-8") super.encode(text);
+    else this.putBytes(encodeText(this.#stream, text, this.#settings.encoding));
+  }
+
+  #restore(): void {
+    if (this.#saved !== undefined) this.putBytes(this.#saved.subarray(this.length));
+    this.#saved = undefined;
+  }
+}

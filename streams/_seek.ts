@@ -1,0 +1,88 @@
+import { checkChoice, failure, type Named } from "./_errors.ts";
+import { IO_BEGIN, IO_CURRENT, IO_END } from "./constants.ts";
+import type { SeekMode } from "./types.ts";
+
+/** The largest offset of `tell` and `seek`. */
+export const MAX_OFFSET_32 = 2 ** 31 - 1;
+
+/** What a source or sink may have besides its reading or writing method. */
+export interface Medium {
+  seekSync?(offset: number, whence: number): number;
+  isTerminal?(): boolean;
+  close?(): unknown;
+}
+
+/** A call of `seek` or `seekx`. */
+export interface SeekRequest {
+  position: number | bigint;
+  mode: SeekMode;
+  /** The largest offset that the call can return. */
+  most: number;
+}
+
+export function checkOffset(stream: Named, offset: number, most: number): number {
+  if (offset <= most) return offset;
+  const advice = most === MAX_OFFSET_32 ? "2^31-1; use tellx() and seekx()" : "2^53-1";
+  throw failure(stream, "EFBIG", `The offset ${offset} is above ${advice}`);
+}
+
+/** Moves a medium, or refuses if it is a channel: a pipe, terminal or socket. */
+export class Seeker {
+  /** Where the medium stood when the stream was opened. */
+  readonly origin: number = 0;
+  readonly canSeek: boolean = false;
+  readonly #stream: Named;
+  readonly #medium: Medium;
+
+  /** With `allowed` false, learns the origin and is a channel from then on. */
+  constructor(stream: Named, medium: Medium, allowed: boolean = true) {
+    this.#stream = stream;
+    this.#medium = medium;
+    try {
+      if (medium.seekSync === undefined || medium.isTerminal?.()) return;
+      this.origin = medium.seekSync(0, IO_CURRENT);
+      this.canSeek = allowed;
+    } catch {
+      // A pipe has the method too, and only fails when it is called.
+    }
+  }
+
+  /** The offset that `request` names, for a stream at `current` with unwritten bytes up to `held`. */
+  target({ position, mode, most }: SeekRequest, current: number, held: number = 0): number {
+    checkChoice(this.#stream, mode, "seek mode", [IO_BEGIN, IO_CURRENT, IO_END]);
+    if (typeof position !== "bigint" && !Number.isInteger(position)) {
+      throw failure(this.#stream, "EINVAL", `The position must be an integer, not ${position}`);
+    }
+    const from = mode === IO_BEGIN
+      ? 0
+      : mode === IO_CURRENT
+      ? current
+      : Math.max(this.#size(), held);
+    const target = from + Number(position);
+    if (target < 0) {
+      throw failure(this.#stream, "EINVAL", `Cannot seek to ${target}, before the start`);
+    }
+    return checkOffset(this.#stream, target, most);
+  }
+
+  /** Throws `ESPIPE` on a channel. */
+  require(): void {
+    if (!this.canSeek) throw failure(this.#stream, "ESPIPE", "This stream cannot seek");
+  }
+
+  moveTo(offset: number): void {
+    this.#seek(offset, IO_BEGIN);
+  }
+
+  #size(): number {
+    const here = this.#seek(0, IO_CURRENT);
+    const size = this.#seek(0, IO_END);
+    this.moveTo(here);
+    return size;
+  }
+
+  #seek(offset: number, mode: SeekMode): number {
+    this.require();
+    return this.#medium.seekSync!(offset, mode);
+  }
+}

@@ -1,0 +1,249 @@
+import { render } from "../format/_render.ts";
+import type { FormatArgs } from "../format/format_args.ts";
+import type { PStringLike } from "../strings/pstring.ts";
+import { ignore, toWriter } from "./_async_medium.ts";
+import { AsyncOutput } from "./_async_output.ts";
+import { checkBuffer, failure, toStreamError } from "./_errors.ts";
+import { type OutputBuffer, type PutSettings, putSettings } from "./_output_buffer.ts";
+import { AsyncIOBase } from "./async_io_base.ts";
+import { IO_WRITING } from "./constants.ts";
+import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
+
+const DONE: Promise<void> = Promise.resolve();
+
+/**
+ * Writes text, bytes and formatted output to a writer or a web stream, by the rules of
+ * {@linkcode OutStream}. Await each call, and memory stays near `bufSize`.
+ *
+ * A write that failed or timed out may have been partial, so every later call throws it too. Nothing
+ * is flushed when the process exits: close the stream.
+ *
+ * @example
+ * ```ts
+ * import { AsyncOutStream } from "@ptypes/core/streams";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const { readable, writable } = new TransformStream<Uint8Array>();
+ * const text = new Response(readable).text();
+ * {
+ *   await using out = await new AsyncOutStream(writable).open();
+ *   await out.putf("%d %s\r\n", 200, "OK");
+ * }
+ * assertEquals(await text, "200 OK\r\n");
+ * ```
+ */
+export class AsyncOutStream extends AsyncIOBase {
+  /** Whether a call that writes CR or LF flushes. */
+  flushEol: boolean;
+
+  readonly #openSink: (signal: AbortSignal) => AsyncSink | Promise<AsyncSink>;
+  readonly #settings: PutSettings;
+  readonly #autoClose: boolean;
+  #output: AsyncOutput | undefined;
+  #writable: WritableStream<Uint8Array> | undefined;
+  /** A seek that later calls must wait for. Any other call takes its place in the buffer at once. */
+  #seeking: Promise<unknown> | undefined;
+
+  /**
+   * Wraps `sink`. A function is called by each `open()`, which is all that a new medium needs; its
+   * signal aborts when the stream closes or gives up.
+   */
+  constructor(
+    sink: AsyncSink | ((signal: AbortSignal) => AsyncSink | Promise<AsyncSink>),
+    options: OutOptions & WrapOptions & WaitOptions = {},
+  ) {
+    super(options);
+    this.flushEol = options.flushEol ?? false;
+    this.#openSink = typeof sink === "function" ? sink : () => sink;
+    this.#settings = putSettings({ streamName: new.target.name }, options);
+    this.#autoClose = options.autoClose ?? true;
+  }
+
+  /** How strings are stored: `"utf-8"` or `"latin1"`. */
+  get encoding(): string {
+    return this.#settings.encoding;
+  }
+
+  /** Writes and flushes each chunk, after the bytes in the buffer. Its end closes the stream. */
+  get writable(): WritableStream<Uint8Array> {
+    this.ensureOpen();
+    return this.#writable ??= new WritableStream({
+      write: async (chunk) => {
+        await this.put(chunk);
+        await this.flush();
+      },
+      close: () => this[Symbol.asyncDispose](),
+      abort: () => this.cancel(),
+    });
+  }
+
+  /** Writes text or bytes. Line ends in them are not translated. */
+  put(text: PStringLike): Promise<void> {
+    return this.#put((buffer) => buffer.put(text));
+  }
+
+  /** Writes one byte, 0 to 255. */
+  putByte(byte: number): Promise<void> {
+    return this.#put((buffer) => buffer.putCheckedByte(byte));
+  }
+
+  /** Writes the line end that the `eol` option names. */
+  putEol(): Promise<void> {
+    return this.putLine("");
+  }
+
+  /** Writes `text` and a line end. */
+  putLine(text: PStringLike): Promise<void> {
+    return this.#put((buffer) => buffer.putLine(text));
+  }
+
+  /** Writes what `sprintf` would return. If it rejects with a `FormatError`, it writes nothing. */
+  putf<F extends string>(format: F, ...args: FormatArgs<F>): Promise<void> {
+    return this.vputf(format, args);
+  }
+
+  /** Like {@linkcode AsyncOutStream.putf}, with the arguments in an array. */
+  vputf(format: string, args: readonly unknown[]): Promise<void> {
+    return this.#put((buffer) => render(buffer, format, args));
+  }
+
+  /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
+  async write(buf: Uint8Array, count?: number): Promise<number> {
+    const bytes = checkBuffer(this, buf, count);
+    await this.put(bytes);
+    return bytes.length;
+  }
+
+  /** Waits until the sink has taken every byte put so far. */
+  flush(): Promise<void> {
+    return this.#begin((output) => this.#reported(this.#flush(output)));
+  }
+
+  /** The offset of the next byte. */
+  override tellx(): number {
+    this.ensureOpen();
+    return this.#output!.buffer.offset;
+  }
+
+  /** Whether buffered bytes are to be sent as soon as the sink is free. */
+  protected get isUrgent(): boolean {
+    return false;
+  }
+
+  /** Sends the buffered bytes in the background, if they are urgent and the sink is free. */
+  protected sendIfUrgent(): void {
+    const output = this.#output;
+    if (output !== undefined && output.sent === output.written && this.isUrgent) output.send();
+  }
+
+  /** Acquires the sink. Calls may fill the buffer meanwhile. */
+  protected override doOpen(signal: AbortSignal): Promise<void> | undefined {
+    const output = this.#output = new AsyncOutput(this, this.#settings, () => {
+      this.sendIfUrgent();
+      this.advance();
+    });
+    const attach = (sink: AsyncSink): unknown => {
+      const writer = toWriter(this, sink, this.#autoClose);
+      return signal.aborted ? writer.release(signal.reason) : output.start(writer);
+    };
+    const sink = this.#openSink(signal);
+    return sink instanceof Promise ? sink.then(attach).then(ignore) : void attach(sink);
+  }
+
+  /** Flushes, and ends the sink cleanly. */
+  protected override drain(): Promise<void> {
+    const output = this.#output;
+    if (output === undefined) return DONE;
+    return this.#inTurn(output, async () => {
+      await this.#flush(output);
+      const { writer } = output;
+      output.writer = undefined;
+      await this.waitOn(writer?.release());
+    });
+  }
+
+  /** Stops writing, and aborts a sink that was not ended cleanly. */
+  protected override release(reason: Error): unknown {
+    const output = this.#output;
+    this.#output = this.#writable = undefined;
+    if (output === undefined) return undefined;
+    output.failure ??= toStreamError(this, reason);
+    return output.writer?.release(output.failure);
+  }
+
+  /** Moves within the buffer, or else flushes and moves the sink. */
+  protected override doSeek(
+    position: number | bigint,
+    mode: SeekMode,
+    most: number,
+  ): Promise<number> {
+    const seek = async (output: AsyncOutput): Promise<number> => {
+      await this.#reported(this.#written(output));
+      const target = output.target({ position, mode, most });
+      if (output.buffer.seekInside(target)) return target;
+      output.seeker.require();
+      await this.#reported(this.#flush(output));
+      output.moveTo(target);
+      return target;
+    };
+    return this.#begin((output) => {
+      const result = seek(output).catch((error) => Promise.reject(toStreamError(this, error)));
+      this.#seeking = result.then(ignore, ignore);
+      this.#seeking.then(() => this.#seeking = undefined);
+      return result;
+    });
+  }
+
+  /** Starts a call, or rejects if the stream takes none. */
+  #begin<T>(call: (output: AsyncOutput) => Promise<T>): Promise<T> {
+    try {
+      if (this.#output === undefined) this.ensureOpen();
+      if (this.isClosing) throw failure(this, "EBADF", "The stream is closing; call open() first");
+      return this.#inTurn(this.#output!, call);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #inTurn<T>(output: AsyncOutput, call: (output: AsyncOutput) => Promise<T>): Promise<T> {
+    return this.#seeking?.then(() => this.#inTurn(output, call)) ?? call(output);
+  }
+
+  #put(add: (buffer: OutputBuffer) => unknown): Promise<void> {
+    return this.#begin((output) => {
+      if (output.failure !== undefined) throw this.fail(output.failure);
+      if (this.active && !this.isClosing) this.setStatus(IO_WRITING);
+      const { buffer } = output;
+      const start = buffer.length;
+      add(buffer);
+      if (buffer.isDue(start, this.flushEol)) return this.#reported(this.#flush(output));
+      this.sendIfUrgent();
+      const isBacklogged = output.sent - output.written + buffer.length >= buffer.size;
+      return isBacklogged || this.isWaiting ? this.#reported(this.#written(output)) : DONE;
+    });
+  }
+
+  #flush(output: AsyncOutput): Promise<unknown> {
+    output.send();
+    return this.#written(output);
+  }
+
+  /** Waits for the bytes sent so far. Whatever ends the wait is the stream's failure from then on. */
+  #written(output: AsyncOutput): Promise<unknown> {
+    const { sent } = output;
+    return this.call(() => {
+      if (output.failure !== undefined) throw output.failure;
+      if (!this.active) this.ensureOpen();
+      return output.written >= sent || undefined;
+    }).catch((error) => {
+      output.failure ??= error;
+      this.advance();
+      throw error;
+    });
+  }
+
+  /** Marks a failure of `work` as thrown to the caller, so that disposal does not repeat it. */
+  #reported(work: Promise<unknown>): Promise<void> {
+    return work.then(ignore, (error) => Promise.reject(this.cancelled ? error : this.fail(error)));
+  }
+}

@@ -1,0 +1,34 @@
+/**
+ * Buffered input and output: lines, tokens and formatted text on files, memory and web streams.
+ *
+ * ```ts
+ * import { InMemory, OutMemory } from "@ptypes/core/streams";
+ * import { assertEquals } from "@std/assert";
+ *
+ * using input = new InMemory("width=80\n").open();
+ * using out = new OutMemory().open();
+ * const key = input.token("a-z");
+ * input.skipToken("=");
+ * out.putf("%s is %s", key, input.line());
+ * assertEquals(out.text(), "width is 80");
+ * ```
+ *
+ * @module
+ */
+export * from "./async_in_stream.ts";
+export * from "./async_io_base.ts";
+export * from "./async_out_stream.ts";
+export * from "./constants.ts";
+export * from "./in_file.ts";
+export * from "./in_memory.ts";
+export * from "./in_stream.ts";
+export * from "./io_base.ts";
+export * from "./log_file.ts";
+export * from "./out_file.ts";
+export * from "./out_md5.ts";
+export * from "./out_memory.ts";
+export * from "./out_stream.ts";
+export * from "./standard_streams.ts";
+export * from "./stream_base.ts";
+export * from "./stream_error.ts";
+export * from "./types.ts";

@@ -1,0 +1,54 @@
+import { LATIN1, UTF8 } from "./_codec.ts";
+import { checkCount } from "./_errors.ts";
+import { MemoryFile } from "./_memory_file.ts";
+import { OutStream } from "./out_stream.ts";
+import type { OutOptions } from "./types.ts";
+
+/**
+ * Collects output in memory. Each `open()` starts afresh.
+ *
+ * @example
+ * ```ts
+ * import { OutMemory } from "@ptypes/core/streams";
+ * import { assertEquals } from "@std/assert";
+ *
+ * using out = new OutMemory().open();
+ * out.putf("%.1f%%", 99.95);
+ * assertEquals(out.text(), "100.0%");
+ * ```
+ */
+export class OutMemory extends OutStream {
+  #file: MemoryFile = new MemoryFile(new Uint8Array(0));
+
+  /** Makes a closed stream. Like a disk, it stores up to `limit` bytes, and then is `ENOSPC`. */
+  constructor(options: OutOptions & { limit?: number } = {}) {
+    const { limit = Infinity } = options;
+    super(() => this.#file = new MemoryFile(new Uint8Array(0), limit), options);
+    checkCount(this, limit, "limit");
+  }
+
+  /** Always `"<memory>"`. */
+  override get streamName(): string {
+    return "<memory>";
+  }
+
+  /** A copy of the bytes written. It also works after `close()`. */
+  bytes(): Uint8Array<ArrayBuffer> {
+    return this.#content().slice();
+  }
+
+  /** The bytes written, decoded. It also works after `close()`. */
+  text(): string {
+    return (this.encoding === "latin1" ? LATIN1 : UTF8).decode(this.#content());
+  }
+
+  /** None, so that the call that passes `limit` is the one that throws. */
+  protected override get defaultBufSize(): number {
+    return 0;
+  }
+
+  #content(): Uint8Array<ArrayBuffer> {
+    if (this.active && this.error === undefined) this.flush();
+    return this.#file.content.view();
+  }
+}

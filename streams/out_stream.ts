@@ -1,0 +1,201 @@
+import { render } from "../format/_render.ts";
+import type { FormatArgs } from "../format/format_args.ts";
+import type { PStringLike } from "../strings/pstring.ts";
+import { checkBuffer, toStreamError } from "./_errors.ts";
+import { flushAtExit, forget } from "./_exit.ts";
+import { Output } from "./_output.ts";
+import { type OutputBuffer, type PutSettings, putSettings } from "./_output_buffer.ts";
+import type { Medium } from "./_seek.ts";
+import { IO_CLOSING, IO_WRITING } from "./constants.ts";
+import { IOBase } from "./io_base.ts";
+import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
+
+/**
+ * Writes text, bytes and formatted output to a synchronous sink.
+ *
+ * Short writes are completed. After a failed write every call throws that failure: the stream never
+ * skips bytes and carries on. What is still buffered when the process exits, or dies of an uncaught
+ * error, is flushed; a signal or the end of a worker gives no such chance.
+ *
+ * @example
+ * ```ts
+ * import { OutStream } from "@ptypes/core/streams";
+ * import { assertEquals } from "@std/assert";
+ *
+ * let total = 0;
+ * const counter = { writeSync: (p: Uint8Array) => (total += p.length, p.length) };
+ * {
+ *   using out = new OutStream(counter).open();
+ *   out.putf("%5d\n", 42);
+ * }
+ * assertEquals(total, 6);
+ * ```
+ */
+export class OutStream extends IOBase {
+  /** Whether a call that writes CR or LF flushes. */
+  flushEol: boolean;
+
+  readonly #openSink: () => SyncSink;
+  readonly #settings: PutSettings;
+  readonly #autoClose: boolean;
+  #sink: (SyncSink & Medium) | undefined;
+  #output: Output | undefined;
+
+  /** Wraps `sink`. A function is called by each `open()`, which is all that a new medium needs. */
+  constructor(sink: SyncSink | (() => SyncSink), options: OutOptions & WrapOptions = {}) {
+    super(options.bufSize);
+    this.flushEol = options.flushEol ?? false;
+    this.#openSink = typeof sink === "function" ? sink : () => sink;
+    this.#settings = putSettings({ streamName: new.target.name }, options);
+    this.#autoClose = options.autoClose ?? true;
+  }
+
+  /** How strings are stored: `"utf-8"` or `"latin1"`. */
+  get encoding(): string {
+    return this.#settings.encoding;
+  }
+
+  /** Writes text or bytes. Line ends in them are not translated. */
+  put(text: PStringLike): void {
+    if (text instanceof Uint8Array) return void this.write(text);
+    const buffer = this.#begin();
+    const start = buffer.length;
+    buffer.put(text);
+    this.#end(buffer, start);
+  }
+
+  /** Writes one byte, 0 to 255. */
+  putByte(byte: number): void {
+    const buffer = this.#begin();
+    buffer.putCheckedByte(byte);
+    this.#end(buffer, buffer.length - 1);
+  }
+
+  /** Writes the line end that the `eol` option names. */
+  putEol(): void {
+    this.putLine("");
+  }
+
+  /** Writes `text` and a line end. */
+  putLine(text: PStringLike): void {
+    const buffer = this.#begin();
+    const start = buffer.length;
+    buffer.putLine(text);
+    this.#end(buffer, start);
+  }
+
+  /** Writes what `sprintf` would return. If it throws a `FormatError`, it writes nothing. */
+  putf<F extends string>(format: F, ...args: FormatArgs<F>): void {
+    this.vputf(format, args);
+  }
+
+  /** Like {@linkcode OutStream.putf}, with the arguments in an array. */
+  vputf(format: string, args: readonly unknown[]): void {
+    const buffer = this.#begin();
+    this.#end(buffer, render(buffer, format, args));
+  }
+
+  /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
+  write(buf: Uint8Array, count?: number): number {
+    const buffer = this.#begin();
+    const bytes = checkBuffer(this, buf, count);
+    if (bytes.length >= buffer.size && buffer.held === 0) {
+      buffer.base += bytes.length;
+      this.#writeAll(this.#open, bytes);
+    } else {
+      buffer.putBytes(bytes);
+      this.#end(buffer, buffer.length - bytes.length);
+    }
+    return bytes.length;
+  }
+
+  /** The same as `write(buf)`, under the name that `@std/io` looks for. */
+  writeSync(buf: Uint8Array): number {
+    return this.write(buf);
+  }
+
+  /** Hands the buffered bytes to the sink. */
+  flush(): void {
+    this.#flush(this.#open);
+  }
+
+  /** The offset of the next byte. */
+  override tellx(): number {
+    return this.#open.buffer.offset;
+  }
+
+  /** Whether a sink that can seek is allowed to. */
+  protected get allowsSeek(): boolean {
+    return true;
+  }
+
+  /** Acquires the sink. */
+  protected override doOpen(): void {
+    this.#sink = this.#openSink();
+    this.#output = new Output(this, this.#settings);
+    this.#output.attach(this.#sink, this.allowsSeek);
+  }
+
+  /** Flushes, and releases the sink. */
+  protected override doClose(): void {
+    const [output, sink] = [this.#output!, this.#sink!];
+    if (!this.cancelled) this.quietly(() => this.#flush(output));
+    forget(this);
+    this.#output = this.#sink = undefined;
+    if (this.#autoClose) sink.close?.();
+  }
+
+  /** Moves within the buffer, or else flushes and moves the sink. */
+  protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
+    const output = this.#open;
+    if (output.failure) throw output.failure;
+    const target = output.target({ position, mode, most });
+    if (output.buffer.seekInside(target)) return target;
+    output.seeker.require();
+    this.#flush(output);
+    output.moveTo(target);
+    return target;
+  }
+
+  get #open(): Output {
+    if (this.#output === undefined) this.ensureOpen();
+    return this.#output!;
+  }
+
+  /** Starts a call that puts bytes. */
+  #begin(): OutputBuffer {
+    if (this.status !== IO_WRITING) {
+      this.ensureOpen();
+      if (this.status !== IO_CLOSING) this.setStatus(IO_WRITING);
+    }
+    const { buffer, failure } = this.#open;
+    if (failure !== undefined) throw failure;
+    return buffer;
+  }
+
+  /** Ends a call whose bytes begin at `start` of the buffer. */
+  #end(buffer: OutputBuffer, start: number): void {
+    const output = this.#open;
+    if (buffer.isDue(start, this.flushEol) || (start === 0 && !flushAtExit(this))) {
+      this.#flush(output);
+    }
+  }
+
+  #flush(output: Output): void {
+    forget(this);
+    const { offset } = output.buffer;
+    this.#writeAll(output, output.buffer.take(), offset);
+  }
+
+  /** Writes all of `bytes`, and then goes to `offset`, if a seek inside the buffer named one. */
+  #writeAll(output: Output, bytes: Uint8Array, offset: number = output.buffer.offset): void {
+    if (output.failure !== undefined) throw output.failure;
+    try {
+      while (bytes.length > 0) bytes = output.rest(bytes, this.#sink!.writeSync(bytes));
+      if (offset !== output.buffer.offset && output.seeker.canSeek) output.moveTo(offset);
+    } catch (error) {
+      output.failure = toStreamError(this, error);
+      throw this.status === IO_CLOSING ? output.failure : this.fail(output.failure);
+    }
+  }
+}

@@ -1,0 +1,78 @@
+/** Where a seek counts from: {@linkcode IO_BEGIN}, {@linkcode IO_CURRENT} or {@linkcode IO_END}. */
+export type SeekMode = 0 | 1 | 2;
+
+/** Called with a stream and its new status. */
+// A method's type, so that a stream of a subclass can still be assigned to its base class.
+export type StatusHandler<Stream> = { handle(sender: Stream, code: number): void }["handle"];
+
+/** How an input stream reads. */
+export interface InOptions {
+  /** The most bytes to read ahead. -1 picks the default, 64 KiB; 0 turns buffering off. */
+  bufSize?: number;
+  /**
+   * A `TextDecoder` label; by default UTF-8. A leading byte-order mark overrides it, except for
+   * `"latin1"`, which maps each byte to the character of that code.
+   */
+  encoding?: string;
+  /** Whether bytes that are not valid text are `EILSEQ`, the default, or read as U+FFFD. */
+  invalid?: "throw" | "replace";
+  /** The most bytes in a line or token: by default 256 MiB, and 16 MiB on sockets. */
+  limit?: number;
+}
+
+/** How an output stream writes. */
+export interface OutOptions {
+  /** How many bytes to gather before a write. -1 picks the default; 0 turns buffering off. */
+  bufSize?: number;
+  /** Whether a call that writes a line end flushes. The default is false. */
+  flushEol?: boolean;
+  /** What `putEol` and `putLine` write; by default the system's line end. */
+  eol?: "\n" | "\r\n";
+  /** How strings are stored. The default is UTF-8. */
+  encoding?: "utf-8" | "latin1";
+}
+
+/** How a file is opened for writing. */
+export interface OutFileOptions extends OutOptions {
+  /** Whether to write at the end of an existing file, in place of emptying it. */
+  append?: boolean;
+  /** The permissions of a new file, before the umask. The default is `0o644`. */
+  mode?: number;
+}
+
+/** Who closes a wrapped source or sink. */
+export interface WrapOptions {
+  /** Whether it is closed with the stream. The default is true. */
+  autoClose?: boolean;
+}
+
+/** What may end a wait. */
+export interface WaitOptions {
+  /** Milliseconds after which a call is `ETIMEDOUT`. 0 polls; -1, the default, waits for ever. */
+  timeout?: number;
+  /** Ends the wait with `ECANCELED` when it aborts. */
+  signal?: AbortSignal;
+}
+
+/** What an {@linkcode InStream} reads. Its `seekSync` and `close` are used if it has them. */
+export interface SyncSource {
+  /** Fills part of `p` and returns the count, or `null` at the end. */
+  readSync(p: Uint8Array): number | null;
+}
+
+/** What an {@linkcode OutStream} writes to. Its `seekSync` and `close` are used if it has them. */
+export interface SyncSink {
+  /** Takes some or all of `p` and returns the count. */
+  writeSync(p: Uint8Array): number;
+}
+
+/** What an {@linkcode AsyncInStream} reads. */
+export type AsyncSource =
+  | { read(p: Uint8Array): Promise<number | null> }
+  | ReadableStream<Uint8Array>
+  | AsyncIterable<Uint8Array>;
+
+/** What an {@linkcode AsyncOutStream} writes to. */
+export type AsyncSink =
+  | { write(p: Uint8Array): Promise<number> }
+  | WritableStream<Uint8Array<ArrayBuffer>>;
