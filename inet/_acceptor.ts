@@ -1,0 +1,59 @@
+import { errorCode, type Named } from "../streams/_errors.ts";
+import { accepted } from "./_accepted.ts";
+import { Inbox } from "./_inbox.ts";
+import type { DuplexStream } from "./duplex_stream.ts";
+
+/** Failures that pass once other connections have closed. */
+const OUT_OF_HANDLES = ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM"];
+
+/** The listeners of a TCP or Unix server, and every rule of turning connections into streams. */
+export class Acceptor<Stream extends DuplexStream> {
+  readonly inbox: Inbox<Deno.Conn>;
+  readonly #toStream: (conn: Deno.Conn) => Stream;
+  readonly #signal: AbortSignal | undefined;
+
+  /** `toStream` makes a closed stream. `signal` ends the waits of `serve` too. */
+  constructor(
+    owner: Named,
+    checkReady: () => void,
+    toStream: (conn: Deno.Conn) => Stream,
+    signal: AbortSignal | undefined,
+  ) {
+    this.inbox = new Inbox(owner, checkReady);
+    this.#toStream = toStream;
+    this.#signal = signal;
+  }
+
+  add(socket: Deno.Listener): number {
+    return this.inbox.add({ socket, next: () => socket.accept(), discard: (conn) => conn.close() });
+  }
+
+  async serve(number: number, timeout: number): Promise<Stream | null> {
+    const patience = { timeout, signal: this.#signal, otherwise: null };
+    const conn = await this.inbox.take<Deno.Conn | null>(number, patience, (conn) => conn);
+    if (conn === null) return null;
+    try {
+      const stream = this.#toStream(conn);
+      accepted.set(stream, conn);
+      // The connection is made: no timeout, however short, may lose it now.
+      const { timeout } = stream;
+      stream.timeout = -1;
+      await stream.open();
+      stream.timeout = timeout;
+      return stream;
+    } catch (error) {
+      conn[Symbol.dispose]();
+      throw error;
+    }
+  }
+
+  /** Yields connections until the server closes. A shortage of handles only makes it pause. */
+  iterate(): AsyncIterableIterator<Stream> {
+    const next = (): Promise<Stream | null> =>
+      this.serve(-1, -1).catch((error) => {
+        if (!OUT_OF_HANDLES.includes(errorCode(error))) throw error;
+        return new Promise((resolve) => setTimeout(resolve, 50, null));
+      });
+    return this.inbox.iterate(next, this.#signal);
+  }
+}

@@ -1,0 +1,170 @@
+import { CallQueue, type Patience } from "../streams/_call_queue.ts";
+import { cancellation, errorCode, failure, type Named, toStreamError } from "../streams/_errors.ts";
+
+/** Failures that concern one peer, who has gone, and not the socket. */
+const PEER_GONE = ["ECONNABORTED", "ECONNREFUSED", "ECONNRESET", "ENOTCONN"];
+
+/** A bound socket, as a supply of datagrams or connections. */
+export interface Port<Item> {
+  readonly socket: { ref(): void; unref(): void; close(): void };
+  next(): Promise<Item>;
+  /** Disposes of an item that nobody will take. */
+  discard?(item: Item): void;
+}
+
+interface Slot<Item> {
+  readonly port: Port<Item>;
+  readonly number: number;
+  /** The `next()` that is under way. It outlives a call that times out, and serves a later one. */
+  pending: Promise<void> | undefined;
+  /** Its outcome, until a call takes it. */
+  held: { item: Item } | { error: unknown } | undefined;
+  keepsAlive: boolean;
+}
+
+/**
+ * Waits on several sockets, with timeouts that lose nothing.
+ *
+ * Each socket has at most one item pending or held, so read-ahead is bounded and the system's own
+ * queue holds the rest. Items are taken in order of arrival, so no socket starves another. Only a
+ * waiting call keeps the process alive.
+ */
+export class Inbox<Item> {
+  readonly #owner: Named;
+  readonly #checkReady: () => void;
+  readonly #slots: Slot<Item>[] = [];
+  readonly #arrived: Slot<Item>[] = [];
+  readonly #calls: CallQueue;
+  #isClosed = false;
+
+  /** `checkReady` is asked while there is no socket, and throws unless one is on its way. */
+  constructor(owner: Named, checkReady: () => void) {
+    this.#owner = owner;
+    this.#checkReady = checkReady;
+    this.#calls = new CallQueue(
+      owner,
+      { demand: () => this.#demand(), giveUp: () => this.#rest() },
+      false,
+    );
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed;
+  }
+
+  checkOpen(): void {
+    if (this.#isClosed) throw failure(this.#owner, "EBADF", "The socket is closed; make a new one");
+  }
+
+  /** Returns `number` if it is that of a socket. */
+  checkNumber(number: number): number {
+    this.#check(number);
+    if (this.#slots[number] !== undefined) return number;
+    throw failure(this.#owner, "EINVAL", `There is no bind number ${number}`);
+  }
+
+  /** Adds a socket, and returns its number. */
+  add(port: Port<Item>): number {
+    const number = this.#slots.length;
+    this.#slots.push({ port, number, pending: undefined, held: undefined, keepsAlive: true });
+    this.advance();
+    return number;
+  }
+
+  /** Has the waiting calls look again. */
+  advance(): void {
+    this.#calls.advance();
+    this.#rest();
+  }
+
+  /** Whether socket `number`, or with -1 any, has an item. That item is the next to be taken. */
+  poll(number: number, timeout: number): Promise<boolean> {
+    return this.#calls.run<boolean>(() => {
+      const slot = this.#pull(number);
+      return slot && this.#arrived.unshift(slot) > 0;
+    }, { timeout, otherwise: false });
+  }
+
+  /** Takes an item of socket `number`, or with -1 of any, and returns what `use` makes of it. */
+  take<T>(
+    number: number,
+    patience: Patience<T>,
+    use: (item: Item, number: number) => T,
+  ): Promise<T> {
+    return this.#calls.run(() => {
+      const slot = this.#pull(number);
+      if (slot === undefined) return undefined;
+      const held = slot.held!;
+      slot.held = undefined;
+      if ("error" in held) throw toStreamError(this.#owner, held.error);
+      return use(held.item, slot.number);
+    }, patience);
+  }
+
+  /** Yields what `next` gives, other than `null`, until the sockets close or `signal` aborts. */
+  async *iterate<T>(next: () => Promise<T | null>, signal?: AbortSignal): AsyncIterableIterator<T> {
+    const isOver = (): boolean => this.#isClosed || signal?.aborted === true;
+    while (!isOver()) {
+      const item = await next().catch((error) => isOver() ? null : Promise.reject(error));
+      if (item !== null) yield item;
+    }
+  }
+
+  /** Closes every socket. Returns what is pending: the system frees a socket only after that. */
+  close(): Promise<void>[] {
+    if (this.#isClosed) return [];
+    this.#isClosed = true;
+    this.#calls.rejectAll(cancellation(this.#owner));
+    for (const { port, held } of this.#slots) {
+      if (held !== undefined && "item" in held) port.discard?.(held.item);
+      port.socket.ref();
+      port.socket.close();
+    }
+    return this.#slots.flatMap(({ pending }) => pending ?? []);
+  }
+
+  #check(number: number): void {
+    this.checkOpen();
+    if (this.#slots.length === 0 && number <= 0) this.#checkReady();
+  }
+
+  /** Takes the first slot that suits `number` off the list of arrivals. */
+  #pull(number: number): Slot<Item> | undefined {
+    this.#check(number);
+    if (number === -1) return this.#arrived.shift();
+    const at = this.#arrived.indexOf(this.#slots[this.checkNumber(number)]);
+    return at < 0 ? undefined : this.#arrived.splice(at, 1)[0];
+  }
+
+  #demand(): void {
+    for (const slot of this.#slots) {
+      if (!slot.keepsAlive) slot.port.socket.ref();
+      slot.keepsAlive = true;
+      if (slot.pending !== undefined || slot.held !== undefined) continue;
+      slot.pending = slot.port.next().then(
+        (item) => this.#deliver(slot, { item }),
+        (error) =>
+          this.#deliver(slot, PEER_GONE.includes(errorCode(error)) ? undefined : { error }),
+      );
+    }
+  }
+
+  #rest(): void {
+    if (!this.#calls.isEmpty) return;
+    for (const slot of this.#slots) {
+      if (slot.pending === undefined || !slot.keepsAlive) continue;
+      slot.keepsAlive = false;
+      slot.port.socket.unref();
+    }
+  }
+
+  #deliver(slot: Slot<Item>, outcome: Slot<Item>["held"]): void {
+    slot.pending = undefined;
+    if (this.#isClosed) {
+      return outcome && "item" in outcome ? slot.port.discard?.(outcome.item) : undefined;
+    }
+    slot.held = outcome;
+    if (outcome !== undefined) this.#arrived.push(slot);
+    this.advance();
+  }
+}

@@ -1,0 +1,71 @@
+// The files of Unix sockets: where they are, and whether one may be taken over.
+
+import { errorCode, failure, type Named } from "../streams/_errors.ts";
+
+/** For each path, what this process must finish there before the file can be relied on. */
+export const unsettled: Map<string, Promise<unknown>> = new Map();
+
+/** The paths that servers of this process hold or are about to. */
+export const claimed: Set<string> = new Set();
+
+/** A bare name lives in `/tmp`. */
+export function pipePath(owner: Named, pipeName: string): string {
+  if (pipeName === "") throw failure(owner, "EINVAL", "The pipe has no name");
+  return pipeName.includes("/") ? pipeName : `/tmp/${pipeName}`;
+}
+
+/** Has later users of `path` wait for `work`. */
+export function settleAfter(path: string, work: Promise<unknown>): void {
+  const done = Promise.allSettled([unsettled.get(path), work]).then(() => {
+    if (unsettled.get(path) === done) unsettled.delete(path);
+  });
+  unsettled.set(path, done);
+}
+
+export function inUse(owner: Named): Error {
+  return failure(
+    owner,
+    "EADDRINUSE",
+    "Another server is listening; stop it or choose another name",
+  );
+}
+
+/** Returns what identifies the socket file at `path`, or throws if it is another kind of file. */
+export function requireSocket(owner: Named, path: string): number | null {
+  const { isSocket, ino } = Deno.lstatSync(path);
+  if (isSocket) return ino;
+  throw failure(
+    owner,
+    "EADDRINUSE",
+    "A file that is not a socket is in the way; choose another name",
+  );
+}
+
+/** Whether Linux lists a listener at `path`. Only a program with every permission may look. */
+export function isListed(path: string): boolean {
+  const names = ["read", "write", "net", "env", "run", "sys", "ffi"] as const;
+  if (names.some((name) => Deno.permissions.querySync({ name }).state !== "granted")) return false;
+  try {
+    const rows = Deno.readTextFileSync("/proc/net/unix").split("\n");
+    return path[0] === "/" &&
+      rows.some((row) => row.includes(" 00010000 ") && row.endsWith(" " + path));
+  } catch {
+    return false;
+  }
+}
+
+/** Removes the socket file at `path` if nothing listens there, and throws if something does. */
+export async function removeStale(owner: Named, path: string): Promise<void> {
+  try {
+    const probed = requireSocket(owner, path);
+    const isRefused = await Deno.connect({ transport: "unix", path }).then(
+      (conn) => void conn.close(),
+      (error) => errorCode(error) === "ECONNREFUSED" || Promise.reject(error),
+    );
+    // Another server may have replaced the file while this one was asking.
+    if (!isRefused || requireSocket(owner, path) !== probed) throw inUse(owner);
+    Deno.removeSync(path);
+  } catch (error) {
+    if (errorCode(error) !== "ENOENT") throw error;
+  }
+}

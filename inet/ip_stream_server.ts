@@ -1,0 +1,90 @@
+import { failure } from "../streams/_errors.ts";
+import { Acceptor } from "./_acceptor.ts";
+import { bindWith, endpointName, toEndpoint, withoutDelay } from "./_address.ts";
+import { type IpAddress, ipany } from "./ip_address.ts";
+import { IpStream } from "./ip_stream.ts";
+import type { Endpoint, SocketOptions } from "./types.ts";
+
+/**
+ * A TCP server on one or more addresses. It needs `--allow-net` for them.
+ *
+ * @example
+ * ```ts
+ * import { IpStream, IpStreamServer } from "@ptypes/core/inet";
+ * import { assertEquals } from "@std/assert";
+ *
+ * using server = new IpStreamServer({ timeout: 5000 });
+ * server.bind("127.0.0.1", 0);
+ * await using client = await new IpStream("127.0.0.1", server.address().port).open();
+ * {
+ *   await using peer = (await server.serve())!;
+ *   await peer.putLine("welcome");
+ * }
+ * assertEquals(await client.line(), "welcome");
+ * ```
+ */
+export class IpStreamServer implements Disposable {
+  readonly #acceptor: Acceptor<IpStream>;
+  readonly #bound: Endpoint[] = [];
+
+  /** Makes a server with no address. `options` are for each stream; `signal` ends `serve` too. */
+  constructor(options: SocketOptions = {}) {
+    // A bad option fails here, not at the first connection.
+    new IpStream(undefined, 0, options);
+    const checkReady = (): void => {
+      throw failure(this, "EINVAL", "No socket is open; call bind() first");
+    };
+    this.#acceptor = new Acceptor(this, checkReady, (conn) => {
+      const { ip, port } = toEndpoint(withoutDelay(conn as Deno.TcpConn).remoteAddr);
+      return new IpStream(ip, port, options);
+    }, options.signal);
+  }
+
+  /** The name that error messages end with. */
+  get streamName(): string {
+    return this.#bound.map(({ ip, port }) => endpointName(ip, port)).join(", ") || "<not bound>";
+  }
+
+  /** Listens on an address now, and returns its bind number, from 0. Port 0 picks a free one. */
+  bind(ip: IpAddress | string, port: number): number {
+    this.#acceptor.inbox.checkOpen();
+    const listener = bindWith(this, ip, port, (at) => Deno.listen({ ...at, tcpBacklog: 4096 }));
+    this.#bound.push(toEndpoint(listener.addr));
+    return this.#acceptor.add(listener);
+  }
+
+  /** Listens on every IPv4 interface. */
+  bindAll(port: number): number {
+    return this.bind(ipany, port);
+  }
+
+  /** The address of a bind number, which tells what port 0 became. */
+  address(bindNum: number = 0): Endpoint {
+    return { ...this.#bound[this.#acceptor.inbox.checkNumber(bindNum)] };
+  }
+
+  /** Whether a connection waits on `bindNum`, or with -1 any. It is the next to be served. */
+  poll(bindNum: number = -1, timeout: number = 0): Promise<boolean> {
+    return this.#acceptor.inbox.poll(bindNum, timeout);
+  }
+
+  /** The next connection as an open stream, or `null` on timeout, which loses none. */
+  serve(bindNum: number = -1, timeout: number = -1): Promise<IpStream | null> {
+    return this.#acceptor.serve(bindNum, timeout);
+  }
+
+  /** Yields open streams until `close()` or the abort of `signal`. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<IpStream> {
+    return this.#acceptor.iterate();
+  }
+
+  /** Stops listening for good. Pending calls are `ECANCELED`; streams already served stay open. */
+  close(): void {
+    this.#acceptor.inbox.close();
+  }
+
+  /** Stops listening. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}

@@ -1,0 +1,50 @@
+import { IO_CONNECTING } from "../streams/constants.ts";
+import { pipePath, unsettled } from "./_socket_file.ts";
+import { DuplexStream } from "./duplex_stream.ts";
+import type { SocketOptions } from "./types.ts";
+
+/**
+ * A Unix socket as a buffered stream. It needs `--allow-read`, `--allow-write` and `--allow-net`.
+ *
+ * @example
+ * ```ts no-run
+ * import { NamedPipe } from "@ptypes/core/inet";
+ *
+ * await using pipe = await new NamedPipe("control.sock", { timeout: 1000 }).open();
+ * await pipe.putLine("status");
+ * console.log(await pipe.line());
+ * ```
+ */
+export class NamedPipe extends DuplexStream {
+  #pipeName: string;
+
+  /** Makes a closed stream. A name without a slash lives in `/tmp`. */
+  constructor(pipeName: string, options?: SocketOptions) {
+    super(options);
+    this.#pipeName = pipeName;
+  }
+
+  /** The name or path of the socket. Setting it closes the stream. */
+  get pipeName(): string {
+    return this.#pipeName;
+  }
+
+  set pipeName(pipeName: string) {
+    this.close();
+    this.#pipeName = pipeName;
+  }
+
+  /** The name or path of the socket. */
+  override get streamName(): string {
+    return this.#pipeName;
+  }
+
+  /** Connects, once any server of this process has finished taking the path over. */
+  protected override async connect(signal: AbortSignal): Promise<Deno.Conn> {
+    const path = pipePath(this, this.#pipeName);
+    this.setStatus(IO_CONNECTING);
+    await unsettled.get(path);
+    signal.throwIfAborted();
+    return await Deno.connect({ transport: "unix", path });
+  }
+}
