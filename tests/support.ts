@@ -1,0 +1,112 @@
+import { assertEquals, assertRejects, assertThrows } from "@std/assert";
+import * as fc from "fast-check";
+import { fileURLToPath } from "node:url";
+import { StreamError } from "../mod.ts";
+
+fc.configureGlobal({ seed: 20261221, numRuns: 300 });
+export { fc };
+
+export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+export const MOD = new URL("../mod.ts", import.meta.url).href;
+export const isLinux = Deno.build.os === "linux";
+export const isWindows = Deno.build.os === "windows";
+
+// What a suite may do. A permission that is not named is denied.
+export const PURE = { permissions: "none" } as const;
+export const FILES = { permissions: { read: true, write: true } };
+export const PROCESSES = { permissions: { read: true, write: true, run: true } };
+const net = [
+  "localhost",
+  "127.0.0.1",
+  "127.0.0.2",
+  "0.0.0.0",
+  "[::1]",
+  "[::]",
+  "[::ffff:127.0.0.1]",
+];
+export const LOOPBACK = { permissions: { net } };
+export const LOOPBACK_PROCESSES = { permissions: { ...PROCESSES.permissions, net } };
+
+export const utf8 = (text: string) => new TextEncoder().encode(text);
+export const fromUtf8 = (bytes: Uint8Array) =>
+  new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+/** One byte for each character, as the vectors spell bytes. */
+export const raw = (text: string) => Uint8Array.from(text, (char) => char.charCodeAt(0));
+export const fromRaw = (bytes: Uint8Array) =>
+  Array.from(bytes, (b) => String.fromCharCode(b)).join("");
+export const delay = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export function utf16(text: string, littleEndian: boolean) {
+  const view = new DataView(new ArrayBuffer(text.length * 2));
+  for (let i = 0; i < text.length; i++) view.setUint16(i * 2, text.charCodeAt(i), littleEndian);
+  return new Uint8Array(view.buffer);
+}
+
+export function vectors(name: string) {
+  const text = Deno.readTextFileSync(new URL(`vectors/${name}.jsonl`, import.meta.url));
+  return text.trimEnd().split("\n").map((line) => JSON.parse(line));
+}
+
+/** A folder that is removed at the end of a `using` block. */
+export function tempDir() {
+  const path = Deno.realPathSync(Deno.makeTempDirSync());
+  return {
+    path,
+    /** The path of a file in it, which is written if `content` is given. */
+    file(name: string, content?: string | Uint8Array) {
+      const file = `${path}/${name}`;
+      if (content !== undefined) {
+        Deno.writeFileSync(file, typeof content === "string" ? utf8(content) : content);
+      }
+      return file;
+    },
+    [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }),
+  };
+}
+
+export function throwsCode(code: string, fn: () => unknown, part?: string) {
+  const error = assertThrows(fn, StreamError, part);
+  assertEquals(error.code, code, error.message);
+  return error;
+}
+
+export async function rejectsCode(code: string, promise: Promise<unknown>, part?: string) {
+  const error = await assertRejects(() => promise, StreamError, part);
+  assertEquals(error.code, code, error.message);
+  return error;
+}
+
+export interface RunOptions {
+  input?: string | Uint8Array;
+  cwd?: string;
+  env?: Record<string, string>;
+}
+
+/** Starts a program with its three standard streams on pipes. It is killed after two minutes. */
+export function start([program, ...args]: string[], { cwd, env }: RunOptions = {}) {
+  const pipes = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
+  const child = new Deno.Command(program, { args, cwd, env: { NO_COLOR: "1", ...env }, ...pipes })
+    .spawn();
+  const timer = setTimeout(() => child.kill("SIGKILL"), 120_000);
+  child.status.then(() => clearTimeout(timer));
+  return child;
+}
+
+/** Runs a program to its end. */
+export async function run(command: string[], options: RunOptions = {}) {
+  const child = start(command, options);
+  const [{ code, stdout, stderr }] = await Promise.all([
+    child.output(),
+    new Blob([(options.input ?? "") as BlobPart]).stream().pipeTo(child.stdin).catch(() => {}),
+  ]);
+  return { code, out: fromUtf8(stdout).replaceAll("\r\n", "\n"), err: fromUtf8(stderr) };
+}
+
+export const deno = (...args: string[]) => [Deno.execPath(), ...args];
+
+/** The command that runs `code`, in which the library is `p`, with only the given flags. */
+export function script(code: string, ...flags: string[]) {
+  const source = `import * as p from ${JSON.stringify(MOD)};\n${code}`;
+  const url = `data:text/typescript;base64,${utf8(source).toBase64()}`;
+  return deno("run", "--no-config", "--no-prompt", ...flags, url);
+}
