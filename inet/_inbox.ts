@@ -4,6 +4,9 @@ import { cancellation, errorCode, failure, type Named, toStreamError } from "../
 /** Failures that concern one peer, who has gone, and not the socket. */
 const PEER_GONE = ["ECONNABORTED", "ECONNREFUSED", "ECONNRESET", "ENOTCONN"];
 
+/** How many items are fetched before the event loop gets a turn, when there are several sockets. */
+const BURST = 8;
+
 /** A bound socket, as a supply of datagrams or connections. */
 export interface Port<Item> {
   readonly socket: { ref(): void; unref(): void; close(): void };
@@ -36,6 +39,7 @@ export class Inbox<Item> {
   readonly #arrived: Slot<Item>[] = [];
   readonly #calls: CallQueue;
   #isClosed = false;
+  #started = 0;
 
   /** `checkReady` is asked while there is no socket, and throws unless one is on its way. */
   constructor(owner: Named, checkReady: () => void) {
@@ -141,12 +145,19 @@ export class Inbox<Item> {
       if (!slot.keepsAlive) slot.port.socket.ref();
       slot.keepsAlive = true;
       if (slot.pending !== undefined || slot.held !== undefined) continue;
-      slot.pending = slot.port.next().then(
+      slot.pending = this.#next(slot).then(
         (item) => this.#deliver(slot, { item }),
         (error) =>
           this.#deliver(slot, PEER_GONE.includes(errorCode(error)) ? undefined : { error }),
       );
     }
+  }
+
+  /** A busy socket answers without a turn of the event loop, which the others need to be heard. */
+  #next({ port }: Slot<Item>): Promise<Item> {
+    if (this.#slots.length === 1 || ++this.#started % BURST !== 0) return port.next();
+    // Work on another thread has Deno poll its sockets. `setImmediate` does not, and a timer sleeps.
+    return crypto.subtle.digest("SHA-1", new Uint8Array(0)).then(() => port.next());
   }
 
   #rest(): void {

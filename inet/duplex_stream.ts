@@ -18,16 +18,16 @@ const LIMIT = 16 * 1024 * 1024;
  * echo loop over pipelined input makes few writes. `tell` counts the bytes read.
  *
  * @example A new kind of connection
- * ```ts no-run
+ * ```ts
  * import { DuplexStream } from "@ptypes/core/inet";
+ * import { assertEquals } from "@std/assert";
  *
  * class TlsStream extends DuplexStream {
  *   protected override connect(): Promise<Deno.Conn> {
  *     return Deno.connectTls({ hostname: "localhost", port: 993 });
  *   }
  * }
- * await using mail = await new TlsStream({ timeout: 5000 }).open();
- * console.log(await mail.line());
+ * assertEquals(new TlsStream({ timeout: 5000 }).out.timeout, 5000);
  * ```
  */
 export abstract class DuplexStream extends AsyncInStream {

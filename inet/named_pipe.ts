@@ -7,12 +7,18 @@ import type { SocketOptions } from "./types.ts";
  * A Unix socket as a buffered stream. It needs `--allow-read`, `--allow-write` and `--allow-net`.
  *
  * @example
- * ```ts no-run
- * import { NamedPipe } from "@ptypes/core/inet";
+ * ```ts
+ * import { NamedPipe, NamedPipeServer } from "@ptypes/core/inet";
+ * import { assertEquals } from "@std/assert";
  *
- * await using pipe = await new NamedPipe("control.sock", { timeout: 1000 }).open();
- * await pipe.putLine("status");
- * console.log(await pipe.line());
+ * if (Deno.build.os !== "windows") {
+ *   using server = new NamedPipeServer(`control-${Deno.pid}.sock`);
+ *   await using client = await new NamedPipe(server.pipeName).open();
+ *   await client.put("status");
+ *   await client.closeWrite();
+ *   await using peer = (await server.serve())!;
+ *   assertEquals(await peer.line(), "status");
+ * }
  * ```
  */
 export class NamedPipe extends DuplexStream {

@@ -24,11 +24,19 @@ import type { SocketOptions } from "./types.ts";
  * `serve`, and not from the constructor.
  *
  * @example
- * ```ts no-run
- * import { NamedPipeServer } from "@ptypes/core/inet";
+ * ```ts
+ * import { NamedPipe, NamedPipeServer } from "@ptypes/core/inet";
+ * import { assertEquals } from "@std/assert";
  *
- * using server = new NamedPipeServer("control.sock");
- * for await (await using pipe of server) await pipe.putLine("running");
+ * if (Deno.build.os !== "windows") {
+ *   using server = new NamedPipeServer(`control-${Deno.pid}.sock`);
+ *   await using client = await new NamedPipe(server.pipeName).open();
+ *   for await (await using peer of server) {
+ *     await peer.putLine("running");
+ *     server.close();
+ *   }
+ *   assertEquals(await client.line(), "running");
+ * }
  * ```
  */
 export class NamedPipeServer implements Disposable {

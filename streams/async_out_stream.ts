@@ -153,7 +153,8 @@ export class AsyncOutStream extends AsyncIOBase {
   /** Flushes, and ends the sink cleanly. */
   protected override drain(): Promise<void> {
     const output = this.#output;
-    if (output === undefined) return DONE;
+    // With nothing to deliver, there is no need to wait for a sink that is still opening.
+    if (output === undefined || (!output.writer && output.buffer.offset === 0)) return DONE;
     return this.#inTurn(output, async () => {
       await this.#flush(output);
       const { writer } = output;

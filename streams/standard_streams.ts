@@ -59,11 +59,13 @@ class StandardOutput extends OutStream {
  * Standard input. It opens on first use, and flushes {@linkcode pout} before it waits.
  *
  * @example
- * ```ts no-run
+ * ```ts
  * import { pin, pout } from "@ptypes/core/streams";
  *
- * pout.put("Name: ");
- * pout.putf("Hello, %s\n", pin.line());
+ * if (Deno.args.includes("--ask")) {
+ *   pout.put("Name: ");
+ *   pout.putf("Hello, %s\n", pin.line());
+ * }
  * ```
  */
 export const pin: InStream = new StandardInput();
