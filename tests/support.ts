@@ -1,7 +1,7 @@
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import * as fc from "fast-check";
 import { fileURLToPath } from "node:url";
-import { StreamError } from "../mod.ts";
+import { AsyncInStream, StreamError } from "../mod.ts";
 
 fc.configureGlobal({ seed: 20261221, numRuns: 300 });
 export { fc };
@@ -110,3 +110,34 @@ export function script(code: string, ...flags: string[]) {
   const url = `data:text/typescript;base64,${utf8(source).toBase64()}`;
   return deno("run", "--no-config", "--no-prompt", ...flags, url);
 }
+
+/** Starts a server that prints its port at the end of its first line. Disposal kills it. */
+export async function startServer(command: string[]) {
+  const child = start(command);
+  const errors = new Response(child.stderr).text();
+  const output = await new AsyncInStream(child.stdout).open();
+  const first = await output.line();
+  if (!/\d+$/.test(first)) throw new Error(`The server did not start: ${await errors}`);
+  let isRunning = true;
+  child.status.then(() => isRunning = false);
+  return {
+    port: Number(/\d+$/.exec(first)![0]),
+    output,
+    child,
+    async [Symbol.asyncDispose]() {
+      if (isRunning) child.kill("SIGKILL");
+      await Promise.all([child.status, errors, output.close(), child.stdin.close()]);
+    },
+  };
+}
+
+/** Whether a probe of the machine succeeds; if not, the tests that need it are skipped. */
+export function works(probe: () => unknown) {
+  try {
+    return probe() !== false;
+  } catch {
+    return false;
+  }
+}
+
+export const hasIpv6 = () => works(() => Deno.listen({ hostname: "::1", port: 0 }).close());

@@ -1,0 +1,189 @@
+// What shows only in a process of its own: exits, pipes, permissions, devices and memory.
+import { assert, assertEquals, assertLess, assertMatch, assertStringIncludes } from "@std/assert";
+import { describe, it } from "@std/testing/bdd";
+import {
+  deno,
+  fromUtf8,
+  isLinux,
+  PROCESSES,
+  run,
+  script,
+  start,
+  tempDir,
+  utf8,
+} from "../support.ts";
+
+const ENDINGS = {
+  "normal exit": ["", 0],
+  "Deno.exit": ["Deno.exit(3)", 3],
+  "an uncaught error": ["throw new Error('boom')", 1],
+  "an error in a timer": ["setTimeout(() => { throw new Error('boom') })", 1],
+  "an unhandled rejection": ["Promise.reject(new Error('boom'))", 1],
+} as const;
+
+/** Deno opens a device only with every permission. */
+const ALL = "--allow-all";
+const CODE_OF = "const codeOf = (f) => { try { f() } catch (e) { return e.code } };";
+const PEAK_MB =
+  `console.log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1] / 1024);`;
+
+describe("output left open", PROCESSES, () => {
+  for (const [name, [ending, code]] of Object.entries(ENDINGS)) {
+    it(`is flushed at ${name}`, async () => {
+      using dir = tempDir();
+      const program =
+        `new p.OutFile("out").open().put("file"); p.pout.put("no line end"); ${ending}`;
+      const result = await run(script(program, "--allow-write"), { cwd: dir.path });
+      assertEquals([result.code, result.out, Deno.readTextFileSync(dir.file("out"))], [
+        code,
+        "no line end",
+        "file",
+      ]);
+    });
+  }
+
+  it("is flushed when the program's own unload listener writes it", async () => {
+    const { out } = await run(script(`addEventListener("unload", () => p.pout.put("bye"));`));
+    assertEquals(out, "bye");
+  });
+
+  it("is buffered again after an error that the program handles", async () => {
+    const { out, code } = await run(script(`
+      addEventListener("error", (event) => event.preventDefault());
+      setTimeout(() => { throw new Error() });
+      setTimeout(() => { p.pout.put("second"); console.log("first") }, 20);`));
+    assertEquals([out, code], ["first\nsecond", 0]);
+  });
+});
+
+describe("a full disk", { ...PROCESSES, ignore: !isLinux }, () => {
+  const full = `${CODE_OF} const full = () => new p.OutFile("/dev/full").open();`;
+
+  it("is ENOSPC at put, flush, close and the end of a using block, and leaks no handle", async () => {
+    const { out, err, code } = await run(script(
+      `${full}
+      const handles = () => [...Deno.readDirSync("/proc/self/fd")].length;
+      const before = handles();
+      const [a, b, c] = [full(), full(), full()];
+      b.put("x"); c.put("x");
+      console.log(codeOf(() => a.put("x".repeat(1e5))), codeOf(() => b.flush()), codeOf(() => c.close()), c.error.code);
+      console.log(codeOf(() => { using d = full(); d.put("x") }), codeOf(() => { const e = full(); e.put("x"); e.open() }));
+      a.close(); b.close();
+      console.log(handles() - before);`,
+      ALL,
+    ));
+    assertEquals([out, err, code], ["ENOSPC ENOSPC undefined ENOSPC\nENOSPC ENOSPC\n0\n", "", 0]);
+  });
+
+  for (const ending of ["", "Deno.exit(0)"]) {
+    it(`is reported on standard error and in the exit code at ${ending || "normal exit"}`, async () => {
+      const { err, code } = await run(script(`${full} full().put("x"); ${ending}`, ALL));
+      assertMatch(err, /^error: .*No space left on device \[\/dev\/full\]\n$/);
+      assertEquals(code, 1);
+    });
+  }
+});
+
+describe("the standard streams", PROCESSES, () => {
+  it("keep their order with console.log", async () => {
+    const { out, err } = await run(
+      script(
+        `console.log(1); p.pout.putLine(p.pin.line()); console.log(3); p.perr.put(p.pin.line()); p.pout.close(); console.log(4);`,
+      ),
+      { input: "2\r\nerror" },
+    );
+    assertEquals([out, err], ["1\n2\n3\n4\n", "error"]);
+  });
+
+  it("show a prompt before waiting for input", async () => {
+    const child = start(script(`p.pout.put("name? "); p.pout.put(p.pin.line());`));
+    const reader = child.stdout.getReader();
+    assertEquals(fromUtf8((await reader.read()).value!), "name? ");
+    reader.releaseLock();
+    await ReadableStream.from([utf8("me\n")]).pipeTo(child.stdin);
+    assertEquals(fromUtf8((await child.output()).stdout), "me");
+  });
+
+  it(
+    "throw EPIPE when the reader has gone, and stay quiet at exit",
+    { ignore: !isLinux },
+    async () => {
+      const throughHead = (code: string) =>
+        run(["bash", "-o", "pipefail", "-c", '"$@" | head -1', "-", ...script(code)]);
+      const writing = `${CODE_OF} console.error(codeOf(() => { for (;;) p.pout.putLine("y") }));`;
+      assertEquals(await throughHead(writing), { code: 0, out: "y\n", err: "EPIPE\n" });
+      const holding =
+        `${CODE_OF} codeOf(() => { for (;;) Deno.stdout.writeSync(Uint8Array.of(10)) }); p.pout.put("held");`;
+      assertEquals(await throughHead(holding), { code: 0, out: "\n", err: "" });
+    },
+  );
+});
+
+describe("a process", PROCESSES, () => {
+  it("is told which permission flag it lacks", async () => {
+    const { out } = await run(script(`for (const File of [p.InFile, p.OutFile]) {
+      try { new File("a").open() } catch (e) { console.log(e.code, e.message) }
+    }`));
+    assertMatch(out, /^EACCES .*--allow-read.*\[a\]\nEACCES .*--allow-write.*\[a\]\n$/);
+  });
+
+  it("shares a LogFile with three others, with no torn or missing line", async () => {
+    using dir = tempDir();
+    const line = (id: number, n: number) =>
+      `${id} ${n} ${"x".repeat(n % 50 === 0 ? 70_000 : n % 200)}`;
+    await Promise.all([0, 1, 2, 3].map((id) =>
+      run(
+        script(
+          `using log = new p.LogFile("log", { eol: "\\n" }).open();
+        for (let n = 0; n < 2000; n++) n % 2 ? log.putf("%s\\n", (${line})(${id}, n)) : log.putLine((${line})(${id}, n));`,
+          "--allow-write",
+        ),
+        { cwd: dir.path },
+      )
+    ));
+    const lines = Deno.readTextFileSync(dir.file("log")).split("\n");
+    assertEquals(lines.length, 8001);
+    for (const id of [0, 1, 2, 3]) {
+      assert(lines.filter((text) => text[0] === `${id}`).every((text, n) => text === line(id, n)));
+    }
+  });
+
+  it("imports the library with no permission", async () => {
+    const { code, err } = await run(
+      deno("run", "--no-config", "--no-prompt", import.meta.resolve("../../mod.ts")),
+    );
+    assertEquals([code, err], [0, ""]);
+  });
+});
+
+describe("an endless line", { ...PROCESSES, ignore: !isLinux }, () => {
+  it("is ERANGE in under 1 GB of memory", async () => {
+    const { out } = await run(script(
+      `${CODE_OF} const zero = new p.InFile("/dev/zero").open();
+      console.log(codeOf(() => zero.line()), codeOf(() => zero.token("*"))); ${PEAK_MB}`,
+      ALL,
+    ));
+    assertStringIncludes(out, "ERANGE ERANGE\n");
+    assertLess(Number(out.split("\n")[1]), 1000);
+  });
+
+  it("is skipped for 1 GB in constant memory", async () => {
+    using dir = tempDir();
+    using file = Deno.createSync(dir.file("long"));
+    file.seekSync(1e9, Deno.SeekMode.Start);
+    file.writeSync(utf8("\nnext"));
+    const program =
+      `const file = new p.InFile("long").open(); file.skipLine(); console.log(file.line()); ${PEAK_MB}`;
+    const [next, peak] = (await run(script(program, ALL), { cwd: dir.path })).out.split("\n");
+    assertEquals(next, "next");
+    assertLess(Number(peak), 150);
+  });
+
+  it("is read whole below the limit, in pieces too small for a quadratic search", async () => {
+    const { out } = await run(script(`let left = 4e7;
+      const readSync = (buf) => left === 0 ? null : (left -= buf.length, buf.fill(120).length);
+      const stream = new p.InStream({ readSync }, { bufSize: 100 }).open();
+      console.log(stream.line().length, (left = 4e7, stream.open().token("x").length));`));
+    assertEquals(out, "40000000 40000000\n");
+  });
+});
