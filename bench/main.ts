@@ -1,0 +1,75 @@
+// Runs each job on this library and on its peers, and checks that all give the same answer.
+//
+//   deno task bench [GROUP ...]
+
+import { pout } from "../mod.ts";
+import { putfJob, sprintfJob } from "./format_jobs.ts";
+import { generateLog, type LogOptions } from "./generate_log.ts";
+import { reportGrowth, reportRetention } from "./memory.ts";
+import { race } from "./race.ts";
+import { asyncLineJob, lineJob, tokenJob } from "./scan_jobs.ts";
+import { stringJobs } from "./string_jobs.ts";
+import { tcpJobs } from "./tcp_jobs.ts";
+import { udpJobs } from "./udp_jobs.ts";
+
+const dir = Deno.makeTempDirSync();
+const made = new Set<string>();
+
+/** The path of a generated log, which is made on first use. */
+function log(megabytes: number, options: LogOptions = {}): string {
+  const path = `${dir}/${megabytes}-${options.eol?.length}-${options.wideShare}.log`;
+  if (!made.has(path)) generateLog(path, megabytes * 1e6, options);
+  made.add(path);
+  return path;
+}
+
+function oneLine(megabytes: number): string {
+  Deno.writeFileSync(`${dir}/${megabytes}.line`, new Uint8Array(megabytes * 1e6).fill(0x78));
+  return `${dir}/${megabytes}.line`;
+}
+
+const GROUPS: Record<string, () => Promise<void> | void> = {
+  async lines() {
+    await race(lineJob("line() on 130 MB", log(130), 3));
+    await race(lineJob("line(), CR LF", log(130, { eol: "\r\n" }), 2));
+    await race(lineJob("line(), 10% not ASCII", log(130, { wideShare: 0.1 }), 2));
+    await race(asyncLineJob(log(130)));
+  },
+  tokens: () => race(tokenJob(log(130))),
+  async format() {
+    await race(sprintfJob());
+    await race(putfJob(`${dir}/putf`));
+  },
+  async udp() {
+    for (const job of udpJobs) await race(job);
+  },
+  async tcp() {
+    for (const job of tcpJobs) await race(job);
+  },
+  async strings() {
+    for (const job of stringJobs(Deno.readTextFileSync(log(10)))) await race(job);
+  },
+  memory() {
+    reportGrowth("1.3 GB against 130 MB", log(130), log(1300));
+    reportGrowth("A line of 200 MB against one of 20 MB", oneLine(20), oneLine(200));
+    reportRetention("Keeping one line in 1000", log(130));
+    reportRetention("The same, 10% not ASCII", log(130, { wideShare: 0.1 }));
+  },
+};
+
+try {
+  pout.putf(
+    "Deno %s on %s, %d cores\n",
+    Deno.version.deno,
+    Deno.build.target,
+    navigator.hardwareConcurrency,
+  );
+  for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(GROUPS)) {
+    if (!Object.hasOwn(GROUPS, name)) {
+      throw new Error(`The groups are ${Object.keys(GROUPS).join(", ")}`);
+    }
+    await GROUPS[name]();
+  }
+} finally {
+  Deno.removeSync(dir, { recursive: true });
+}
