@@ -24,7 +24,11 @@ export function optional<Module>(name: string): Promise<Module | undefined> {
 
 /** Runs the contenders in turn, several times, and prints each one's median. */
 export async function race({ name, target, ours, peers, baselines = {} }: Job): Promise<void> {
-  const entries = Object.entries<Contender | undefined>({ "@ptypes/core": ours, ...peers, ...baselines })
+  const entries = Object.entries<Contender | undefined>({
+    "@ptypes/core": ours,
+    ...peers,
+    ...baselines,
+  })
     .map(([name, run]) => ({ name, run, times: [] as number[] }));
   let expected: unknown;
   for (let round = 0; round < ROUNDS; round++) {

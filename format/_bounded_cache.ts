@@ -20,8 +20,9 @@ export class BoundedCache<T> {
 
   #add(text: string): T {
     if (text.length > MAX_CHARS) return this.#parse(text);
-    // A slice keeps its whole parent alive; the cache holds a copy.
-    const key = text.split("").join("");
+    // A property name is interned: it matches a literal by identity, and is never a slice that
+    // keeps a larger string alive.
+    const [key] = Object.keys({ [text]: true });
     const value = this.#parse(key);
     if (this.#entries.size >= MAX_ENTRIES || this.#chars + key.length > MAX_CHARS) {
       this.#entries.clear();

@@ -3,23 +3,25 @@ const encoder = new TextEncoder();
 /** Up to this length, a loop copies faster than a call into the runtime. */
 const SHORT = 48;
 
-/** A growing run of bytes that text and numbers are rendered into. Text is stored as UTF-8. */
+/**
+ * A growing run of bytes that text and numbers are rendered into. It has no subclasses, so the
+ * renderer sees one shape and stays fast in a program that uses both `sprintf` and `putf`.
+ */
 export class ByteBuffer {
   bytes: Uint8Array<ArrayBuffer>;
   length = 0;
+  readonly #putWide: ((text: string) => void) | undefined;
 
-  constructor(capacity: number = 64) {
+  /** `putWide` takes the text that is not short ASCII. By default that is stored as UTF-8. */
+  constructor(capacity: number = 64, putWide?: (text: string) => void) {
     this.bytes = new Uint8Array(capacity);
+    this.#putWide = putWide;
   }
 
   /** Makes room for `count` more bytes, and returns the storage. */
   reserve(count: number): Uint8Array<ArrayBuffer> {
-    if (this.length + count > this.bytes.length) {
-      const grown = new Uint8Array(Math.max(this.length + count, this.bytes.length * 2));
-      grown.set(this.view());
-      this.bytes = grown;
-    }
-    return this.bytes;
+    const { bytes } = this;
+    return this.length + count <= bytes.length ? bytes : this.#grow(count);
   }
 
   /** The content, not copied. */
@@ -46,22 +48,28 @@ export class ByteBuffer {
     this.length += data.length;
   }
 
-  /** Appends `text`. Short ASCII is copied directly: it is the same in every output encoding. */
   putText(text: string): void {
+    if (this.putAscii(text)) return;
+    if (this.#putWide === undefined) this.#putUtf8(text);
+    else this.#putWide(text);
+  }
+
+  /** Appends `text` if it is short ASCII, the same in every output encoding. Tells whether it did. */
+  putAscii(text: string): boolean {
     const count = text.length;
-    if (count > SHORT) return this.encode(text);
+    if (count > SHORT) return false;
     const bytes = this.reserve(count);
     const at = this.length;
     for (let i = 0; i < count; i++) {
       const code = text.charCodeAt(i);
-      if (code > 0x7f) return this.encode(text);
+      if (code > 0x7f) return false;
       bytes[at + i] = code;
     }
     this.length = at + count;
+    return true;
   }
 
-  /** Appends any text. A subclass overrides this to store another encoding. */
-  protected encode(text: string): void {
+  #putUtf8(text: string): void {
     // One byte a unit is the usual need; three is the most.
     for (let perUnit = 1; text !== ""; perUnit = 3) {
       const room = this.reserve(text.length * perUnit).subarray(this.length);
@@ -69,5 +77,11 @@ export class ByteBuffer {
       this.length += written;
       text = text.slice(read);
     }
+  }
+
+  #grow(count: number): Uint8Array<ArrayBuffer> {
+    const grown = new Uint8Array(Math.max(this.length + count, this.bytes.length * 2));
+    grown.set(this.view());
+    return this.bytes = grown;
   }
 }

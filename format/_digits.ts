@@ -4,6 +4,9 @@ import { ZERO } from "./_field.ts";
 /** The powers of ten that a double holds exactly. */
 export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, n) => +`1e${n}`);
 
+const LOWER_HEX = new TextEncoder().encode("0123456789abcdef");
+const UPPER_HEX = new TextEncoder().encode("0123456789ABCDEF");
+
 /** The number of decimal digits in `value`, a safe integer that is not negative. */
 export function countDecimal(value: number): number {
   let count = 1;
@@ -38,10 +41,9 @@ export function countHex(value: number): number {
 export function putHex(out: ByteBuffer, value: number, count: number, upper: boolean): void {
   const bytes = out.reserve(count);
   const start = out.length;
-  const letters = (upper ? 0x41 : 0x61) - 10;
+  const digits = upper ? UPPER_HEX : LOWER_HEX;
   for (let rest = value | 0, at = start + count; at > start; rest >>>= 4) {
-    const digit = rest & 15;
-    bytes[--at] = digit + (digit < 10 ? ZERO : letters);
+    bytes[--at] = digits[rest & 15];
   }
   out.length = start + count;
 }

@@ -17,10 +17,11 @@ export function openField(
 ): number {
   const padding = spec.width - prefix.length - size;
   const zeros = zeroFill && spec.zero;
-  if (!spec.left && !zeros) out.repeat(SPACE, padding);
-  if (prefix !== "") out.putText(prefix);
+  // Zeros go after the prefix, and spaces before it.
+  if (prefix.length > 0 && (zeros || spec.left)) out.putText(prefix);
   if (spec.left) return padding;
-  if (zeros) out.repeat(ZERO, padding);
+  out.repeat(zeros ? ZERO : SPACE, padding);
+  if (prefix.length > 0 && !zeros) out.putText(prefix);
   return 0;
 }
 

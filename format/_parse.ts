@@ -1,11 +1,11 @@
-import { abridge, MAX_FIELD, type Spec } from "./_spec.ts";
+import { abridge, type Literal, MAX_FIELD, type Spec } from "./_spec.ts";
 import { FormatError } from "./format_error.ts";
 
 /** A parsed format. */
 export interface Plan {
   specs: Spec[];
   /** The literal text after the last specifier. */
-  tail: string;
+  tail: Literal;
   /** How many arguments it needs. */
   arity: number;
 }
@@ -19,13 +19,15 @@ const BITS: Record<string, number> = { hh: 8, h: 16, l: 64, ll: 64, L: 64, z: 64
 
 /** Parses `format`, or throws a `FormatError` that names the specifier at fault. */
 export function parse(format: string): Plan {
-  const plan: Plan = { specs: [], tail: "", arity: 0 };
+  const specs: Spec[] = [];
+  let text = "";
+  let arity = 0;
   let positional: boolean | undefined;
   let end = 0;
 
   for (const match of format.matchAll(SPECIFIER)) {
     const [source, position, flags, width, precision, length, conversion] = match;
-    plan.tail += format.slice(end, match.index);
+    text += format.slice(end, match.index);
     end = match.index + source.length;
 
     const fail = (why: string): never => {
@@ -34,9 +36,9 @@ export function parse(format: string): Plan {
     const claim = (place: string | undefined): number => {
       positional ??= place !== undefined;
       if (positional !== (place !== undefined)) fail("mixes numbered and unnumbered arguments");
-      const number = place === undefined ? plan.arity + 1 : Number(place);
+      const number = place === undefined ? arity + 1 : Number(place);
       if (number === 0) fail("names argument 0; they count from 1");
-      plan.arity = Math.max(plan.arity, number);
+      arity = Math.max(arity, number);
       return number - 1;
     };
     const star = (field: string | undefined): number =>
@@ -48,12 +50,12 @@ export function parse(format: string): Plan {
 
     if (conversion === "") fail("has no conversion; write %% for a percent sign");
     if (conversion === "%" && !/[*$]/.test(source)) {
-      plan.tail += "%";
+      text += "%";
       continue;
     }
     if (!CONVERSIONS.includes(conversion)) fail(`has the unknown conversion '${conversion}'`);
-    plan.specs.push({
-      before: plan.tail,
+    specs.push({
+      before: literal(text),
       source: abridge(source),
       conversion,
       left: flags.includes("-"),
@@ -69,8 +71,11 @@ export function parse(format: string): Plan {
       bits: BITS[length] ?? 0,
       longDouble: length === "L",
     });
-    plan.tail = "";
+    text = "";
   }
-  plan.tail += format.slice(end);
-  return plan;
+  return { specs, tail: literal(text + format.slice(end)), arity };
+}
+
+function literal(text: string): Literal {
+  return { text, byte: text.length === 1 && text < "\x80" ? text.charCodeAt(0) : -1 };
 }

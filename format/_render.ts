@@ -3,7 +3,7 @@ import type { ByteBuffer } from "./_byte_buffer.ts";
 import { putFloat } from "./_float.ts";
 import { putInteger } from "./_integer.ts";
 import { parse, type Plan } from "./_parse.ts";
-import { MAX_FIELD, mismatch, type Spec } from "./_spec.ts";
+import { type Literal, MAX_FIELD, mismatch, type Spec } from "./_spec.ts";
 import { charText, objectText, putByteString, putString } from "./_text.ts";
 import { timeText } from "./_time.ts";
 import { FormatError } from "./format_error.ts";
@@ -32,13 +32,13 @@ export function render(out: ByteBuffer, format: string, args: readonly unknown[]
       const spec = parsed.widthArg < 0 && parsed.precisionArg < 0
         ? parsed
         : fillStars(parsed, args);
-      if (spec.before !== "") out.putText(spec.before);
+      putLiteral(out, spec.before);
       const text = texts?.[i];
       if (text === undefined) putValue(out, spec, args[spec.arg]);
       else if (typeof text === "string") putString(out, spec, text, spec.precision);
       else putByteString(out, spec, text);
     }
-    out.putText(plan.tail);
+    putLiteral(out, plan.tail);
     return start;
   } catch (error) {
     out.length = start;
@@ -56,6 +56,11 @@ function objectTexts(specs: Spec[], args: readonly unknown[]): Texts | undefined
     }
   }
   return texts;
+}
+
+function putLiteral(out: ByteBuffer, { text, byte }: Literal): void {
+  if (byte >= 0) out.putByte(byte);
+  else if (text.length > 0) out.putText(text);
 }
 
 function putValue(out: ByteBuffer, spec: Spec, arg: unknown): void {

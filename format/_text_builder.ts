@@ -3,31 +3,42 @@ import { ByteBuffer } from "./_byte_buffer.ts";
 const CAPACITY = 1024;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
+/** An argument list of each short length. Up to here, `fromCharCode` beats a call to the decoder. */
+const CODE_LISTS: number[][] = Array.from(
+  { length: 64 },
+  (_, n) => Array.from({ length: n }, () => 0),
+);
+
 /**
- * A buffer whose result is a string. Long and non-ASCII text is joined to the result as it is, so
+ * Collects what is put in `out` as a string. Long and non-ASCII text is joined to the result as it is, so
  * it is not encoded only to be decoded, and a lone surrogate survives.
  */
-export class TextBuilder extends ByteBuffer {
+export class TextBuilder {
+  readonly out: ByteBuffer = new ByteBuffer(CAPACITY, (text) => {
+    this.#head = this.toString() + text;
+    this.out.length = 0;
+  });
   /** The text that comes before the bytes. */
   #head = "";
 
-  constructor() {
-    super(CAPACITY);
-  }
-
-  protected override encode(text: string): void {
-    this.#head = this.toString() + text;
-    this.length = 0;
-  }
-
-  override toString(): string {
-    return this.length === 0 ? this.#head : this.#head + decoder.decode(this.view());
+  toString(): string {
+    return this.#head + (this.#shortAscii() ?? decoder.decode(this.out.view()));
   }
 
   /** Empties the builder, and gives back the memory of an unusually long result. */
   clear(): void {
+    const { out } = this;
     this.#head = "";
-    this.length = 0;
-    if (this.bytes.length > CAPACITY) this.bytes = new Uint8Array(CAPACITY);
+    out.length = 0;
+    if (out.bytes.length > CAPACITY) out.bytes = new Uint8Array(CAPACITY);
+  }
+
+  #shortAscii(): string | undefined {
+    const { bytes, length } = this.out;
+    if (length >= CODE_LISTS.length) return undefined;
+    const codes = CODE_LISTS[length];
+    let all = 0;
+    for (let i = 0; i < length; i++) all |= codes[i] = bytes[i];
+    return all < 0x80 ? String.fromCharCode.apply(null, codes) : undefined;
   }
 }

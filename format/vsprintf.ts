@@ -19,7 +19,7 @@ const builder = new TextBuilder();
  */
 export function vsprintf(format: string, args: readonly unknown[]): string {
   try {
-    render(builder, format, args);
+    render(builder.out, format, args);
     return builder.toString();
   } finally {
     builder.clear();

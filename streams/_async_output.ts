@@ -39,10 +39,9 @@ export class AsyncOutput extends Output {
     const { buffer } = this;
     if (buffer.held === 0) return;
     const { offset } = buffer;
-    const taken = buffer.take();
+    const bytes = buffer.take(true);
     const rewinds = offset !== buffer.offset && this.seeker.canSeek;
     if (rewinds) buffer.base = offset;
-    const bytes = taken.buffer === buffer.bytes.buffer ? taken.slice() : taken;
     this.#parcels.push({ bytes, offset: rewinds ? offset : undefined });
     this.sent += bytes.length;
     this.#pump();

@@ -1,4 +1,5 @@
 import { checkBuffer, failure, type Named } from "./_errors.ts";
+import type { ReadSizes } from "./_input_buffer.ts";
 import { Progress } from "./_progress.ts";
 import type { ScanSettings } from "./_scan_settings.ts";
 import { Scanner } from "./_scanner.ts";
@@ -14,12 +15,12 @@ export class Input {
   readonly #seeker: Seeker;
   readonly #progress: Progress;
 
-  constructor(stream: Named & { bufSize: number }, settings: ScanSettings, source: Medium) {
+  constructor(stream: Named, sizes: ReadSizes, settings: ScanSettings, source: Medium) {
     this.#stream = stream;
     this.#seeker = new Seeker(stream, source);
     this.#progress = new Progress(stream);
-    this.isBuffered = stream.bufSize > 0;
-    this.scanner = new Scanner(stream, settings, this.#seeker);
+    this.isBuffered = sizes.least > 0;
+    this.scanner = new Scanner(stream, sizes, settings, this.#seeker);
   }
 
   get canSeek(): boolean {

@@ -4,6 +4,12 @@ const BEHIND = 4;
 const MAX_READ = 1024 * 1024;
 const EMPTY = new Uint8Array(0);
 
+/** How many bytes a read may ask for. */
+export interface ReadSizes {
+  least: number;
+  most: number;
+}
+
 /**
  * The bytes between a source and a scanner. It does no I/O: its driver reads into `room()` and
  * reports with `commit()`. The unread bytes are `bytes[pos..end)`.
@@ -18,10 +24,13 @@ export class InputBuffer {
   protected wanted = 1;
   /** The offset in the medium of `bytes[0]`. */
   protected base: number;
-  readonly #bufSize: number;
+  #readSize: number;
+  readonly #mostReadSize: number;
 
-  constructor(bufSize: number, origin: number) {
-    this.#bufSize = bufSize;
+  /** Reads ask for `sizes.least` bytes, and for up to `sizes.most` while the source keeps up. */
+  constructor(sizes: ReadSizes, origin: number) {
+    this.#readSize = sizes.least;
+    this.#mostReadSize = sizes.most;
     this.base = origin;
   }
 
@@ -32,7 +41,7 @@ export class InputBuffer {
 
   /** Where the next read goes. The bytes do not move again until the next call. */
   room(): Uint8Array<ArrayBuffer> {
-    const size = Math.max(this.#bufSize, Math.min(this.wanted, MAX_READ));
+    const size = Math.max(this.#readSize, Math.min(this.wanted, MAX_READ));
     this.wanted = 1;
     // Half a read is good enough, and spares growing for the stub of a line.
     if (this.bytes.length - this.end < size / 2) this.#compact(size);
@@ -43,6 +52,7 @@ export class InputBuffer {
   /** Adds the `count` bytes that were read into `room()`. */
   commit(count: number): void {
     this.end += count;
+    if (count >= this.#readSize) this.#readSize = Math.min(2 * this.#readSize, this.#mostReadSize);
   }
 
   /** Moves to `offset` if it lies within the bytes held, and tells whether it did. */

@@ -1,4 +1,5 @@
 import { ByteBuffer } from "../format/_byte_buffer.ts";
+import { render } from "../format/_render.ts";
 import { bytesOf } from "../format/_text.ts";
 import { binaryToBytes, isAscii } from "../strings/_binary.ts";
 import type { PStringLike } from "../strings/pstring.ts";
@@ -44,20 +45,28 @@ export function encodeText(stream: Named, text: PStringLike, encoding = "utf-8")
  * It grows to hold a whole call, so a call is never split between flushes, and one that throws adds
  * nothing.
  */
-export class OutputBuffer extends ByteBuffer {
+export class OutputBuffer {
   /** The offset in the medium of the first byte held. */
   base = 0;
   readonly size: number;
   readonly #stream: Named;
-  readonly #settings: PutSettings;
+  readonly #eol: string;
+  readonly #out: ByteBuffer;
   /** After a seek back, the bytes as they were. Those past `length` are still to be written. */
   #saved: Uint8Array | undefined;
 
-  constructor(stream: Named & { bufSize: number }, settings: PutSettings) {
-    super();
+  constructor(stream: Named & { bufSize: number }, { eol, encoding }: PutSettings) {
+    const putEncoded = (text: string): void =>
+      this.#out.putBytes(encodeText(stream, text, encoding));
     this.size = stream.bufSize;
     this.#stream = stream;
-    this.#settings = settings;
+    this.#eol = eol;
+    this.#out = new ByteBuffer(64, encoding === "utf-8" ? undefined : putEncoded);
+  }
+
+  /** How many bytes lie before the position. */
+  get length(): number {
+    return this.#out.length;
   }
 
   /** The offset of the next byte to be put. */
@@ -70,26 +79,38 @@ export class OutputBuffer extends ByteBuffer {
     return Math.max(this.length, this.#saved?.length ?? 0);
   }
 
-  put(text: PStringLike): void {
-    if (typeof text === "string") this.putText(text);
-    else this.putBytes(encodeText(this.#stream, text));
+  // Each of these returns where its bytes start.
+
+  put(text: PStringLike): number {
+    const bytes = typeof text === "string" ? undefined : encodeText(this.#stream, text);
+    const start = this.length;
+    if (bytes === undefined) this.#out.putText(text as string);
+    else this.#out.putBytes(bytes);
+    return start;
   }
 
-  putLine(text: PStringLike): void {
-    this.put(text);
-    this.putText(this.#settings.eol);
+  putLine(text: PStringLike): number {
+    const start = this.put(text);
+    this.#out.putText(this.#eol);
+    return start;
   }
 
-  putCheckedByte(byte: number): void {
-    this.putByte(checkCount(this.#stream, byte, "byte", 255));
+  putByte(byte: number): number {
+    this.#out.putByte(checkCount(this.#stream, byte, "byte", 255));
+    return this.length - 1;
+  }
+
+  putf(format: string, args: readonly unknown[]): number {
+    return render(this.#out, format, args);
   }
 
   /** Whether the call that began at `start` is to end with a flush. */
   isDue(start: number, flushEol: boolean): boolean {
-    if (this.length >= this.size) return true;
+    const { bytes, length } = this.#out;
+    if (length >= this.size) return true;
     if (!flushEol) return false;
-    for (let at = this.length - 1; at >= start; at--) {
-      if (this.bytes[at] === 0x0a || this.bytes[at] === 0x0d) return true;
+    for (let at = length - 1; at >= start; at--) {
+      if (bytes[at] === 0x0a || bytes[at] === 0x0d) return true;
     }
     return false;
   }
@@ -98,28 +119,26 @@ export class OutputBuffer extends ByteBuffer {
   seekInside(offset: number): boolean {
     if (offset < this.base || offset > this.base + this.held) return false;
     this.#restore();
-    if (offset < this.offset) this.#saved = this.view().slice();
-    this.length = offset - this.base;
+    if (offset < this.offset) this.#saved = this.#out.view().slice();
+    this.#out.length = (offset - this.base) | 0;
     return true;
   }
 
-  /** Hands over the bytes held, valid until the next put, and moves to their end. */
-  take(): Uint8Array<ArrayBuffer> {
+  /** Hands over the bytes held, and moves to their end. Unless `toKeep`, the next put reuses them. */
+  take(toKeep: boolean): Uint8Array {
+    const out = this.#out;
     this.#restore();
-    const bytes = this.view();
-    this.base += this.length;
-    this.length = 0;
-    if (this.bytes.length > 4 * this.size + 65536) this.bytes = new Uint8Array(this.size);
+    const bytes = out.view();
+    this.base += out.length;
+    out.length = 0;
+    if (out.bytes.length <= 4 * this.size + 65536) return toKeep ? bytes.slice() : bytes;
+    // Give back the memory that one giant call took.
+    out.bytes = new Uint8Array(this.size);
     return bytes;
   }
 
-  protected override encode(text: string): void {
-    if (this.#settings.encoding === "utf-8") super.encode(text);
-    else this.putBytes(encodeText(this.#stream, text, this.#settings.encoding));
-  }
-
   #restore(): void {
-    if (this.#saved !== undefined) this.putBytes(this.#saved.subarray(this.length));
+    if (this.#saved !== undefined) this.#out.putBytes(this.#saved.subarray(this.length));
     this.#saved = undefined;
   }
 }

@@ -40,6 +40,8 @@ export class Scanner extends TextBuffer {
   #searched: { subject: Members | "line"; from: number; count: number } | undefined;
   /** The bytes passed so far by a skip that is not finished. */
   #skipped = 0;
+  /** The default limit, capped to a small integer, which is all that a window needs. */
+  readonly #limit = Math.min(this.settings.limit, 1 << 20) | 0;
   /** Why the last `#span` stopped. */
   #stop: Stop = Stop.Done;
 
@@ -83,6 +85,49 @@ export class Scanner extends TextBuffer {
     return this.ended ? this.pos === this.end : undefined;
   }
 
+  // Quick answers to the commonest calls, small enough for the engine to inline. Each gives what the
+  // full call would, or `undefined` to leave the matter to it. They work inside a flat window, which
+  // is safe because a window exists only where text calls are primed, and holds only valid text.
+
+  /** Whether a byte is certainly at hand. */
+  get isInWindow(): boolean {
+    return this.pos < this.window.end;
+  }
+
+  quickLine(): string | undefined {
+    const { window, bytes, pos } = this;
+    if (pos >= window.flatEnd) return undefined;
+    const { start } = window;
+    const stop = start + window.findBreak(pos - start);
+    if (stop + 1 >= window.flatEnd || stop - pos > this.#limit) return undefined;
+    this.pos = bytes[stop] === CR && bytes[stop + 1] === LF ? stop + 2 : stop + 1;
+    return window.text.slice(pos - start, stop - start);
+  }
+
+  quickToken(chars: CSet | string): string | undefined {
+    const { window, pos } = this;
+    const stop = this.#quickSpan(chars);
+    if (stop < 0 || stop - pos > this.#limit) return undefined;
+    this.pos = stop;
+    return window.text.slice(pos - window.start, stop - window.start);
+  }
+
+  quickSkipToken(chars: CSet | string): number | undefined {
+    const { pos } = this;
+    const stop = this.#quickSpan(chars);
+    return stop < 0 ? undefined : (this.pos = stop) - pos;
+  }
+
+  /** Where a run of ASCII members stops at ASCII in the window, or -1. */
+  #quickSpan(chars: CSet | string): number {
+    const { bytes } = this;
+    const { ascii } = membersOf(chars);
+    const end = this.window.flatEnd;
+    let at = this.pos;
+    while (at < end && ascii[bytes[at]] === 1) at++;
+    return at < end && bytes[at] < 0x80 ? at : -1;
+  }
+
   // Characters
 
   preview(): string | undefined {
@@ -99,6 +144,7 @@ export class Scanner extends TextBuffer {
     }
     this.pos = this.#gotFrom - this.base;
     this.#gotTo = -1;
+    this.window.stepBack(this.pos);
     return true;
   }
 
@@ -136,9 +182,13 @@ export class Scanner extends TextBuffer {
   line(limit: number = this.settings.limit): string | null | undefined {
     checkCount(this.stream, limit, "limit");
     if (!this.#prime()) return undefined;
-    const sliced = this.#sliceLine(limit);
-    if (sliced !== undefined) return sliced;
     if (this.pos === this.end) return this.ended ? null : undefined;
+    let sliced = this.#sliceLine(limit);
+    if (sliced === undefined && this.#searched === undefined) {
+      this.window.load(this.codec, this.bytes, this.pos, this.end);
+      sliced = this.#sliceLine(limit);
+    }
+    if (sliced !== undefined) return sliced;
     const stop = this.#findLine(limit, true);
     if (stop < 0) return undefined;
     const text = this.textTo(stop);
@@ -293,25 +343,19 @@ export class Scanner extends TextBuffer {
     return at;
   }
 
-  /** The fast case of `line`: a whole line that lies in the window, found by the engine's search. */
+  /** A whole line that lies in the window, found by the engine's own search. */
   #sliceLine(limit: number): string | undefined {
     const { window, bytes, pos } = this;
-    let from = window.indexOf(bytes, pos);
-    let to = from < 0 ? -1 : window.findBreak(pos, from);
-    if (to < 0) {
-      if (pos === this.end || this.#searched !== undefined) return undefined;
-      window.load(this.codec, bytes, pos, this.end);
-      from = window.indexOf(bytes, pos);
-      if (from < 0 || (to = window.findBreak(pos, from)) < 0) return undefined;
-    }
+    const from = window.indexOf(bytes, pos);
+    if (from < 0) return undefined;
+    const to = window.findBreak(from);
+    if (to === window.text.length) return undefined;
     // A line has at least as many bytes as units and holds no break, so its break is the first from
     // here: for ASCII, this very byte.
     let stop = pos + to - from;
     while (bytes[stop] !== LF && bytes[stop] !== CR) stop++;
-    if (stop - pos > limit) return undefined;
-    if (bytes[stop] === LF) this.pos = stop + 1;
-    else if (this.#canPassBreak(stop)) this.#passBreak(stop);
-    else return undefined;
+    if (stop - pos > limit || !this.#canPassBreak(stop)) return undefined;
+    this.#passBreak(stop);
     window.pair(stop, to);
     return window.text.slice(from, to);
   }

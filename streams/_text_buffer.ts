@@ -2,7 +2,7 @@ import { codeOf, INCOMPLETE, INVALID, packChar, sizeOf } from "../strings/_utf8.
 import { type Codec, UTF8 } from "./_codec.ts";
 import { DEFAULT_ENCODING, type Encoding, encodingName, HEAD_SIZE, sniff } from "./_encoding.ts";
 import { failure, type Named } from "./_errors.ts";
-import { InputBuffer } from "./_input_buffer.ts";
+import { InputBuffer, type ReadSizes } from "./_input_buffer.ts";
 import type { ScanSettings } from "./_scan_settings.ts";
 import { TextWindow } from "./_text_window.ts";
 import { Transcoder } from "./_transcoder.ts";
@@ -22,11 +22,12 @@ export class TextBuffer extends InputBuffer {
   #transcoder: Transcoder | undefined;
 
   constructor(
-    stream: Named & { bufSize: number },
+    stream: Named,
+    sizes: ReadSizes,
     settings: ScanSettings,
     medium: { origin: number; canSeek: boolean },
   ) {
-    super(stream.bufSize, medium.origin);
+    super(sizes, medium.origin);
     this.stream = stream;
     this.settings = settings;
     this.canSeek = medium.canSeek;

@@ -3,10 +3,14 @@ import { type Reader, toReader } from "./_async_medium.ts";
 import { encodingName } from "./_encoding.ts";
 import { Input } from "./_input.ts";
 import { type ScanSettings, scanSettings } from "./_scan_settings.ts";
+import type { Scanner } from "./_scanner.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import { IO_EOF, IO_READING } from "./constants.ts";
 import type { StreamError } from "./stream_error.ts";
 import type { AsyncSource, InOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
+
+/** Each read of a file is a trip to another thread, so a source that keeps up gets large ones. */
+const MAX_DEFAULT_READ = 1024 * 1024;
 
 /** What an open stream holds. A read that ends after `close()` finds that it is out of date. */
 interface Feed {
@@ -121,7 +125,8 @@ export class AsyncInStream extends AsyncIOBase {
   /** Stores as many bytes of the line as fit, and returns their number. The rest stays unread. */
   line(buf: Uint8Array): Promise<number>;
   line(into?: number | Uint8Array): Promise<string | number> {
-    return this.#scan((input) => input.line(into));
+    const line = into === undefined ? this.#quick?.quickLine() : undefined;
+    return line === undefined ? this.#scan((input) => input.line(into)) : Promise.resolve(line);
   }
 
   /** Like {@linkcode AsyncInStream.line}, but returns the bytes without decoding or checking them. */
@@ -138,7 +143,11 @@ export class AsyncInStream extends AsyncIOBase {
       if (value === undefined) return undefined;
       return value === null ? { done: true, value: undefined } : { done: false, value };
     };
-    const iterator = { next: () => this.call(attempt), [Symbol.asyncIterator]: () => iterator };
+    const next = (): Promise<IteratorResult<string>> => {
+      const value = limit === undefined ? this.#quick?.quickLine() : undefined;
+      return value === undefined ? this.call(attempt) : Promise.resolve({ done: false, value });
+    };
+    const iterator = { next, [Symbol.asyncIterator]: () => iterator };
     return iterator;
   }
 
@@ -190,7 +199,7 @@ export class AsyncInStream extends AsyncIOBase {
     const attach = (source: AsyncSource): unknown => {
       const reader = toReader(this, source, this.#autoClose);
       if (signal.aborted) return reader.release();
-      const input = new Input(this, this.#settings, reader.medium);
+      const input = new Input(this, this.bufSizes(MAX_DEFAULT_READ), this.#settings, reader.medium);
       return this.#feed = { input, reader, isReading: false };
     };
     const source = this.#openSource(signal);
@@ -230,6 +239,11 @@ export class AsyncInStream extends AsyncIOBase {
   get #open(): Feed {
     if (this.#feed === undefined || !this.active) this.ensureOpen();
     return this.#feed!;
+  }
+
+  /** The scanner, if no earlier call is waiting for it. */
+  get #quick(): Scanner | undefined {
+    return this.isWaiting ? undefined : this.#feed?.input.scanner;
   }
 
   #scan<T>(scan: (input: Input) => T | undefined): Promise<T> {

@@ -1,4 +1,3 @@
-import { render } from "../format/_render.ts";
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { ignore, toWriter } from "./_async_medium.ts";
@@ -84,7 +83,7 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Writes one byte, 0 to 255. */
   putByte(byte: number): Promise<void> {
-    return this.#put((buffer) => buffer.putCheckedByte(byte));
+    return this.#put((buffer) => buffer.putByte(byte));
   }
 
   /** Writes the line end that the `eol` option names. */
@@ -104,7 +103,7 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Like {@linkcode AsyncOutStream.putf}, with the arguments in an array. */
   vputf(format: string, args: readonly unknown[]): Promise<void> {
-    return this.#put((buffer) => render(buffer, format, args));
+    return this.#put((buffer) => buffer.putf(format, args));
   }
 
   /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
@@ -210,13 +209,12 @@ export class AsyncOutStream extends AsyncIOBase {
     return this.#seeking?.then(() => this.#inTurn(output, call)) ?? call(output);
   }
 
-  #put(add: (buffer: OutputBuffer) => unknown): Promise<void> {
+  #put(add: (buffer: OutputBuffer) => number): Promise<void> {
     return this.#begin((output) => {
       if (output.failure !== undefined) throw this.fail(output.failure);
       if (this.active && !this.isClosing) this.setStatus(IO_WRITING);
       const { buffer } = output;
-      const start = buffer.length;
-      add(buffer);
+      const start = add(buffer);
       if (buffer.isDue(start, this.flushEol)) return this.#reported(this.#flush(output));
       this.sendIfUrgent();
       const isBacklogged = output.sent - output.written + buffer.length >= buffer.size;

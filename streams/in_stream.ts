@@ -8,6 +8,9 @@ import { IO_EOF, IO_READING } from "./constants.ts";
 import { IOBase } from "./io_base.ts";
 import type { InOptions, SeekMode, SyncSource, WrapOptions } from "./types.ts";
 
+/** Larger reads would no longer fit in the processor's cache. */
+const MAX_DEFAULT_READ = 256 * 1024;
+
 /**
  * Reads lines, tokens, characters and bytes from a synchronous source. The calls mix freely.
  *
@@ -31,6 +34,8 @@ export class InStream extends IOBase {
   readonly #autoClose: boolean;
   #source: (SyncSource & Medium) | undefined;
   #input: Input | undefined;
+  /** The scanner of `#input`, one step nearer for the quick answers. */
+  #quick: Scanner | undefined;
 
   /** Wraps `source`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
@@ -47,8 +52,7 @@ export class InStream extends IOBase {
 
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   get eof(): boolean {
-    if (this.#input === undefined && this.isSpent) return true;
-    return this.#open.eof() ?? this.#retry((input) => input.eof());
+    return !this.#quick?.isInWindow && this.#eof();
   }
 
   /** Whether the next character is CR or LF, or there is none. */
@@ -76,7 +80,8 @@ export class InStream extends IOBase {
   /** Stores the bytes of as many whole characters of the run as fit, and returns their number. */
   token(chars: CSet | string, buf: Uint8Array): number;
   token(chars: CSet | string, into?: number | Uint8Array): string | number {
-    return this.#open.token(chars, into) ?? this.#retry((input) => input.token(chars, into));
+    return (into === undefined ? this.#quick?.quickToken(chars) : undefined) ??
+      this.#token(chars, into);
   }
 
   /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
@@ -84,7 +89,7 @@ export class InStream extends IOBase {
   /** Stores as many bytes of the line as fit, and returns their number. The rest stays unread. */
   line(buf: Uint8Array): number;
   line(into?: number | Uint8Array): string | number {
-    return this.#open.line(into) ?? this.#retry((input) => input.line(into));
+    return (into === undefined ? this.#quick?.quickLine() : undefined) ?? this.#line(into);
   }
 
   /** Like {@linkcode InStream.line}, but returns the bytes without decoding or checking them. */
@@ -94,11 +99,7 @@ export class InStream extends IOBase {
 
   /** Yields the remaining lines. It does not close the stream. */
   *lines(limit?: number): IterableIterator<string> {
-    while (this.#input !== undefined || !this.isSpent) {
-      const line = this.#scanner.line(limit) ?? this.#retry(({ scanner }) => scanner.line(limit));
-      if (line === null) return;
-      yield line;
-    }
+    while (!this.eof) yield this.line(limit);
   }
 
   /** Skips the rest of the line and its end, in constant memory. */
@@ -113,7 +114,7 @@ export class InStream extends IOBase {
 
   /** Skips the run of characters in `chars`, and returns its size in bytes. */
   skipToken(chars: CSet | string): number {
-    return this.#scanner.skipToken(chars) ?? this.#retry(({ scanner }) => scanner.skipToken(chars));
+    return this.#quick?.quickSkipToken(chars) ?? this.#skipToken(chars);
   }
 
   /** Skips `count` bytes, or as many as are left, and returns their number. */
@@ -147,13 +148,14 @@ export class InStream extends IOBase {
   /** Acquires the source. */
   protected override doOpen(): void {
     this.#source = this.#openSource();
-    this.#input = new Input(this, this.#settings, this.#source);
+    this.#input = new Input(this, this.bufSizes(MAX_DEFAULT_READ), this.#settings, this.#source);
+    this.#quick = this.#input.scanner;
   }
 
   /** Releases the source. */
   protected override doClose(): void {
     const [input, source] = [this.#input!, this.#source!];
-    this.#input = this.#source = undefined;
+    this.#input = this.#source = this.#quick = undefined;
     input.release(!this.#autoClose);
     if (this.#autoClose) source.close?.();
   }
@@ -170,6 +172,24 @@ export class InStream extends IOBase {
 
   get #scanner(): Scanner {
     return this.#open.buffered;
+  }
+
+  // The rest of the calls that have quick answers. A closure would slow the method that holds it.
+
+  #eof(): boolean {
+    return this.isSpent || (this.#open.eof() ?? this.#retry((input) => input.eof()));
+  }
+
+  #token(chars: CSet | string, into?: number | Uint8Array): string | number {
+    return this.#open.token(chars, into) ?? this.#retry((input) => input.token(chars, into));
+  }
+
+  #line(into?: number | Uint8Array): string | number {
+    return this.#open.line(into) ?? this.#retry((input) => input.line(into));
+  }
+
+  #skipToken(chars: CSet | string): number {
+    return this.#scanner.skipToken(chars) ?? this.#retry(({ scanner }) => scanner.skipToken(chars));
   }
 
   /** Fills the buffer until `attempt` has enough bytes. */

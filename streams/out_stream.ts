@@ -1,4 +1,3 @@
-import { render } from "../format/_render.ts";
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { checkBuffer, toStreamError } from "./_errors.ts";
@@ -58,17 +57,12 @@ export class OutStream extends IOBase {
   /** Writes text or bytes. Line ends in them are not translated. */
   put(text: PStringLike): void {
     if (text instanceof Uint8Array) return void this.write(text);
-    const buffer = this.#begin();
-    const start = buffer.length;
-    buffer.put(text);
-    this.#end(buffer, start);
+    this.#end(this.#begin().put(text));
   }
 
   /** Writes one byte, 0 to 255. */
   putByte(byte: number): void {
-    const buffer = this.#begin();
-    buffer.putCheckedByte(byte);
-    this.#end(buffer, buffer.length - 1);
+    this.#end(this.#begin().putByte(byte));
   }
 
   /** Writes the line end that the `eol` option names. */
@@ -78,10 +72,7 @@ export class OutStream extends IOBase {
 
   /** Writes `text` and a line end. */
   putLine(text: PStringLike): void {
-    const buffer = this.#begin();
-    const start = buffer.length;
-    buffer.putLine(text);
-    this.#end(buffer, start);
+    this.#end(this.#begin().putLine(text));
   }
 
   /** Writes what `sprintf` would return. If it throws a `FormatError`, it writes nothing. */
@@ -91,8 +82,7 @@ export class OutStream extends IOBase {
 
   /** Like {@linkcode OutStream.putf}, with the arguments in an array. */
   vputf(format: string, args: readonly unknown[]): void {
-    const buffer = this.#begin();
-    this.#end(buffer, render(buffer, format, args));
+    this.#end(this.#begin().putf(format, args));
   }
 
   /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
@@ -102,10 +92,7 @@ export class OutStream extends IOBase {
     if (bytes.length >= buffer.size && buffer.held === 0) {
       buffer.base += bytes.length;
       this.#writeAll(this.#open, bytes);
-    } else {
-      buffer.putBytes(bytes);
-      this.#end(buffer, buffer.length - bytes.length);
-    }
+    } else this.#end(buffer.put(bytes));
     return bytes.length;
   }
 
@@ -174,9 +161,9 @@ export class OutStream extends IOBase {
   }
 
   /** Ends a call whose bytes begin at `start` of the buffer. */
-  #end(buffer: OutputBuffer, start: number): void {
+  #end(start: number): void {
     const output = this.#open;
-    if (buffer.isDue(start, this.flushEol) || (start === 0 && !flushAtExit(this))) {
+    if (output.buffer.isDue(start, this.flushEol) || (start === 0 && !flushAtExit(this))) {
       this.#flush(output);
     }
   }
@@ -184,7 +171,7 @@ export class OutStream extends IOBase {
   #flush(output: Output): void {
     forget(this);
     const { offset } = output.buffer;
-    this.#writeAll(output, output.buffer.take(), offset);
+    this.#writeAll(output, output.buffer.take(false), offset);
   }
 
   /** Writes all of `bytes`, and then goes to `offset`, if a seek inside the buffer named one. */

@@ -83,6 +83,11 @@ export abstract class StreamBase {
     return 64 * 1024;
   }
 
+  /** The range of a buffer that may grow to `most` bytes, unless the user chose its size. */
+  protected bufSizes(most: number): { least: number; most: number } {
+    return { least: this.bufSize, most: this.#bufSize === -1 ? most : this.bufSize };
+  }
+
   /** Whether the stream was open and is now closed. */
   protected get isSpent(): boolean {
     return this.#wasOpen && !this.#active;
