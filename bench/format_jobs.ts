@@ -35,11 +35,14 @@ function eachPeer(contender: (format: Sprintf) => Contender): Job["peers"] {
 export function sprintfJob(): Job {
   const contender = (format: Sprintf): Contender => () => {
     const lines = new Array<string>(ROWS.length);
+    let sum = 0;
     for (let i = 0; i < CALLS; i++) {
       const { name, count, id, price } = ROWS[i % ROWS.length];
-      lines[i % ROWS.length] = format(FORMAT, name, count, id, price);
+      const line = lines[i % ROWS.length] = format(FORMAT, name, count, id, price);
+      // Reading a character makes the engine finish joining the string, as any real use would.
+      sum += line.charCodeAt(line.length - 2);
     }
-    return () => lines.join("");
+    return () => sum + lines.join("");
   };
   return { name: "sprintf", target: 1.3, ours: contender(sprintf), peers: eachPeer(contender) };
 }

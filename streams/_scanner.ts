@@ -131,11 +131,28 @@ export class Scanner extends TextBuffer {
   // Characters
 
   preview(): string | undefined {
-    return this.#char(false);
+    const { bytes, pos } = this;
+    if (pos < this.window.flatEnd && bytes[pos] < 0x80) return String.fromCharCode(bytes[pos]);
+    if (!this.#prime()) return undefined;
+    if (this.pos === this.end) return this.ended ? EOF_CHAR : undefined;
+    const char = this.charAt(this.pos);
+    if (char === INCOMPLETE) return undefined;
+    if (codeOf(char) === INVALID) throw this.invalidAt(this.pos);
+    // Big5 spells these two letters, and an accent after them, in one sequence.
+    const mayBePair = (codeOf(char) | 0x20) === 0xea;
+    return mayBePair ? this.textTo(this.pos + sizeOf(char)) : String.fromCodePoint(codeOf(char));
   }
 
   get(): string | undefined {
-    return this.#char(true);
+    const char = this.preview();
+    if (char === undefined) return undefined;
+    this.#gotFrom = this.offset;
+    if (this.pos === this.end) this.#gotTo = -1;
+    else {
+      this.pos += char.charCodeAt(0) < 0x80 ? this.codec.unit : sizeOf(this.charAt(this.pos));
+      this.#gotTo = this.offset;
+    }
+    return char;
   }
 
   putBack(): true {
@@ -281,27 +298,6 @@ export class Scanner extends TextBuffer {
     if (this.#unitAt(this.pos) === LF) this.pos += this.codec.unit;
     this.#owesLf = false;
     return true;
-  }
-
-  #char(consume: boolean): string | undefined {
-    if (!this.#prime()) return undefined;
-    if (this.pos === this.end) {
-      if (this.ended && consume) this.#gotTo = -1;
-      return this.ended ? EOF_CHAR : undefined;
-    }
-    const char = this.charAt(this.pos);
-    if (char === INCOMPLETE) return undefined;
-    if (codeOf(char) === INVALID) throw this.invalidAt(this.pos);
-    const stop = this.pos + sizeOf(char);
-    // Big5 spells these two letters, and an accent after them, in one sequence.
-    const mayBePair = (codeOf(char) | 0x20) === 0xea;
-    const text = mayBePair ? this.textTo(stop) : String.fromCodePoint(codeOf(char));
-    if (consume) {
-      this.#gotFrom = this.offset;
-      this.pos = stop;
-      this.#gotTo = this.offset;
-    }
-    return text;
   }
 
   /** Where the token ends, or -1. If `looksPast`, the character after `most` bytes is judged too. */

@@ -9,8 +9,8 @@ import { IO_EOF, IO_READING } from "./constants.ts";
 import type { StreamError } from "./stream_error.ts";
 import type { AsyncSource, InOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
 
-/** Each read of a file is a trip to another thread, so a source that keeps up gets large ones. */
-const MAX_DEFAULT_READ = 1024 * 1024;
+/** After a read of this size, a file is read ahead on another thread while the bytes are scanned. */
+const BULK = 128 * 1024;
 
 /** What an open stream holds. A read that ends after `close()` finds that it is out of date. */
 interface Feed {
@@ -18,6 +18,8 @@ interface Feed {
   readonly reader: Reader;
   /** Whether a read is pending. It outlives a call that times out, and serves the next. */
   isReading: boolean;
+  /** The latest read that was started before any call needed it. */
+  ahead?: Promise<void>;
   /** The read that failed. What came before it can still be scanned. */
   failure?: StreamError;
   readable?: ReadableStream<Uint8Array<ArrayBuffer>>;
@@ -199,7 +201,7 @@ export class AsyncInStream extends AsyncIOBase {
     const attach = (source: AsyncSource): unknown => {
       const reader = toReader(this, source, this.#autoClose);
       if (signal.aborted) return reader.release();
-      const input = new Input(this, this.bufSizes(MAX_DEFAULT_READ), this.#settings, reader.medium);
+      const input = new Input(this, this.readSizes, this.#settings, reader.medium);
       return this.#feed = { input, reader, isReading: false };
     };
     const source = this.#openSource(signal);
@@ -211,7 +213,7 @@ export class AsyncInStream extends AsyncIOBase {
     const feed = this.#feed;
     this.#feed = undefined;
     feed?.input.release(!this.#autoClose && !feed.isReading);
-    return feed?.reader.release();
+    return Promise.all([feed?.reader.release(), feed?.ahead]);
   }
 
   /** Moves within the buffer, or else moves the source once no read is pending. */
@@ -261,11 +263,13 @@ export class AsyncInStream extends AsyncIOBase {
   /** Reads once, and lets the waiting calls try again. It never rejects. */
   async #fill(feed: Feed): Promise<void> {
     feed.isReading = true;
+    let isBulk = false;
     try {
       if (!this.isClosing) this.setStatus(IO_READING);
       const room = feed.input.scanner.room();
       const count = await feed.reader.read(room);
       if (feed !== this.#feed) return;
+      isBulk = count !== null && count >= BULK && this.isWaiting;
       if (feed.input.accept(count, room) && !this.isClosing) this.setStatus(IO_EOF);
     } catch (error) {
       if (feed !== this.#feed) return;
@@ -273,5 +277,9 @@ export class AsyncInStream extends AsyncIOBase {
     }
     feed.isReading = false;
     this.advance();
+    const mayReadAhead = this.#autoClose && feed.input.canSeek && feed.input.isBuffered;
+    if (isBulk && mayReadAhead && !feed.isReading && feed === this.#feed) {
+      feed.ahead = this.#fill(feed);
+    }
   }
 }

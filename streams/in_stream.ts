@@ -8,9 +8,6 @@ import { IO_EOF, IO_READING } from "./constants.ts";
 import { IOBase } from "./io_base.ts";
 import type { InOptions, SeekMode, SyncSource, WrapOptions } from "./types.ts";
 
-/** Larger reads would no longer fit in the processor's cache. */
-const MAX_DEFAULT_READ = 256 * 1024;
-
 /**
  * Reads lines, tokens, characters and bytes from a synchronous source. The calls mix freely.
  *
@@ -148,7 +145,7 @@ export class InStream extends IOBase {
   /** Acquires the source. */
   protected override doOpen(): void {
     this.#source = this.#openSource();
-    this.#input = new Input(this, this.bufSizes(MAX_DEFAULT_READ), this.#settings, this.#source);
+    this.#input = new Input(this, this.readSizes, this.#settings, this.#source);
     this.#quick = this.#input.scanner;
   }
 

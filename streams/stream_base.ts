@@ -83,9 +83,9 @@ export abstract class StreamBase {
     return 64 * 1024;
   }
 
-  /** The range of a buffer that may grow to `most` bytes, unless the user chose its size. */
-  protected bufSizes(most: number): { least: number; most: number } {
-    return { least: this.bufSize, most: this.#bufSize === -1 ? most : this.bufSize };
+  /** How much a read may ask for. Unless the user chose a size, it grows while the source keeps up. */
+  protected get readSizes(): { least: number; most: number } {
+    return { least: this.bufSize, most: this.#bufSize === -1 ? 256 * 1024 : this.bufSize };
   }
 
   /** Whether the stream was open and is now closed. */

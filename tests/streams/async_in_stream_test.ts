@@ -46,6 +46,17 @@ describe("what AsyncInStream wraps", PROCESSES, () => {
     await assertLines(await Deno.open(dir.file("a", utf16("\ufeff" + text, false))));
   });
 
+  it("is a large file, which is read ahead without moving its lines or seeks", async () => {
+    using dir = tempDir();
+    const lines = Array.from({ length: 30_000 }, (_, n) => `${n}`.padEnd(98, n % 999 ? "." : "é"));
+    await using file = await new AsyncInStream(await Deno.open(dir.file("a", lines.join("\r\n"))))
+      .open();
+    for (const count of [9000, lines.length, 7000]) {
+      assertEquals(await file.seek(0), 0);
+      for (const expected of lines.slice(0, count)) assertEquals(await file.line(), expected);
+    }
+  });
+
   it("is a child's pipe", async () => {
     const [program, ...args] = script(`p.pout.put(${JSON.stringify(text)})`);
     await using child = new Deno.Command(program, { args, stdout: "piped" }).spawn();
