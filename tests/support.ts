@@ -141,3 +141,6 @@ export function works(probe: () => unknown) {
 }
 
 export const hasIpv6 = () => works(() => Deno.listen({ hostname: "::1", port: 0 }).close());
+
+export const hasProgram = (name: string) =>
+  works(() => new Deno.Command(name, { args: ["--version"] }).outputSync().success);
