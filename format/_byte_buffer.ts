@@ -1,7 +1,7 @@
 const encoder = new TextEncoder();
 
 /** Up to this length, a loop copies faster than a call into the runtime. */
-const SHORT = 48;
+export const SHORT = 48;
 
 /**
  * A growing run of bytes that text and numbers are rendered into. It has no subclasses, so the
@@ -49,13 +49,13 @@ export class ByteBuffer {
   }
 
   putText(text: string): void {
-    if (this.putAscii(text)) return;
+    if (this.#putAscii(text)) return;
     if (this.#putWide === undefined) this.#putUtf8(text);
     else this.#putWide(text);
   }
 
   /** Appends `text` if it is short ASCII, the same in every output encoding. Tells whether it did. */
-  putAscii(text: string): boolean {
+  #putAscii(text: string): boolean {
     const count = text.length;
     if (count > SHORT) return false;
     const bytes = this.reserve(count);

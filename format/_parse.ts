@@ -1,3 +1,4 @@
+import { withWriter } from "./_quick.ts";
 import { abridge, type Literal, MAX_FIELD, type Spec } from "./_spec.ts";
 import { FormatError } from "./format_error.ts";
 
@@ -54,12 +55,12 @@ export function parse(format: string): Plan {
       continue;
     }
     if (!CONVERSIONS.includes(conversion)) fail(`has the unknown conversion '${conversion}'`);
-    specs.push({
+    const spec = {
       before: literal(text),
       source: abridge(source),
       conversion,
       left: flags.includes("-"),
-      zero: flags.includes("0"),
+      zero: flags.includes("0") && !flags.includes("-"),
       alternate: flags.includes("#"),
       plus: flags.includes("+") ? "+" : flags.includes(" ") ? " " : "",
       width: size(width, "width"),
@@ -70,7 +71,8 @@ export function parse(format: string): Plan {
       arg: claim(position),
       bits: BITS[length] ?? 0,
       longDouble: length === "L",
-    });
+    };
+    specs.push(withWriter(spec));
     text = "";
   }
   return { specs, tail: literal(text + format.slice(end)), arity };

@@ -3,6 +3,7 @@ import type { ByteBuffer } from "./_byte_buffer.ts";
 import { putFloat } from "./_float.ts";
 import { putInteger } from "./_integer.ts";
 import { parse, type Plan } from "./_parse.ts";
+import { QUICK_ROOM, withWriter } from "./_quick.ts";
 import { type Literal, MAX_FIELD, mismatch, type Spec } from "./_spec.ts";
 import { charText, objectText, putByteString, putString } from "./_text.ts";
 import { timeText } from "./_time.ts";
@@ -34,7 +35,10 @@ export function render(out: ByteBuffer, format: string, args: readonly unknown[]
         : fillStars(parsed, args);
       putLiteral(out, spec.before);
       const text = texts?.[i];
-      if (text === undefined) putValue(out, spec, args[spec.arg]);
+      const arg = text ?? args[spec.arg];
+      const end = spec.quick(out.reserve(spec.width + QUICK_ROOM), out.length, spec, arg);
+      if (end >= 0) out.length = end;
+      else if (text === undefined) putValue(out, spec, arg);
       else if (typeof text === "string") putString(out, spec, text, spec.precision);
       else putByteString(out, spec, text);
     }
@@ -100,11 +104,12 @@ function fillStars(spec: Spec, args: readonly unknown[]): Spec {
     const width = size(spec.widthArg, "width", -MAX_FIELD);
     filled.width = Math.abs(width);
     filled.left ||= width < 0;
+    filled.zero &&= !filled.left;
   }
   if (spec.precisionArg >= 0) {
     filled.precision = Math.max(size(spec.precisionArg, "precision", -Number.MAX_VALUE), -1);
   }
-  return filled;
+  return withWriter(filled);
 }
 
 function missingArgument(plan: Plan, given: number): FormatError {

@@ -18,6 +18,7 @@ export interface Spec {
   /** The index of the argument. */
   arg: number;
   left: boolean;
+  /** Whether numbers are padded with zeros. Never with `left`, which overrides the flag. */
   zero: boolean;
   alternate: boolean;
   /** What precedes a signed value that is not negative: `"+"`, `" "` or `""`. */
@@ -31,7 +32,11 @@ export interface Spec {
   /** The size that the length modifier wraps an integer to, or 0 if there is none. */
   bits: number;
   longDouble: boolean;
+  quick: QuickWriter;
 }
+
+/** Stores the field for `arg` at `start` and returns its end, or -1 to leave it to general code. */
+export type QuickWriter = (bytes: Uint8Array, start: number, spec: Spec, arg: unknown) => number;
 
 /** The error for a `value`, argument `index`, that is not what `spec` needs. */
 export function mismatch(spec: Spec, needs: string, value: unknown, index = spec.arg): FormatError {

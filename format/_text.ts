@@ -30,17 +30,6 @@ export function objectText(spec: Spec, arg: object): string | Uint8Array | undef
 
 /** Renders text, cut to `limit` code points unless that is negative. */
 export function putString(out: ByteBuffer, spec: Spec, text: string, limit: number): void {
-  // In ASCII that is not cut, every unit is a code point; try that first.
-  if (limit < 0) {
-    const start = out.length;
-    const owed = openField(out, spec, "", text.length, false);
-    if (out.putAscii(text)) return out.repeat(SPACE, owed);
-    out.length = start;
-  }
-  putAnyString(out, spec, text, limit);
-}
-
-function putAnyString(out: ByteBuffer, spec: Spec, text: string, limit: number): void {
   // Counting can stop at the width when nothing is cut: longer text gets no padding.
   const most = limit < 0 ? spec.width : limit;
   let count = 0;

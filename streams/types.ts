@@ -7,8 +7,10 @@ export type StatusHandler<Stream> = { handle(sender: Stream, code: number): void
 
 /** How an input stream reads. */
 export interface InOptions {
-  /** How many bytes to read at once; 0 turns buffering off. The default, -1, starts at 64 KiB and grows
-   * to 256 KiB while the source fills it. */
+  /**
+   * How many bytes to read at once; 0 turns buffering off. The default, -1, starts at 64 KiB and
+   * grows to 256 KiB while the source fills it.
+   */
   bufSize?: number;
   /**
    * A `TextDecoder` label; by default UTF-8. A leading byte-order mark overrides it, except for
