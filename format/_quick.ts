@@ -13,6 +13,8 @@ export const QUICK_ROOM = SHORT;
 const DECLINED = -1;
 const MINUS = 0x2d;
 const POINT = 0x2e;
+const LOWER_HEX = new TextEncoder().encode("0123456789abcdef");
+const UPPER_HEX = new TextEncoder().encode("0123456789ABCDEF");
 
 /** The powers of ten that a double holds exactly. */
 const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, n) => +`1e${n}`);
@@ -75,9 +77,9 @@ function writeHex(bytes: Uint8Array, start: number, spec: Spec, arg: unknown): n
   const digits = (35 - Math.clz32(arg | 1)) >> 2;
   const count = spec.zero ? Math.max(digits, spec.width) : digits;
   const first = padBefore(bytes, start, spec, count);
-  const ten = spec.conversion === "x" ? 0x61 : 0x41;
+  const table = spec.conversion === "x" ? LOWER_HEX : UPPER_HEX;
   for (let rest = arg | 0, at = first + count; at > first; rest >>>= 4) {
-    bytes[--at] = (rest & 15) + ((rest & 15) < 10 ? ZERO : ten - 10);
+    bytes[--at] = table[rest & 15];
   }
   return padTo(bytes, first + count, start + spec.width);
 }
