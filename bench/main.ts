@@ -33,8 +33,8 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(lineJob("line() on 130 MB", log(130), 3));
     await race(lineJob("line(), CR LF", log(130, { eol: "\r\n" }), 2));
     await race(lineJob("line(), 10% not ASCII", log(130, { wideShare: 0.1 }), 2));
-    await race(asyncLineJob(log(130)));
   },
+  async: () => race(asyncLineJob(log(130))),
   tokens: () => race(tokenJob(log(130))),
   async format() {
     await race(sprintfJob());

@@ -1,14 +1,17 @@
 import { withWriter } from "./_quick.ts";
-import { abridge, type Literal, MAX_FIELD, type Spec } from "./_spec.ts";
+import { type QuickPlan, quickPlan } from "./_quick_plan.ts";
+import { abridge, MAX_FIELD, type Spec } from "./_spec.ts";
 import { FormatError } from "./format_error.ts";
 
 /** A parsed format. */
 export interface Plan {
   specs: Spec[];
   /** The literal text after the last specifier. */
-  tail: Literal;
+  tail: string;
   /** How many arguments it needs. */
   arity: number;
+  /** The format as the quick writers take it whole, if they can. */
+  quick: QuickPlan | undefined;
 }
 
 // %[position$][flags][width][.precision][length]conversion. Every part is optional, so the first
@@ -56,7 +59,7 @@ export function parse(format: string): Plan {
     }
     if (!CONVERSIONS.includes(conversion)) fail(`has the unknown conversion '${conversion}'`);
     const spec = {
-      before: literal(text),
+      before: text,
       source: abridge(source),
       conversion,
       left: flags.includes("-"),
@@ -75,9 +78,6 @@ export function parse(format: string): Plan {
     specs.push(withWriter(spec));
     text = "";
   }
-  return { specs, tail: literal(text + format.slice(end)), arity };
-}
-
-function literal(text: string): Literal {
-  return { text, byte: text.length === 1 && text < "\x80" ? text.charCodeAt(0) : -1 };
+  const tail = text + format.slice(end);
+  return { specs, tail, arity, quick: quickPlan(specs, tail) };
 }

@@ -36,7 +36,8 @@ function writerFor(spec: Omit<Spec, "quick">): QuickWriter {
   return "xX".includes(conversion) ? writeHex : decline;
 }
 
-function decline(): number {
+/** The writer of a field that has no quick form. */
+export function decline(): number {
   return DECLINED;
 }
 

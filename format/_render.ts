@@ -4,7 +4,8 @@ import { putFloat } from "./_float.ts";
 import { putInteger } from "./_integer.ts";
 import { parse, type Plan } from "./_parse.ts";
 import { QUICK_ROOM, withWriter } from "./_quick.ts";
-import { type Literal, MAX_FIELD, mismatch, type Spec } from "./_spec.ts";
+import { putQuickly } from "./_quick_plan.ts";
+import { MAX_FIELD, mismatch, type Spec } from "./_spec.ts";
 import { charText, objectText, putByteString, putString } from "./_text.ts";
 import { timeText } from "./_time.ts";
 import { FormatError } from "./format_error.ts";
@@ -13,18 +14,20 @@ type Texts = (string | Uint8Array | undefined)[];
 
 const plans = new BoundedCache(parse);
 
-/**
- * Appends the formatted `args` to `out`, and returns where they start; or throws and adds nothing.
- *
- * Objects are turned into text before anything is written, so a `toString` may use `out` itself.
- */
+/** Appends the formatted `args` to `out`, and returns where they start; or throws and adds nothing. */
 export function render(out: ByteBuffer, format: string, args: readonly unknown[]): number {
   if (typeof format !== "string") {
     throw new FormatError(`The format must be a string, not ${typeof format}`);
   }
   const plan = plans.get(format);
   if (args.length < plan.arity) throw missingArgument(plan, args.length);
-  const { specs } = plan;
+  const start = out.length;
+  if (plan.quick !== undefined && putQuickly(out, plan.quick, args)) return start;
+  return renderFields(out, plan, args);
+}
+
+/** Objects are turned into text before anything is written, so a `toString` may use `out` itself. */
+function renderFields(out: ByteBuffer, { specs, tail }: Plan, args: readonly unknown[]): number {
   const texts = objectTexts(specs, args);
   const start = out.length;
   try {
@@ -33,7 +36,7 @@ export function render(out: ByteBuffer, format: string, args: readonly unknown[]
       const spec = parsed.widthArg < 0 && parsed.precisionArg < 0
         ? parsed
         : fillStars(parsed, args);
-      putLiteral(out, spec.before);
+      out.putText(spec.before);
       const text = texts?.[i];
       const arg = text ?? args[spec.arg];
       const end = spec.quick(out.reserve(spec.width + QUICK_ROOM), out.length, spec, arg);
@@ -42,7 +45,7 @@ export function render(out: ByteBuffer, format: string, args: readonly unknown[]
       else if (typeof text === "string") putString(out, spec, text, spec.precision);
       else putByteString(out, spec, text);
     }
-    putLiteral(out, plan.tail);
+    out.putText(tail);
     return start;
   } catch (error) {
     out.length = start;
@@ -60,11 +63,6 @@ function objectTexts(specs: Spec[], args: readonly unknown[]): Texts | undefined
     }
   }
   return texts;
-}
-
-function putLiteral(out: ByteBuffer, { text, byte }: Literal): void {
-  if (byte >= 0) out.putByte(byte);
-  else if (text.length > 0) out.putText(text);
 }
 
 function putValue(out: ByteBuffer, spec: Spec, arg: unknown): void {

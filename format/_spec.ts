@@ -3,15 +3,9 @@ import { FormatError } from "./format_error.ts";
 /** The largest width or precision. */
 export const MAX_FIELD = 1_048_576;
 
-/** Literal text. Most is one ASCII character, whose `byte` is quicker to write; otherwise it is -1. */
-export interface Literal {
-  text: string;
-  byte: number;
-}
-
 /** One parsed specifier, with the literal text before it. */
 export interface Spec {
-  before: Literal;
+  before: string;
   /** The specifier as written, for messages. */
   source: string;
   conversion: string;

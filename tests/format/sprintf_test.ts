@@ -72,6 +72,23 @@ describe("sprintf", PURE, () => {
     );
   });
 
+  it("gives a whole format the text of its parts, whichever need the general path", () => {
+    const literal = fc.constantFrom("", " ", "a%%b", "é", "-".repeat(400));
+    const field = fc.oneof(
+      fc.tuple(fc.constantFrom("%s", "%-9s", "%600s"), fc.oneof(fc.string(), fc.constant("né"))),
+      fc.tuple(fc.constantFrom("%d", "%+6d", "%08X", "%u"), fc.oneof(fc.integer(), fc.bigInt())),
+      fc.tuple(fc.constantFrom("%f", "%.22f", "%e"), fc.double()),
+    );
+    fc.assert(fc.property(fc.array(fc.tuple(literal, field)), literal, (parts, tail) => {
+      const format = parts.map(([text, [spec]]) => text + spec).join("") + tail;
+      const texts = parts.map(([text, [spec, arg]]) =>
+        text + vsprintf(spec, [arg]).replaceAll("%", "%%")
+      );
+      const args = parts.map(([, [, arg]]) => arg);
+      assertEquals(vsprintf(format, args), (texts.join("") + tail).replaceAll("%%", "%"));
+    }));
+  });
+
   it("follows the C standard for %g that carries, with and without #", () =>
     check([
       ["%g %g %g", [999999.5, 0.0001, 0.00001], "1e+06 0.0001 1e-05"],
