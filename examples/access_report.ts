@@ -20,6 +20,7 @@ const WORD = IN_LINE.difference(" ");
 const BEFORE_TIME = IN_LINE.difference("[");
 const TIME = new CSet("0-9A-Za-z/: +-");
 const UNESCAPED = IN_LINE.difference('"\\');
+const BLANK = new CSet(" \t");
 const DIGITS = new CSet("0-9");
 
 const byStatus = new Map<string, number>();
@@ -74,6 +75,7 @@ function readRequest(log: InStream): boolean {
 function scan(log: InStream): void {
   while (!log.eof) {
     total.lines++;
+    log.skipToken(BLANK);
     if (!log.eol && !readRequest(log) && total.malformed++ === 0) {
       total.firstMalformed = total.lines;
     }

@@ -52,6 +52,7 @@ describe("the access report", PROCESSES, () => {
     using dir = tempDir();
     const files = {
       "plain.log": utf8(LOG),
+      "spaces.log": utf8(LOG.replace("\n\n", "\n \t\n")),
       "mark.log": utf8("\ufeff" + LOG.replaceAll("\n", "\r") + "\r"),
       "wide.log": utf16("\ufeff" + LOG.replaceAll("\n", "\r\n"), true),
       "log.gz": gzipSync(LOG),
