@@ -1,5 +1,5 @@
 import { LATIN1, UTF8 } from "./_codec.ts";
-import { checkCount } from "./_errors.ts";
+import { checkCount, failure } from "./_errors.ts";
 import { MemoryFile } from "./_memory_file.ts";
 import { OutStream } from "./out_stream.ts";
 import type { OutOptions } from "./types.ts";
@@ -39,7 +39,13 @@ export class OutMemory extends OutStream {
 
   /** The bytes written, decoded. It also works after `close()`. */
   text(): string {
-    return (this.encoding === "latin1" ? LATIN1 : UTF8).decode(this.#content());
+    const content = this.#content();
+    try {
+      return (this.encoding === "latin1" ? LATIN1 : UTF8).decode(content);
+    } catch (cause) {
+      const text = `${content.length} bytes are too many for one string; use bytes()`;
+      throw failure(this, "ERANGE", text, cause);
+    }
   }
 
   /** None, so that the call that passes `limit` is the one that throws. */

@@ -8,6 +8,9 @@ const NOT_ASCII = /[\u0080-\uffff]/;
 /** How many arguments one call is given. */
 const CHUNK = 8192;
 
+/** The length of V8's longest string. */
+const MAX_LENGTH = 2 ** 29 - 24;
+
 export function isAscii(text: string): boolean {
   return !NOT_ASCII.test(text);
 }
@@ -29,6 +32,9 @@ export function fromUnits(units: Uint8Array | Uint16Array): string {
 }
 
 export function bytesToBinary(bytes: Uint8Array): string {
+  if (bytes.length > MAX_LENGTH) {
+    throw new RangeError(`${bytes.length} bytes are more than the ${MAX_LENGTH} of one string`);
+  }
   return (bytes.length > 64 ? decodeAscii(bytes) : undefined) ?? fromUnits(bytes);
 }
 

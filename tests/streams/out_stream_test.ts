@@ -165,6 +165,13 @@ describe("OutMemory", PURE, () => {
     assertEquals([out.text(), out.open().text()], ["abcd", ""]);
   });
 
+  it("is ERANGE for more text than one string holds", () => {
+    using out = new OutMemory().open();
+    out.seek(2 ** 29);
+    out.put("a");
+    throwsCode("ERANGE", () => out.text(), "536870913 bytes");
+  });
+
   it("hands out copies", () => {
     using out = new OutMemory({ bufSize: 64 }).open();
     out.put("\ufeffa");

@@ -339,6 +339,7 @@ describe("PString conversion", PURE, () => {
       [() => string.setMinSize(1.5), "size"],
       [() => string.setSize(2 ** 31), "size must be below"],
       [() => string.setAt(0, 256), "byte"],
+      [() => string.assign(new Uint8Array(2 ** 29)), "536870912 bytes are more than"],
       [() => string.delete(0, -1), "length"],
       [() => string.mid(NaN), "start"],
       [() => string.assign(1.5), "not an integer"],
