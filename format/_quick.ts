@@ -7,9 +7,6 @@ import { SPACE, ZERO } from "./_field.ts";
 import { roundProduct } from "./_round_product.ts";
 import type { QuickWriter, Spec } from "./_spec.ts";
 
-/** No field that a writer takes is longer than this or its width. */
-export const QUICK_ROOM = SHORT;
-
 const DECLINED = -1;
 const MINUS = 0x2d;
 const POINT = 0x2e;
@@ -22,6 +19,11 @@ const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, n) => +`
 /** Completes `spec` with the writer that suits its conversion, flags and precision. */
 export function withWriter(spec: Omit<Spec, "quick">): Spec {
   return Object.assign(spec, { quick: writerFor(spec) });
+}
+
+/** The most bytes that the writer of `spec` stores: none takes a body longer than `SHORT`. */
+export function roomFor(spec: Spec): number {
+  return Math.max(spec.width, SHORT);
 }
 
 function writerFor(spec: Omit<Spec, "quick">): QuickWriter {

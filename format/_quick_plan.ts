@@ -1,9 +1,9 @@
 import type { ByteBuffer } from "./_byte_buffer.ts";
-import { decline, QUICK_ROOM } from "./_quick.ts";
-import type { Spec } from "./_spec.ts";
+import { decline, roomFor } from "./_quick.ts";
+import { hasStar, type Spec } from "./_spec.ts";
 
-/** The most room that a quick plan may need, which a `sprintf` has without growing its buffer. */
-const MAX_ROOM = 1024;
+/** The most room that a quick plan may need. */
+export const MAX_ROOM = 1024;
 
 /** A format whose literals are ASCII and whose every field has a quick writer. */
 export interface QuickPlan {
@@ -16,9 +16,8 @@ export interface QuickPlan {
 /** The quick plan for `specs` and the `tail` after them, if they can have one. */
 export function quickPlan(specs: Spec[], tail: string): QuickPlan | undefined {
   const literals = specs.map((spec) => spec.before).join("") + tail;
-  const room = specs.reduce((sum, spec) => sum + Math.max(spec.width, QUICK_ROOM), literals.length);
-  const isFixed = (spec: Spec): boolean =>
-    spec.quick !== decline && spec.widthArg < 0 && spec.precisionArg < 0;
+  const room = specs.reduce((sum, spec) => sum + roomFor(spec), literals.length);
+  const isFixed = (spec: Spec): boolean => spec.quick !== decline && !hasStar(spec);
   if (room > MAX_ROOM || /[^\0-\x7f]/.test(literals) || !specs.every(isFixed)) return undefined;
   const codes = (text: string): number[] => Array.from(text, (char) => char.charCodeAt(0));
   return {

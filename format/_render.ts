@@ -3,9 +3,9 @@ import type { ByteBuffer } from "./_byte_buffer.ts";
 import { putFloat } from "./_float.ts";
 import { putInteger } from "./_integer.ts";
 import { parse, type Plan } from "./_parse.ts";
-import { QUICK_ROOM, withWriter } from "./_quick.ts";
+import { roomFor, withWriter } from "./_quick.ts";
 import { putQuickly } from "./_quick_plan.ts";
-import { MAX_FIELD, mismatch, type Spec } from "./_spec.ts";
+import { hasStar, MAX_FIELD, mismatch, type Spec } from "./_spec.ts";
 import { charText, objectText, putByteString, putString } from "./_text.ts";
 import { timeText } from "./_time.ts";
 import { FormatError } from "./format_error.ts";
@@ -33,13 +33,11 @@ function renderFields(out: ByteBuffer, { specs, tail }: Plan, args: readonly unk
   try {
     for (let i = 0; i < specs.length; i++) {
       const parsed = specs[i];
-      const spec = parsed.widthArg < 0 && parsed.precisionArg < 0
-        ? parsed
-        : fillStars(parsed, args);
+      const spec = hasStar(parsed) ? fillStars(parsed, args) : parsed;
       out.putText(spec.before);
       const text = texts?.[i];
       const arg = text ?? args[spec.arg];
-      const end = spec.quick(out.reserve(spec.width + QUICK_ROOM), out.length, spec, arg);
+      const end = spec.quick(out.reserve(roomFor(spec)), out.length, spec, arg);
       if (end >= 0) out.length = end;
       else if (text === undefined) putValue(out, spec, arg);
       else if (typeof text === "string") putString(out, spec, text, spec.precision);

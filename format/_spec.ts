@@ -32,6 +32,11 @@ export interface Spec {
 /** Stores the field for `arg` at `start` and returns its end, or -1 to leave it to general code. */
 export type QuickWriter = (bytes: Uint8Array, start: number, spec: Spec, arg: unknown) => number;
 
+/** Whether the width or precision comes from an argument. */
+export function hasStar(spec: Spec): boolean {
+  return spec.widthArg >= 0 || spec.precisionArg >= 0;
+}
+
 /** The error for a `value`, argument `index`, that is not what `spec` needs. */
 export function mismatch(spec: Spec, needs: string, value: unknown, index = spec.arg): FormatError {
   return new FormatError(

@@ -1,6 +1,8 @@
 import { ByteBuffer } from "./_byte_buffer.ts";
+import { MAX_ROOM } from "./_quick_plan.ts";
 
-const CAPACITY = 1024;
+/** Enough for any quick plan, so that those never make the buffer grow. */
+const CAPACITY = MAX_ROOM;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** An argument list of each short length. Up to here, `fromCharCode` beats a call to the decoder. */

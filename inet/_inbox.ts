@@ -25,6 +25,11 @@ interface Slot<Item> {
   keepsAlive: boolean;
 }
 
+/** The error for a call that needs a socket before there is one. `advice` tells how to get one. */
+export function noSocket(owner: Named, advice: string): Error {
+  return failure(owner, "EINVAL", `No socket is open; ${advice}`);
+}
+
 /**
  * Waits on several sockets, with timeouts that lose nothing.
  *

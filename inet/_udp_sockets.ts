@@ -10,7 +10,7 @@ import { encodeText } from "../streams/_output_buffer.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { checkPort, endpointName } from "./_address.ts";
-import { Inbox } from "./_inbox.ts";
+import { Inbox, noSocket } from "./_inbox.ts";
 import { type Packet, UdpSocket } from "./_udp_socket.ts";
 import type { IpAddress } from "./ip_address.ts";
 import type { Endpoint } from "./types.ts";
@@ -39,7 +39,7 @@ export class UdpSockets {
   constructor(owner: Named, advice: string) {
     this.#owner = owner;
     this.inbox = new Inbox(owner, () => {
-      if (this.#sending === 0) throw failure(owner, "EINVAL", `No socket is open; ${advice}`);
+      if (this.#sending === 0) throw noSocket(owner, advice);
     });
   }
 

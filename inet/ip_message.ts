@@ -3,6 +3,7 @@ import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { endpointName } from "./_address.ts";
 import { Host } from "./_host.ts";
+import { noSocket } from "./_inbox.ts";
 import type { UdpSocket } from "./_udp_socket.ts";
 import { UdpSockets } from "./_udp_sockets.ts";
 import type { IpAddress } from "./ip_address.ts";
@@ -137,7 +138,7 @@ export class IpMessage implements Disposable {
 
   get #local(): Endpoint {
     this.#sockets.inbox.checkOpen();
-    if (this.#socket === undefined) throw failure(this, "EINVAL", `No socket is open; ${ADVICE}`);
+    if (this.#socket === undefined) throw noSocket(this, ADVICE);
     return this.#socket.local;
   }
 

@@ -1,6 +1,6 @@
-import { failure } from "../streams/_errors.ts";
 import { Acceptor } from "./_acceptor.ts";
 import { bindWith, endpointName, toEndpoint, withoutDelay } from "./_address.ts";
+import { noSocket } from "./_inbox.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import { IpStream } from "./ip_stream.ts";
 import type { Endpoint, SocketOptions } from "./types.ts";
@@ -32,7 +32,7 @@ export class IpStreamServer implements Disposable {
     // A bad option fails here, not at the first connection.
     new IpStream(undefined, 0, options);
     const checkReady = (): void => {
-      throw failure(this, "EINVAL", "No socket is open; call bind() first");
+      throw noSocket(this, "call bind() first");
     };
     this.#acceptor = new Acceptor(this, checkReady, (conn) => {
       const { ip, port } = toEndpoint(withoutDelay(conn as Deno.TcpConn).remoteAddr);

@@ -1,5 +1,5 @@
 import type { CSet } from "../strings/cset.ts";
-import { type Reader, toReader } from "./_async_medium.ts";
+import { ignore, type Reader, toReader } from "./_async_medium.ts";
 import { encodingName } from "./_encoding.ts";
 import { Input } from "./_input.ts";
 import { type ScanSettings, scanSettings } from "./_scan_settings.ts";
@@ -205,7 +205,7 @@ export class AsyncInStream extends AsyncIOBase {
       return this.#feed = { input, reader, isReading: false };
     };
     const source = this.#openSource(signal);
-    return source instanceof Promise ? source.then(attach).then(() => {}) : void attach(source);
+    return source instanceof Promise ? source.then(attach).then(ignore) : void attach(source);
   }
 
   /** Releases the source. */

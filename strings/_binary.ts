@@ -16,7 +16,7 @@ export function isAscii(text: string): boolean {
 }
 
 /** The text of `bytes` if they are all ASCII. The runtime decodes those at the speed of a copy. */
-export function decodeAscii(bytes: Uint8Array): string | undefined {
+function decodeAscii(bytes: Uint8Array): string | undefined {
   const text = decoder.decode(bytes);
   // Any other byte either shortens the text or becomes U+FFFD.
   return text.length === bytes.length && !text.includes("\ufffd") ? text : undefined;

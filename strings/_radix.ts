@@ -26,7 +26,7 @@ export function toInt64(value: number | bigint): bigint {
 }
 
 /** The value of the character `code` as a digit of `base`, or -1. */
-export function digitValue(code: number, base: number): number {
+function digitValue(code: number, base: number): number {
   let value: number;
   if (code >= 0x2e && code <= 0x39) value = code - 0x2e;
   else if (code >= 0x41 && code <= 0x5a) value = code - 0x41 + 12;

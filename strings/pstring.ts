@@ -296,9 +296,9 @@ export class PString {
   /** Replaces the first `target` from `offset`, or with `all` each one. */
   replace(target: PStringLike, subs: PStringLike, all: boolean = false, offset: number = 0): this {
     const [wanted, added] = [PString.#textOf(target), PString.#textOf(subs)];
-    const at = this.find(target, offset);
+    const at = this.find(PString.#of(wanted), offset);
     if (at === P_MAX_INDEX) return this;
-    if (!all) return this.splice(subs, at, wanted.length);
+    if (!all) return this.splice(PString.#of(added), at, wanted.length);
     const text = this.#text;
     return this.#set(text.slice(0, at) + replaceAll(text.slice(at), wanted, added, this.#fold));
   }
