@@ -1,4 +1,4 @@
-import { errorCode, type Named } from "../streams/_errors.ts";
+import { errorCode, type Named } from "../streams/_internal.ts";
 import { accepted } from "./_accepted.ts";
 import { Inbox } from "./_inbox.ts";
 import type { DuplexStream } from "./duplex_stream.ts";

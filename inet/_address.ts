@@ -1,4 +1,4 @@
-import { errorCode, failure, type Named, toStreamError } from "../streams/_errors.ts";
+import { errorCode, failure, type Named, toStreamError } from "../streams/_internal.ts";
 import type { StreamError } from "../streams/stream_error.ts";
 import { isMapped, parseIp } from "./_ip_text.ts";
 import { IpAddress } from "./ip_address.ts";

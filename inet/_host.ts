@@ -1,4 +1,4 @@
-import { failure, type Named } from "../streams/_errors.ts";
+import { failure, type Named } from "../streams/_internal.ts";
 import { StreamError } from "../streams/stream_error.ts";
 import { literalIp } from "./_address.ts";
 import { IpAddress } from "./ip_address.ts";

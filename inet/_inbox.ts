@@ -1,5 +1,12 @@
-import { CallQueue, type Patience } from "../streams/_call_queue.ts";
-import { cancellation, errorCode, failure, type Named, toStreamError } from "../streams/_errors.ts";
+import {
+  CallQueue,
+  cancellation,
+  errorCode,
+  failure,
+  type Named,
+  type Patience,
+  toStreamError,
+} from "../streams/_internal.ts";
 
 /** Failures that concern one peer, who has gone, and not the socket. */
 const PEER_GONE = ["ECONNABORTED", "ECONNREFUSED", "ECONNRESET", "ENOTCONN"];

@@ -1,4 +1,4 @@
-import { failure, type Named } from "../streams/_errors.ts";
+import { failure, type Named } from "../streams/_internal.ts";
 import { literalIp } from "./_address.ts";
 import type { UdpSocket } from "./_udp_socket.ts";
 import type { IpAddress } from "./ip_address.ts";

@@ -1,4 +1,4 @@
-import { failure, type Named } from "../streams/_errors.ts";
+import { failure, type Named } from "../streams/_internal.ts";
 import { bindWith, endpointName, reportedIp, toEndpoint } from "./_address.ts";
 import type { Port } from "./_inbox.ts";
 import type { IpAddress } from "./ip_address.ts";

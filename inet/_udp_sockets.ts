@@ -2,11 +2,11 @@ import {
   cancellation,
   checkBuffer,
   checkCount,
+  encodeText,
   failure,
   type Named,
   toStreamError,
-} from "../streams/_errors.ts";
-import { encodeText } from "../streams/_output_buffer.ts";
+} from "../streams/_internal.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { checkPort, endpointName } from "./_address.ts";

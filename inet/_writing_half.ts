@@ -1,4 +1,4 @@
-import { errorCode } from "../streams/_errors.ts";
+import { errorCode } from "../streams/_internal.ts";
 import { AsyncOutStream } from "../streams/async_out_stream.ts";
 import { IO_WRITING } from "../streams/constants.ts";
 import type { AsyncSink } from "../streams/types.ts";

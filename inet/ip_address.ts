@@ -1,4 +1,4 @@
-import { abridge } from "../format/_spec.ts";
+import { abridge } from "../format/_internal.ts";
 import { FORMAT_ADDRESS } from "../format/symbols.ts";
 import { ConversionError } from "../strings/conversion_error.ts";
 import { formatIp, parseIp } from "./_ip_text.ts";

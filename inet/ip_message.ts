@@ -1,4 +1,4 @@
-import { failure } from "../streams/_errors.ts";
+import { failure } from "../streams/_internal.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { endpointName } from "./_address.ts";

@@ -1,4 +1,4 @@
-import { errorCode } from "../streams/_errors.ts";
+import { errorCode } from "../streams/_internal.ts";
 import { IO_CONNECTING, IO_RESOLVED, IO_RESOLVING } from "../streams/constants.ts";
 import { checkPort, endpointName, socketError, toEndpoint, withoutDelay } from "./_address.ts";
 import { Host } from "./_host.ts";

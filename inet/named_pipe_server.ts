@@ -1,5 +1,4 @@
-import { ignore } from "../streams/_async_medium.ts";
-import { errorCode, toStreamError } from "../streams/_errors.ts";
+import { errorCode, ignore, toStreamError } from "../streams/_internal.ts";
 import type { StreamError } from "../streams/stream_error.ts";
 import { Acceptor } from "./_acceptor.ts";
 import {

@@ -1,4 +1,4 @@
-import { failure } from "../streams/_errors.ts";
+import { failure } from "../streams/_internal.ts";
 import { checkHostName, deniedLookUp, literalIp } from "./_address.ts";
 import { phostbyname } from "./phostbyname.ts";
 

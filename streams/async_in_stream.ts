@@ -1,9 +1,9 @@
 import type { CSet } from "../strings/cset.ts";
-import { ignore, type Reader, toReader } from "./_async_medium.ts";
-import { encodingName } from "./_encoding.ts";
-import { Input } from "./_input.ts";
-import { type ScanSettings, scanSettings } from "./_scan_settings.ts";
-import type { Scanner } from "./_scanner.ts";
+import { ignore, type Reader, toReader } from "./_media/async_medium.ts";
+import { encodingName } from "./_encodings/encoding.ts";
+import { Input } from "./_reading/input.ts";
+import { type ScanSettings, scanSettings } from "./_reading/scan_settings.ts";
+import type { Scanner } from "./_reading/scanner.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import { IO_EOF, IO_READING } from "./constants.ts";
 import type { StreamError } from "./stream_error.ts";

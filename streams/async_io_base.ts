@@ -1,6 +1,6 @@
-import { CallQueue, checkTimeout } from "./_call_queue.ts";
-import { cancellation } from "./_errors.ts";
-import { MAX_OFFSET_32 } from "./_seek.ts";
+import { CallQueue, checkTimeout } from "./_waiting/call_queue.ts";
+import { cancellation } from "./_errors/failure.ts";
+import { MAX_OFFSET_32 } from "./_media/seek.ts";
 import { IO_BEGIN, IO_CLOSING } from "./constants.ts";
 import { StreamBase } from "./stream_base.ts";
 import type { SeekMode, WaitOptions } from "./types.ts";

@@ -1,9 +1,11 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { ignore, toWriter } from "./_async_medium.ts";
-import { AsyncOutput } from "./_async_output.ts";
-import { checkBuffer, failure, toStreamError } from "./_errors.ts";
-import { type OutputBuffer, type PutSettings, putSettings } from "./_output_buffer.ts";
+import { ignore, toWriter } from "./_media/async_medium.ts";
+import { AsyncOutput } from "./_writing/async_output.ts";
+import { checkBuffer } from "./_errors/checks.ts";
+import { failure } from "./_errors/failure.ts";
+import { toStreamError } from "./_errors/system_error.ts";
+import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import { IO_WRITING } from "./constants.ts";
 import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";

@@ -1,5 +1,5 @@
-import { failure } from "./_errors.ts";
-import { toPath } from "./_path.ts";
+import { failure } from "./_errors/failure.ts";
+import { toPath } from "./_media/path.ts";
 import { InStream } from "./in_stream.ts";
 import type { InOptions } from "./types.ts";
 

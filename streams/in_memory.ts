@@ -1,5 +1,5 @@
-import { MemoryFile } from "./_memory_file.ts";
-import { encodeText } from "./_output_buffer.ts";
+import { MemoryFile } from "./_media/memory_file.ts";
+import { encodeText } from "./_writing/output_buffer.ts";
 import { InStream } from "./in_stream.ts";
 import type { InOptions } from "./types.ts";
 

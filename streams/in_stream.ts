@@ -1,9 +1,9 @@
 import type { CSet } from "../strings/cset.ts";
-import { encodingName } from "./_encoding.ts";
-import { Input } from "./_input.ts";
-import { type ScanSettings, scanSettings } from "./_scan_settings.ts";
-import type { Scanner } from "./_scanner.ts";
-import type { Medium } from "./_seek.ts";
+import { encodingName } from "./_encodings/encoding.ts";
+import { Input } from "./_reading/input.ts";
+import { type ScanSettings, scanSettings } from "./_reading/scan_settings.ts";
+import type { Scanner } from "./_reading/scanner.ts";
+import type { Medium } from "./_media/seek.ts";
 import { IO_EOF, IO_READING } from "./constants.ts";
 import { IOBase } from "./io_base.ts";
 import type { InOptions, SeekMode, SyncSource, WrapOptions } from "./types.ts";

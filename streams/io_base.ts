@@ -1,5 +1,5 @@
-import { toStreamError } from "./_errors.ts";
-import { MAX_OFFSET_32 } from "./_seek.ts";
+import { toStreamError } from "./_errors/system_error.ts";
+import { MAX_OFFSET_32 } from "./_media/seek.ts";
 import { IO_BEGIN, IO_CLOSING } from "./constants.ts";
 import { StreamBase } from "./stream_base.ts";
 import type { SeekMode } from "./types.ts";

@@ -1,5 +1,6 @@
-import { checkCount, errorCode } from "./_errors.ts";
-import { toPath } from "./_path.ts";
+import { checkCount } from "./_errors/checks.ts";
+import { errorCode } from "./_errors/system_error.ts";
+import { toPath } from "./_media/path.ts";
 import { IO_END } from "./constants.ts";
 import { OutStream } from "./out_stream.ts";
 import type { OutFileOptions } from "./types.ts";

@@ -1,6 +1,7 @@
-import { LATIN1, UTF8 } from "./_codec.ts";
-import { checkCount, failure } from "./_errors.ts";
-import { MemoryFile } from "./_memory_file.ts";
+import { LATIN1, UTF8 } from "./_encodings/codec.ts";
+import { checkCount } from "./_errors/checks.ts";
+import { failure } from "./_errors/failure.ts";
+import { MemoryFile } from "./_media/memory_file.ts";
 import { OutStream } from "./out_stream.ts";
 import type { OutOptions } from "./types.ts";
 

@@ -1,10 +1,11 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { checkBuffer, toStreamError } from "./_errors.ts";
-import { flushAtExit, forget } from "./_exit.ts";
-import { Output } from "./_output.ts";
-import { type OutputBuffer, type PutSettings, putSettings } from "./_output_buffer.ts";
-import type { Medium } from "./_seek.ts";
+import { checkBuffer } from "./_errors/checks.ts";
+import { toStreamError } from "./_errors/system_error.ts";
+import { flushAtExit, forget } from "./_writing/exit.ts";
+import { Output } from "./_writing/output.ts";
+import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
+import type { Medium } from "./_media/seek.ts";
 import { IO_CLOSING, IO_WRITING } from "./constants.ts";
 import { IOBase } from "./io_base.ts";
 import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";

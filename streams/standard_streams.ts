@@ -1,5 +1,5 @@
-import { errorCode } from "./_errors.ts";
-import { flushOrReport, STDOUT_NAME } from "./_exit.ts";
+import { errorCode } from "./_errors/system_error.ts";
+import { flushOrReport, STDOUT_NAME } from "./_writing/exit.ts";
 import { IO_CREATED } from "./constants.ts";
 import { InStream } from "./in_stream.ts";
 import { OutStream } from "./out_stream.ts";

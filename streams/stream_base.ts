@@ -1,5 +1,7 @@
-import { checkCount, failure, toStreamError } from "./_errors.ts";
-import { checkOffset, MAX_OFFSET_32 } from "./_seek.ts";
+import { checkCount } from "./_errors/checks.ts";
+import { failure } from "./_errors/failure.ts";
+import { toStreamError } from "./_errors/system_error.ts";
+import { checkOffset, MAX_OFFSET_32 } from "./_media/seek.ts";
 import { IO_CLOSED, IO_CREATED, IO_OPENED, IO_OPENING } from "./constants.ts";
 import type { StreamError } from "./stream_error.ts";
 import type { StatusHandler } from "./types.ts";

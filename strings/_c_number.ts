@@ -1,6 +1,6 @@
 // C's strtoll, strtoull and strtod: they read what they can from the start, and give 0 for nothing.
 
-import { shiftToEven } from "../format/_hex_float.ts";
+import { shiftToEven } from "../format/_internal.ts";
 import { skipSpace } from "./_binary.ts";
 import { checkBase, readDigits, UINT64_MAX } from "./_radix.ts";
 

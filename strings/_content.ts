@@ -1,4 +1,4 @@
-import { bytesOf } from "../format/_text.ts";
+import { bytesOf } from "../format/_internal.ts";
 import { bytesToBinary, fromUnits, textToBinary } from "./_binary.ts";
 import { ByteStore } from "./_byte_store.ts";
 import { P_MAX_INDEX } from "./p_max_index.ts";

@@ -1,4 +1,4 @@
-import { BoundedCache } from "../format/_bounded_cache.ts";
+import { BoundedCache } from "../format/_internal.ts";
 import { contains, parseSpec, type Ranges } from "./_ranges.ts";
 
 /** The members of a character set, in the form that scanners test fastest. */

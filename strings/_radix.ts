@@ -1,4 +1,4 @@
-import { abridge } from "../format/_spec.ts";
+import { abridge } from "../format/_internal.ts";
 import { ConversionError } from "./conversion_error.ts";
 
 export const INT64_MIN = -(2n ** 63n);

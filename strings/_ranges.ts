@@ -1,4 +1,4 @@
-import { abridge } from "../format/_spec.ts";
+import { abridge } from "../format/_internal.ts";
 
 /** One past the last code point. */
 export const CODE_LIMIT = 0x110000;

@@ -1,5 +1,4 @@
-import { ByteBuffer } from "../format/_byte_buffer.ts";
-import { render } from "../format/_render.ts";
+import { ByteBuffer, render } from "../format/_internal.ts";
 import type { FormatArgs } from "../format/format_args.ts";
 import { sprintf } from "../format/sprintf.ts";
 import { FORMAT_BYTES } from "../format/symbols.ts";

@@ -1,4 +1,5 @@
-// Fails unless the library's imports are static, stay inside it, and point one way.
+// Fails unless the library's imports are static, stay inside it, point one way, and reach another
+// folder only through its public files and its `_internal.ts`.
 
 /** Each folder may import from itself and from those before it. */
 const LAYERS = ["format", "strings", "streams", "inet"];
@@ -14,13 +15,20 @@ function layerOf(url: string): number {
   return LAYERS.findIndex((folder) => url.startsWith(`${ROOT}${folder}/`));
 }
 
+/** Whether `url` is a file that only its own folder may import. */
+function isPrivate(url: string): boolean {
+  return /^\w+\/(?!_internal\.ts$)(?:.*\/)?_/.test(url.slice(ROOT.length));
+}
+
 function* faultsOf({ specifier: from, dependencies = [] }: Module): Generator<string> {
   for (const { specifier, isDynamic } of dependencies) {
-    const to = specifier.startsWith(".") ? layerOf(new URL(specifier, from).href) : -1;
+    const url = specifier.startsWith(".") ? new URL(specifier, from).href : specifier;
+    const to = layerOf(url);
     const what = `${from.slice(ROOT.length)} imports ${specifier}`;
     if (isDynamic) yield `${what} dynamically`;
     else if (to < 0) yield `${what}, which is outside the library`;
     else if (to > layerOf(from)) yield `${what}, against the order ${LAYERS.join(", ")}`;
+    else if (to < layerOf(from) && isPrivate(url)) yield `${what}, past ${LAYERS[to]}/_internal.ts`;
   }
 }
 

@@ -1,7 +1,7 @@
 // Calls the machine's own vsnprintf. The arguments are laid out by hand, as x86-64 passes them on
 // the stack, so no C compiler is needed.
 
-import { decompose } from "../../format/_decimal.ts";
+import { decompose } from "../../format/_internal.ts";
 
 /** An argument, tagged with the C type it is passed as. */
 export type CArgument = { integer: bigint } | { double: number } | { longDouble: number } | {

@@ -1,8 +1,8 @@
-import type { Named } from "./_errors.ts";
-import { OutputBuffer, type PutSettings } from "./_output_buffer.ts";
-import { Progress } from "./_progress.ts";
-import { type Medium, Seeker, type SeekRequest } from "./_seek.ts";
-import type { StreamError } from "./stream_error.ts";
+import type { Named } from "../_errors/failure.ts";
+import { OutputBuffer, type PutSettings } from "./output_buffer.ts";
+import { Progress } from "../_media/progress.ts";
+import { type Medium, Seeker, type SeekRequest } from "../_media/seek.ts";
+import type { StreamError } from "../stream_error.ts";
 
 const NOTHING = new Uint8Array(0);
 

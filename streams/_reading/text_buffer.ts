@@ -1,12 +1,18 @@
-import { codeOf, INCOMPLETE, INVALID, packChar, sizeOf } from "../strings/_utf8.ts";
-import { type Codec, UTF8 } from "./_codec.ts";
-import { DEFAULT_ENCODING, type Encoding, encodingName, HEAD_SIZE, sniff } from "./_encoding.ts";
-import { failure, type Named } from "./_errors.ts";
-import { InputBuffer, type ReadSizes } from "./_input_buffer.ts";
-import type { ScanSettings } from "./_scan_settings.ts";
-import { TextWindow } from "./_text_window.ts";
-import { Transcoder } from "./_transcoder.ts";
-import type { StreamError } from "./stream_error.ts";
+import { codeOf, INCOMPLETE, INVALID, packChar, sizeOf } from "../../strings/_internal.ts";
+import { type Codec, UTF8 } from "../_encodings/codec.ts";
+import {
+  DEFAULT_ENCODING,
+  type Encoding,
+  encodingName,
+  HEAD_SIZE,
+  sniff,
+} from "../_encodings/encoding.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import { InputBuffer, type ReadSizes } from "./input_buffer.ts";
+import type { ScanSettings } from "./scan_settings.ts";
+import { TextWindow } from "./text_window.ts";
+import { Transcoder } from "../_encodings/transcoder.ts";
+import type { StreamError } from "../stream_error.ts";
 
 /** An input buffer that knows its encoding, and turns its bytes into characters and strings. */
 export class TextBuffer extends InputBuffer {

@@ -1,8 +1,8 @@
 // What users hold, reduced to one shape for reading and one for writing.
 
-import { failure, type Named } from "./_errors.ts";
-import type { Medium } from "./_seek.ts";
-import type { AsyncSink, AsyncSource } from "./types.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import type { Medium } from "./seek.ts";
+import type { AsyncSink, AsyncSource } from "../types.ts";
 
 export interface Reader {
   /** The user's object, which may be able to seek. */

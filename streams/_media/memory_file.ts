@@ -1,4 +1,4 @@
-import { ByteBuffer } from "../format/_byte_buffer.ts";
+import { ByteBuffer } from "../../format/_internal.ts";
 
 /** A file in memory. As in a real one, a write after a seek past the end leaves zeros between. */
 export class MemoryFile {

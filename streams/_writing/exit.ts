@@ -1,4 +1,4 @@
-import type { StreamError } from "./stream_error.ts";
+import type { StreamError } from "../stream_error.ts";
 
 export const STDOUT_NAME = "<stdout>";
 

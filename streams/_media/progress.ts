@@ -1,4 +1,4 @@
-import { failure, type Named } from "./_errors.ts";
+import { failure, type Named } from "../_errors/failure.ts";
 
 const MAX_STALLS = 100;
 

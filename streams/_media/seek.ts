@@ -1,6 +1,7 @@
-import { checkChoice, failure, type Named } from "./_errors.ts";
-import { IO_BEGIN, IO_CURRENT, IO_END } from "./constants.ts";
-import type { SeekMode } from "./types.ts";
+import { checkChoice } from "../_errors/checks.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import { IO_BEGIN, IO_CURRENT, IO_END } from "../constants.ts";
+import type { SeekMode } from "../types.ts";
 
 /** The largest offset of `tell` and `seek`. */
 export const MAX_OFFSET_32 = 2 ** 31 - 1;

@@ -1,10 +1,9 @@
-import { ByteBuffer } from "../format/_byte_buffer.ts";
-import { render } from "../format/_render.ts";
-import { bytesOf } from "../format/_text.ts";
-import { binaryToBytes, isAscii } from "../strings/_binary.ts";
-import type { PStringLike } from "../strings/pstring.ts";
-import { checkChoice, checkCount, failure, type Named } from "./_errors.ts";
-import type { OutOptions } from "./types.ts";
+import { ByteBuffer, bytesOf, render } from "../../format/_internal.ts";
+import { binaryToBytes, isAscii } from "../../strings/_internal.ts";
+import type { PStringLike } from "../../strings/pstring.ts";
+import { checkChoice, checkCount } from "../_errors/checks.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import type { OutOptions } from "../types.ts";
 
 const encoder = new TextEncoder();
 

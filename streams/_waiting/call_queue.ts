@@ -1,4 +1,4 @@
-import { cancellation, failure, type Named, timedOut } from "./_errors.ts";
+import { cancellation, failure, type Named, timedOut } from "../_errors/failure.ts";
 
 /** The longest delay of one timer. */
 const MAX_DELAY = 2 ** 31 - 1;

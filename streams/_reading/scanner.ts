@@ -1,11 +1,18 @@
-import { type Members, membersOf } from "../strings/_members.ts";
-import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../strings/_utf8.ts";
-import type { CSet } from "../strings/cset.ts";
-import { UTF16BE } from "./_codec.ts";
-import { checkCount, failure } from "./_errors.ts";
-import { TextBuffer } from "./_text_buffer.ts";
-import { EOF_CHAR } from "./constants.ts";
-import type { StreamError } from "./stream_error.ts";
+import {
+  codeOf,
+  INCOMPLETE,
+  INVALID,
+  type Members,
+  membersOf,
+  sizeOf,
+} from "../../strings/_internal.ts";
+import type { CSet } from "../../strings/cset.ts";
+import { UTF16BE } from "../_encodings/codec.ts";
+import { checkCount } from "../_errors/checks.ts";
+import { failure } from "../_errors/failure.ts";
+import { TextBuffer } from "./text_buffer.ts";
+import { EOF_CHAR } from "../constants.ts";
+import type { StreamError } from "../stream_error.ts";
 
 const LF = 0x0a;
 const CR = 0x0d;

@@ -1,10 +1,11 @@
-import { checkBuffer, failure, type Named } from "./_errors.ts";
-import type { ReadSizes } from "./_input_buffer.ts";
-import { Progress } from "./_progress.ts";
-import type { ScanSettings } from "./_scan_settings.ts";
-import { Scanner } from "./_scanner.ts";
-import { type Medium, Seeker, type SeekRequest } from "./_seek.ts";
-import type { CSet } from "../strings/cset.ts";
+import { checkBuffer } from "../_errors/checks.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import type { ReadSizes } from "./input_buffer.ts";
+import { Progress } from "../_media/progress.ts";
+import type { ScanSettings } from "./scan_settings.ts";
+import { Scanner } from "./scanner.ts";
+import { type Medium, Seeker, type SeekRequest } from "../_media/seek.ts";
+import type { CSet } from "../../strings/cset.ts";
 
 /** What an open input stream holds, synchronous or not: a scanner, and its ties to the source. */
 export class Input {

@@ -1,6 +1,7 @@
-import { type Encoding, encodingFor } from "./_encoding.ts";
-import { checkChoice, checkCount, type Named } from "./_errors.ts";
-import type { InOptions } from "./types.ts";
+import { type Encoding, encodingFor } from "../_encodings/encoding.ts";
+import { checkChoice, checkCount } from "../_errors/checks.ts";
+import type { Named } from "../_errors/failure.ts";
+import type { InOptions } from "../types.ts";
 
 /** The options of an input stream, checked. */
 export interface ScanSettings {

@@ -1,5 +1,10 @@
-import { bytesToBinary } from "../strings/_binary.ts";
-import { decodeUtf8, INCOMPLETE, INVALID, packChar } from "../strings/_utf8.ts";
+import {
+  bytesToBinary,
+  decodeUtf8,
+  INCOMPLETE,
+  INVALID,
+  packChar,
+} from "../../strings/_internal.ts";
 
 /** How bytes spell characters. It keeps no state, so it can start at any character. */
 export interface Codec {

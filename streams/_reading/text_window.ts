@@ -1,4 +1,4 @@
-import { type Codec, UTF8 } from "./_codec.ts";
+import { type Codec, UTF8 } from "../_encodings/codec.ts";
 
 /**
  * How many bytes are decoded at once. A slice keeps its whole window alive, so a larger one would

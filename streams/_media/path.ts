@@ -1,4 +1,4 @@
-import { failure } from "./_errors.ts";
+import { failure } from "../_errors/failure.ts";
 
 /** The path of a file name or `file:` URL. */
 export function toPath(name: string | URL): string {

@@ -1,7 +1,7 @@
-import { INVALID, packChar } from "../strings/_utf8.ts";
-import { type Codec, LATIN1, UTF16BE, UTF16LE, UTF8 } from "./_codec.ts";
-import { failure, type Named } from "./_errors.ts";
-import { LegacyCodec } from "./_legacy_codec.ts";
+import { INVALID, packChar } from "../../strings/_internal.ts";
+import { type Codec, LATIN1, UTF16BE, UTF16LE, UTF8 } from "./codec.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import { LegacyCodec } from "./legacy_codec.ts";
 
 /** How many leading bytes can bear on the encoding. */
 export const HEAD_SIZE = 8;

@@ -1,7 +1,8 @@
-import type { Writer } from "./_async_medium.ts";
-import { type Named, toStreamError } from "./_errors.ts";
-import { Output } from "./_output.ts";
-import type { PutSettings } from "./_output_buffer.ts";
+import type { Writer } from "../_media/async_medium.ts";
+import type { Named } from "../_errors/failure.ts";
+import { toStreamError } from "../_errors/system_error.ts";
+import { Output } from "./output.ts";
+import type { PutSettings } from "./output_buffer.ts";
 
 /** Bytes on their way, and the offset to go to after them if a seek inside the buffer named one. */
 interface Parcel {

@@ -1,5 +1,5 @@
-import { INCOMPLETE, INVALID, packChar } from "../strings/_utf8.ts";
-import { type Codec, decoderFor } from "./_codec.ts";
+import { INCOMPLETE, INVALID, packChar } from "../../strings/_internal.ts";
+import { type Codec, decoderFor } from "./codec.ts";
 
 const MAX_KNOWN = 1 << 16;
 

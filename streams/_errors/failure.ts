@@ -1,0 +1,23 @@
+import { StreamError } from "../stream_error.ts";
+
+/** Whatever an error is about. */
+export interface Named {
+  readonly streamName: string;
+  /** The error's `stream`, if that is not this object. */
+  readonly stream?: object;
+}
+
+/** An error whose message ends with the name of its stream. */
+export function failure(about: Named, code: string, text: string, cause?: unknown): StreamError {
+  const stream = "stream" in about ? about.stream : about;
+  const message = `${text} [${about.streamName}]`;
+  return new StreamError(code, message, cause === undefined ? { stream } : { stream, cause });
+}
+
+export function cancellation(stream: Named, cause?: unknown): StreamError {
+  return failure(stream, "ECANCELED", "The operation was cancelled", cause);
+}
+
+export function timedOut(stream: Named, timeout: number): StreamError {
+  return failure(stream, "ETIMEDOUT", `Timed out after ${timeout} ms`);
+}
