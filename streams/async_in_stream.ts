@@ -4,6 +4,7 @@ import { encodingName } from "./_encodings/encoding.ts";
 import { Input } from "./_reading/input.ts";
 import { type ScanSettings, scanSettings } from "./_reading/scan_settings.ts";
 import type { Scanner } from "./_reading/scanner.ts";
+import { buffers } from "./_reading/unread_bytes.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import { IO_EOF, IO_READING } from "./constants.ts";
 import type { StreamError } from "./stream_error.ts";
@@ -202,6 +203,7 @@ export class AsyncInStream extends AsyncIOBase {
       const reader = toReader(this, source, this.#autoClose);
       if (signal.aborted) return reader.release();
       const input = new Input(this, this.readSizes, this.#settings, reader.medium);
+      buffers.set(this, input.scanner);
       return this.#feed = { input, reader, isReading: false };
     };
     const source = this.#openSource(signal);

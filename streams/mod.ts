@@ -24,6 +24,7 @@ export * from "./in_memory.ts";
 export * from "./in_stream.ts";
 export * from "./io_base.ts";
 export * from "./log_file.ts";
+export * from "./number_type.ts";
 export * from "./out_file.ts";
 export * from "./out_md5.ts";
 export * from "./out_memory.ts";

@@ -72,6 +72,11 @@ export class Scanner extends TextBuffer {
     return this.offset;
   }
 
+  /** How many bytes are held, once a late LF is dropped. */
+  unread(): number | undefined {
+    return this.#dropLf() ? this.end - this.pos : undefined;
+  }
+
   /** True once a byte or the end is at hand. */
   atHand(): true | undefined {
     return (this.#dropLf() && (this.pos < this.end || this.ended)) || undefined;
