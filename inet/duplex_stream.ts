@@ -5,8 +5,8 @@ import { IO_CLOSED, IO_CONNECTED, IO_WRITING } from "../streams/constants.ts";
 import type { StreamError } from "../streams/stream_error.ts";
 import type { AsyncSource } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { accepted } from "./_accepted.ts";
-import { WritingHalf } from "./_writing_half.ts";
+import { accepted } from "./_connections/accepted.ts";
+import { WritingHalf } from "./_connections/writing_half.ts";
 import type { SocketOptions } from "./types.ts";
 
 const LIMIT = 16 * 1024 * 1024;

@@ -1,7 +1,7 @@
 import { abridge } from "../format/_internal.ts";
 import { FORMAT_ADDRESS } from "../format/symbols.ts";
 import { ConversionError } from "../strings/conversion_error.ts";
-import { formatIp, parseIp } from "./_ip_text.ts";
+import { formatIp, parseIp } from "./_addresses/ip_text.ts";
 
 /**
  * An immutable IPv4 or IPv6 address.

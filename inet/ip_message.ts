@@ -1,11 +1,11 @@
 import { failure } from "../streams/_internal.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { endpointName } from "./_address.ts";
-import { Host } from "./_host.ts";
-import { noSocket } from "./_inbox.ts";
-import type { UdpSocket } from "./_udp_socket.ts";
-import { UdpSockets } from "./_udp_sockets.ts";
+import { endpointName } from "./_addresses/address.ts";
+import { Host } from "./_addresses/host.ts";
+import { noSocket } from "./_waiting/inbox.ts";
+import type { UdpSocket } from "./_datagrams/udp_socket.ts";
+import { UdpSockets } from "./_datagrams/udp_sockets.ts";
 import type { IpAddress } from "./ip_address.ts";
 import type { Datagram, Endpoint } from "./types.ts";
 

@@ -1,11 +1,11 @@
 import { failure, toStreamError } from "../streams/_internal.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { endpointName } from "./_address.ts";
-import { Host } from "./_host.ts";
-import { joinMulticast } from "./_multicast.ts";
-import type { UdpSocket } from "./_udp_socket.ts";
-import { type Origin, UdpSockets } from "./_udp_sockets.ts";
+import { endpointName } from "./_addresses/address.ts";
+import { Host } from "./_addresses/host.ts";
+import { joinMulticast } from "./_datagrams/multicast.ts";
+import type { UdpSocket } from "./_datagrams/udp_socket.ts";
+import { type Origin, UdpSockets } from "./_datagrams/udp_sockets.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import type { Endpoint, ServerDatagram } from "./types.ts";
 

@@ -1,7 +1,13 @@
 import { errorCode } from "../streams/_internal.ts";
 import { IO_CONNECTING, IO_RESOLVED, IO_RESOLVING } from "../streams/constants.ts";
-import { checkPort, endpointName, socketError, toEndpoint, withoutDelay } from "./_address.ts";
-import { Host } from "./_host.ts";
+import {
+  checkPort,
+  endpointName,
+  socketError,
+  toEndpoint,
+  withoutDelay,
+} from "./_addresses/address.ts";
+import { Host } from "./_addresses/host.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { IpAddress } from "./ip_address.ts";
 import type { SocketOptions } from "./types.ts";

@@ -1,6 +1,6 @@
-import { Acceptor } from "./_acceptor.ts";
-import { bindWith, endpointName, toEndpoint, withoutDelay } from "./_address.ts";
-import { noSocket } from "./_inbox.ts";
+import { Acceptor } from "./_connections/acceptor.ts";
+import { bindWith, endpointName, toEndpoint, withoutDelay } from "./_addresses/address.ts";
+import { noSocket } from "./_waiting/inbox.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import { IpStream } from "./ip_stream.ts";
 import type { Endpoint, SocketOptions } from "./types.ts";

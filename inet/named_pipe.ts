@@ -1,5 +1,5 @@
 import { IO_CONNECTING } from "../streams/constants.ts";
-import { pipePath, unsettled } from "./_socket_file.ts";
+import { pipePath, unsettled } from "./_connections/socket_file.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { SocketOptions } from "./types.ts";
 

@@ -1,6 +1,6 @@
 import { errorCode, ignore, toStreamError } from "../streams/_internal.ts";
 import type { StreamError } from "../streams/stream_error.ts";
-import { Acceptor } from "./_acceptor.ts";
+import { Acceptor } from "./_connections/acceptor.ts";
 import {
   claimed,
   inUse,
@@ -10,7 +10,7 @@ import {
   requireSocket,
   settleAfter,
   unsettled,
-} from "./_socket_file.ts";
+} from "./_connections/socket_file.ts";
 import { NamedPipe } from "./named_pipe.ts";
 import type { SocketOptions } from "./types.ts";
 

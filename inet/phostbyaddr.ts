@@ -1,4 +1,4 @@
-import { deniedLookUp, literalIp } from "./_address.ts";
+import { deniedLookUp, literalIp } from "./_addresses/address.ts";
 import type { IpAddress } from "./ip_address.ts";
 
 /**

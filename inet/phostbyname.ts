@@ -1,4 +1,10 @@
-import { checkHostName, deniedLookUp, literalIp, reportedIp, unknownHost } from "./_address.ts";
+import {
+  checkHostName,
+  deniedLookUp,
+  literalIp,
+  reportedIp,
+  unknownHost,
+} from "./_addresses/address.ts";
 import type { IpAddress } from "./ip_address.ts";
 
 /**

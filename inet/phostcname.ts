@@ -1,5 +1,5 @@
 import { failure } from "../streams/_internal.ts";
-import { checkHostName, deniedLookUp, literalIp } from "./_address.ts";
+import { checkHostName, deniedLookUp, literalIp } from "./_addresses/address.ts";
 import { phostbyname } from "./phostbyname.ts";
 
 const MAX_ALIASES = 16;

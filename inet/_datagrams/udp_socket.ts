@@ -1,8 +1,8 @@
-import { failure, type Named } from "../streams/_internal.ts";
-import { bindWith, endpointName, reportedIp, toEndpoint } from "./_address.ts";
-import type { Port } from "./_inbox.ts";
-import type { IpAddress } from "./ip_address.ts";
-import type { Endpoint } from "./types.ts";
+import { failure, type Named } from "../../streams/_internal.ts";
+import { bindWith, endpointName, reportedIp, toEndpoint } from "../_addresses/address.ts";
+import type { Port } from "../_waiting/inbox.ts";
+import type { IpAddress } from "../ip_address.ts";
+import type { Endpoint } from "../types.ts";
 
 /** What a receive gives: a view of the socket's buffer, valid until its next receive, and a sender. */
 export type Packet = [Uint8Array<ArrayBuffer>, Deno.Addr];

@@ -1,8 +1,8 @@
-import { errorCode, failure, type Named, toStreamError } from "../streams/_internal.ts";
-import type { StreamError } from "../streams/stream_error.ts";
-import { isMapped, parseIp } from "./_ip_text.ts";
-import { IpAddress } from "./ip_address.ts";
-import type { Endpoint } from "./types.ts";
+import { errorCode, failure, type Named, toStreamError } from "../../streams/_internal.ts";
+import type { StreamError } from "../../streams/stream_error.ts";
+import { isMapped, parseIp } from "./ip_text.ts";
+import { IpAddress } from "../ip_address.ts";
+import type { Endpoint } from "../types.ts";
 
 /** `host:port`, for messages. */
 export function endpointName(host: IpAddress | string | undefined, port: number): string {

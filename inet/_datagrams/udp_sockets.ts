@@ -6,14 +6,14 @@ import {
   failure,
   type Named,
   toStreamError,
-} from "../streams/_internal.ts";
-import type { WaitOptions } from "../streams/types.ts";
-import type { PStringLike } from "../strings/pstring.ts";
-import { checkPort, endpointName } from "./_address.ts";
-import { Inbox, noSocket } from "./_inbox.ts";
-import { type Packet, UdpSocket } from "./_udp_socket.ts";
-import type { IpAddress } from "./ip_address.ts";
-import type { Endpoint } from "./types.ts";
+} from "../../streams/_internal.ts";
+import type { WaitOptions } from "../../streams/types.ts";
+import type { PStringLike } from "../../strings/pstring.ts";
+import { checkPort, endpointName } from "../_addresses/address.ts";
+import { Inbox, noSocket } from "../_waiting/inbox.ts";
+import { type Packet, UdpSocket } from "./udp_socket.ts";
+import type { IpAddress } from "../ip_address.ts";
+import type { Endpoint } from "../types.ts";
 
 const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const FOR_EVER = { timeout: -1, signal: undefined };

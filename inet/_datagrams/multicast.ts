@@ -1,7 +1,7 @@
-import { failure, type Named } from "../streams/_internal.ts";
-import { literalIp } from "./_address.ts";
-import type { UdpSocket } from "./_udp_socket.ts";
-import type { IpAddress } from "./ip_address.ts";
+import { failure, type Named } from "../../streams/_internal.ts";
+import { literalIp } from "../_addresses/address.ts";
+import type { UdpSocket } from "./udp_socket.ts";
+import type { IpAddress } from "../ip_address.ts";
 
 /** Joins `group` on those `sockets` that are of its family, all or none. Returns how to leave. */
 export async function joinMulticast(

@@ -6,7 +6,7 @@ import {
   type Named,
   type Patience,
   toStreamError,
-} from "../streams/_internal.ts";
+} from "../../streams/_internal.ts";
 
 /** Failures that concern one peer, who has gone, and not the socket. */
 const PEER_GONE = ["ECONNABORTED", "ECONNREFUSED", "ECONNRESET", "ENOTCONN"];

@@ -1,6 +1,6 @@
 // The files of Unix sockets: where they are, and whether one may be taken over.
 
-import { errorCode, failure, type Named } from "../streams/_internal.ts";
+import { errorCode, failure, type Named } from "../../streams/_internal.ts";
 
 /** For each path, what this process must finish there before the file can be relied on. */
 export const unsettled: Map<string, Promise<unknown>> = new Map();

@@ -1,9 +1,9 @@
-import { failure, type Named } from "../streams/_internal.ts";
-import { StreamError } from "../streams/stream_error.ts";
-import { literalIp } from "./_address.ts";
-import { IpAddress } from "./ip_address.ts";
-import { phostbyaddr } from "./phostbyaddr.ts";
-import { phostbyname } from "./phostbyname.ts";
+import { failure, type Named } from "../../streams/_internal.ts";
+import { StreamError } from "../../streams/stream_error.ts";
+import { literalIp } from "./address.ts";
+import { IpAddress } from "../ip_address.ts";
+import { phostbyaddr } from "../phostbyaddr.ts";
+import { phostbyname } from "../phostbyname.ts";
 
 /**
  * A peer, given by address or by name, and what has been looked up about it. Setting another peer

@@ -1,7 +1,7 @@
-import { errorCode, type Named } from "../streams/_internal.ts";
-import { accepted } from "./_accepted.ts";
-import { Inbox } from "./_inbox.ts";
-import type { DuplexStream } from "./duplex_stream.ts";
+import { errorCode, type Named } from "../../streams/_internal.ts";
+import { accepted } from "./accepted.ts";
+import { Inbox } from "../_waiting/inbox.ts";
+import type { DuplexStream } from "../duplex_stream.ts";
 
 /** Failures that pass once other connections have closed. */
 const OUT_OF_HANDLES = ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM"];

@@ -1,8 +1,8 @@
-import { errorCode } from "../streams/_internal.ts";
-import { AsyncOutStream } from "../streams/async_out_stream.ts";
-import { IO_WRITING } from "../streams/constants.ts";
-import type { AsyncSink } from "../streams/types.ts";
-import type { SocketOptions } from "./types.ts";
+import { errorCode } from "../../streams/_internal.ts";
+import { AsyncOutStream } from "../../streams/async_out_stream.ts";
+import { IO_WRITING } from "../../streams/constants.ts";
+import type { AsyncSink } from "../../streams/types.ts";
+import type { SocketOptions } from "../types.ts";
 
 /** What the writing half of a socket needs of the reading half. */
 export interface ReadingHalf {
