@@ -1,8 +1,10 @@
 import { CallQueue, checkTimeout } from "./_waiting/call_queue.ts";
 import { cancellation } from "./_errors/failure.ts";
+import { ignore } from "./_media/async_medium.ts";
 import { MAX_OFFSET_32 } from "./_media/seek.ts";
 import { IO_BEGIN, IO_CLOSING } from "./constants.ts";
 import { StreamBase } from "./stream_base.ts";
+import type { StreamError } from "./stream_error.ts";
 import type { SeekMode, WaitOptions } from "./types.ts";
 
 /**
@@ -32,6 +34,10 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
   /** Present from `open()` until the medium has been released. */
   #use: AbortController | undefined;
   #closing: PromiseWithResolvers<void> | undefined;
+  /** Present while the stream opens because `active` was set, with no caller to reject. */
+  #activation: object | undefined;
+  /** Why that failed. Calls throw it in place of `EBADF`. */
+  #unopened: StreamError | undefined;
 
   /** Makes a closed stream. */
   constructor(options: WaitOptions & { bufSize?: number }) {
@@ -40,6 +46,19 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
       timeout: checkTimeout({ streamName: new.target.name }, options.timeout ?? -1),
     };
     this.#signal = options.signal;
+  }
+
+  /**
+   * Whether the stream is open. Setting it starts to open or close. Later calls wait for the
+   * opening, and if it fails they throw its failure, which is also kept in `error`.
+   */
+  override get active(): boolean {
+    return super.active;
+  }
+
+  override set active(active: boolean) {
+    if (!active) this.close();
+    else if (this.#use === undefined || this.isClosing) this.#activate();
   }
 
   /** The milliseconds that each later call may take. 0 polls; -1 waits for ever. */
@@ -55,6 +74,7 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
   async open(): Promise<this> {
     while (this.#use !== undefined) await this[Symbol.asyncDispose]();
     const use = this.#use = new AbortController();
+    this.#unopened = undefined;
     this.#signal?.addEventListener("abort", this.#onAbort);
     try {
       this.markOpening();
@@ -64,7 +84,11 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
       return this;
     } catch (cause) {
       const error = this.fail(cause);
-      if (this.#use === use) await this.#close(false);
+      if (this.#use !== use) throw error;
+      if (this.#activation !== undefined && !use.signal.aborted) {
+        this.#calls.rejectAll(this.#unopened = error);
+      }
+      await this.#close(false);
       throw error;
     }
   }
@@ -74,6 +98,7 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
    * rejects: a failure is kept in {@linkcode StreamBase.error}.
    */
   close(): Promise<void> {
+    this.#activation = undefined;
     return this.#close(true);
   }
 
@@ -136,12 +161,13 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
 
   /** Whether the stream was open and has been closed, other than by an abort. */
   protected override get isSpent(): boolean {
-    return super.isSpent && !this.#signal?.aborted;
+    return super.isSpent && !this.#signal?.aborted && this.#unopened === undefined;
   }
 
   /** Throws `ECANCELED` after an abort, and otherwise `EBADF` unless the stream is open. */
   protected override ensureOpen(): void {
     if (this.#signal?.aborted) throw this.#cancellation();
+    if (this.#unopened !== undefined) throw this.#unopened;
     super.ensureOpen();
   }
 
@@ -173,6 +199,28 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
         }));
     }
     return this.call(() => outcome && (outcome(), true));
+  }
+
+  /** Opens for no caller, once a close in progress is done, unless another has been asked for. */
+  async #activate(): Promise<void> {
+    const activation = this.#activation = {};
+    try {
+      if (this.#closing !== undefined) {
+        await this.#closing.promise;
+        if (this.#activation !== activation || this.#use !== undefined) return;
+        this.throwDeferred();
+      }
+      const opening = this.open();
+      // Holds later calls back until `open()` has succeeded, or has handed them its failure.
+      if (!this.#calls.isEmpty) {
+        this.#calls.run(() => this.active || undefined, { timeout: -1 }).catch(ignore);
+      }
+      await opening;
+    } catch (error) {
+      if (this.#activation === activation) this.#unopened = this.fail(error);
+    } finally {
+      if (this.#activation === activation) this.#activation = undefined;
+    }
   }
 
   #close(wasOpened: boolean): Promise<void> {

@@ -8,6 +8,7 @@ import { toStreamError } from "./_errors/system_error.ts";
 import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import { IO_WRITING } from "./constants.ts";
+import type { NumberOf, NumberType } from "./number_type.ts";
 import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
 
 const DONE: Promise<void> = Promise.resolve();
@@ -86,6 +87,11 @@ export class AsyncOutStream extends AsyncIOBase {
   /** Writes one byte, 0 to 255. */
   putByte(byte: number): Promise<void> {
     return this.#put((buffer) => buffer.putByte(byte));
+  }
+
+  /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
+  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void> {
+    return this.#put((buffer) => buffer.putNumber(type, value));
   }
 
   /** Writes the line end that the `eol` option names. */

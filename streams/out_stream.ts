@@ -8,6 +8,7 @@ import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/out
 import type { Medium } from "./_media/seek.ts";
 import { IO_CLOSING, IO_WRITING } from "./constants.ts";
 import { IOBase } from "./io_base.ts";
+import type { NumberOf, NumberType } from "./number_type.ts";
 import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
 
 /**
@@ -64,6 +65,11 @@ export class OutStream extends IOBase {
   /** Writes one byte, 0 to 255. */
   putByte(byte: number): void {
     this.#end(this.#begin().putByte(byte));
+  }
+
+  /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
+  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): void {
+    this.#end(this.#begin().putNumber(type, value));
   }
 
   /** Writes the line end that the `eol` option names. */

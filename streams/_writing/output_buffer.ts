@@ -4,6 +4,7 @@ import type { PStringLike } from "../../strings/pstring.ts";
 import { checkChoice, checkCount } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 import type { OutOptions } from "../types.ts";
+import { NUMBER_ROOM, numberRefusal, storeNumber } from "./numbers.ts";
 
 const encoder = new TextEncoder();
 
@@ -51,6 +52,7 @@ export class OutputBuffer {
   readonly #stream: Named;
   readonly #eol: string;
   readonly #out: ByteBuffer;
+  #view: DataView = new DataView(new ArrayBuffer(0));
   /** After a seek back, the bytes as they were. Those past `length` are still to be written. */
   #saved: Uint8Array | undefined;
 
@@ -97,6 +99,16 @@ export class OutputBuffer {
   putByte(byte: number): number {
     this.#out.putByte(checkCount(this.#stream, byte, "byte", 255));
     return this.length - 1;
+  }
+
+  putNumber(type: string, value: unknown): number {
+    const start = this.length;
+    const { buffer } = this.#out.reserve(NUMBER_ROOM);
+    if (this.#view.buffer !== buffer) this.#view = new DataView(buffer);
+    const size = storeNumber(this.#view, start, type, value);
+    if (size === 0) throw numberRefusal(this.#stream, type, value);
+    this.#out.length = start + size;
+    return start;
   }
 
   putf(format: string, args: readonly unknown[]): number {
