@@ -4,6 +4,9 @@ export interface Decimal {
   point: number;
 }
 
+/** The powers of ten that a double holds exactly. */
+export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, n) => +`1e${n}`);
+
 const bits = new DataView(new ArrayBuffer(8));
 
 /** Splits a finite `value` that is not negative into `mantissa × 2^exponent`, exactly. */

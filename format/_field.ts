@@ -1,8 +1,6 @@
+import { SPACE, ZERO } from "./_ascii.ts";
 import type { ByteBuffer } from "./_byte_buffer.ts";
 import type { Spec } from "./_spec.ts";
-
-export const SPACE = 0x20;
-export const ZERO = 0x30;
 
 /**
  * Writes what precedes a body of `size` characters: padding and `prefix`, a sign or base mark.

@@ -1,5 +1,6 @@
+import { SPACE, ZERO } from "./_ascii.ts";
 import type { ByteBuffer } from "./_byte_buffer.ts";
-import { openField, putField, SPACE, ZERO } from "./_field.ts";
+import { openField, putField } from "./_field.ts";
 import { mismatch, type Spec } from "./_spec.ts";
 
 /** Renders `%d %i %u %o %x %X %p`. */

@@ -1,9 +1,13 @@
 // All that other folders may use of this one, besides its public files.
 
+export { isSpace, skipSpace } from "./_ascii.ts";
 export { BoundedCache } from "./_bounded_cache.ts";
 export { ByteBuffer } from "./_byte_buffer.ts";
 export { decompose } from "./_decimal.ts";
-export { shiftToEven } from "./_hex_float.ts";
 export { render } from "./_render.ts";
+export { strtod } from "./_scan/float.ts";
+export { type ScanPlan, scanPlan } from "./_scan/plan.ts";
+export { runScan } from "./_scan/run.ts";
+export { ScanState, type ScanValue } from "./_scan/state.ts";
 export { abridge } from "./_spec.ts";
 export { bytesOf } from "./_text.ts";

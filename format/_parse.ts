@@ -1,7 +1,6 @@
 import { withWriter } from "./_quick.ts";
 import { type QuickPlan, quickPlan } from "./_quick_plan.ts";
-import { abridge, MAX_FIELD, type Spec } from "./_spec.ts";
-import { FormatError } from "./format_error.ts";
+import { abridge, badSpecifier, MAX_FIELD, type Spec } from "./_spec.ts";
 
 /** A parsed format. */
 export interface Plan {
@@ -35,7 +34,7 @@ export function parse(format: string): Plan {
     end = match.index + source.length;
 
     const fail = (why: string): never => {
-      throw new FormatError(`${abridge(source)} at offset ${match.index} of the format ${why}`);
+      throw badSpecifier(source, match.index, why);
     };
     const claim = (place: string | undefined): number => {
       positional ??= place !== undefined;

@@ -2,19 +2,15 @@
 // the general code would, or declines. What a writer stored before declining lies past the buffer's
 // length, so it is never seen.
 
+import { MINUS, POINT, SPACE, ZERO } from "./_ascii.ts";
 import { SHORT } from "./_byte_buffer.ts";
-import { SPACE, ZERO } from "./_field.ts";
+import { POWERS_OF_TEN } from "./_decimal.ts";
 import { roundProduct } from "./_round_product.ts";
 import type { QuickWriter, Spec } from "./_spec.ts";
 
 const DECLINED = -1;
-const MINUS = 0x2d;
-const POINT = 0x2e;
 const LOWER_HEX = new TextEncoder().encode("0123456789abcdef");
 const UPPER_HEX = new TextEncoder().encode("0123456789ABCDEF");
-
-/** The powers of ten that a double holds exactly. */
-const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, n) => +`1e${n}`);
 
 /** Completes `spec` with the writer that suits its conversion, flags and precision. */
 export function withWriter(spec: Omit<Spec, "quick">): Spec {

@@ -5,7 +5,7 @@ import { putInteger } from "./_integer.ts";
 import { parse, type Plan } from "./_parse.ts";
 import { roomFor, withWriter } from "./_quick.ts";
 import { putQuickly } from "./_quick_plan.ts";
-import { hasStar, MAX_FIELD, mismatch, type Spec } from "./_spec.ts";
+import { hasStar, MAX_FIELD, mismatch, notAFormat, type Spec } from "./_spec.ts";
 import { charText, objectText, putByteString, putString } from "./_text.ts";
 import { timeText } from "./_time.ts";
 import { FormatError } from "./format_error.ts";
@@ -16,9 +16,7 @@ const plans = new BoundedCache(parse);
 
 /** Appends the formatted `args` to `out`, and returns where they start; or throws and adds nothing. */
 export function render(out: ByteBuffer, format: string, args: readonly unknown[]): number {
-  if (typeof format !== "string") {
-    throw new FormatError(`The format must be a string, not ${typeof format}`);
-  }
+  if (typeof format !== "string") throw notAFormat(format);
   const plan = plans.get(format);
   if (args.length < plan.arity) throw missingArgument(plan, args.length);
   const start = out.length;

@@ -44,7 +44,18 @@ export function mismatch(spec: Spec, needs: string, value: unknown, index = spec
   );
 }
 
-function describe(value: unknown): string {
+/** The error for the specifier `source`, which stands at `offset` of its format. */
+export function badSpecifier(source: string, offset: number, why: string): FormatError {
+  return new FormatError(`${abridge(source)} at offset ${offset} of the format ${why}`);
+}
+
+/** The error for a `format` that is no string. */
+export function notAFormat(format: unknown): FormatError {
+  return new FormatError(`The format must be a string, not ${typeof format}`);
+}
+
+/** Names `value` in a message. */
+export function describe(value: unknown): string {
   if (typeof value === "string") return `the string ${JSON.stringify(abridge(value))}`;
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null) return abridge(String(value));

@@ -1,5 +1,6 @@
+import { SPACE } from "./_ascii.ts";
 import type { ByteBuffer } from "./_byte_buffer.ts";
-import { openField, SPACE } from "./_field.ts";
+import { openField } from "./_field.ts";
 import { mismatch, type Spec } from "./_spec.ts";
 import { timeText } from "./_time.ts";
 import { FORMAT_ADDRESS, FORMAT_BYTES } from "./symbols.ts";

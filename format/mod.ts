@@ -1,17 +1,20 @@
 /**
- * A `printf` that equals C's byte for byte, and whose arguments the compiler checks.
+ * A `printf` that equals C's byte for byte, and a `scanf`. The compiler checks both by their format.
  *
  * ```ts
- * import { sprintf } from "@ptypes/core/format";
+ * import { sprintf, sscanf } from "@ptypes/core/format";
  * import { assertEquals } from "@std/assert";
  *
  * assertEquals(sprintf("%-5s|%04x|%.0f", "id", 255, 2.5), "id   |00ff|2");
+ * assertEquals(sscanf("id=00ff", "%[a-z]=%x"), ["id", 255]);
  * ```
  *
  * @module
  */
 export * from "./format_args.ts";
 export * from "./format_error.ts";
+export * from "./scan_result.ts";
 export * from "./sprintf.ts";
+export * from "./sscanf.ts";
 export * from "./symbols.ts";
 export * from "./vsprintf.ts";

@@ -64,15 +64,3 @@ export function binaryToText(binary: string): string {
 export function uppercase(text: string): string {
   return isAscii(text) ? text.toUpperCase() : text.replace(/[a-z]+/g, (run) => run.toUpperCase());
 }
-
-/** Whether `code` is white space to C: a space, or `\t \n \v \f \r`. */
-export function isSpace(code: number): boolean {
-  return code === 0x20 || (code >= 9 && code <= 13);
-}
-
-/** The index of the first character that is not white space, or the length. */
-export function skipSpace(text: string): number {
-  let at = 0;
-  while (isSpace(text.charCodeAt(at))) at++;
-  return at;
-}

@@ -1,10 +1,10 @@
-import { ByteBuffer, render } from "../format/_internal.ts";
+import { ByteBuffer, isSpace, render, skipSpace, strtod } from "../format/_internal.ts";
 import type { FormatArgs } from "../format/format_args.ts";
 import { sprintf } from "../format/sprintf.ts";
 import { FORMAT_BYTES } from "../format/symbols.ts";
-import { binaryToBytes, binaryToText, isSpace, skipSpace, uppercase } from "./_binary.ts";
+import { binaryToBytes, binaryToText, uppercase } from "./_binary.ts";
 import { ByteStore } from "./_byte_store.ts";
-import { readReal, readSigned, readUnsigned } from "./_c_number.ts";
+import { readSigned, readUnsigned } from "./_c_number.ts";
 import { checkIndex, checkSize, type Content, keepAll, takeUnits, textOf } from "./_content.ts";
 import { readCounted, writePascal } from "./_counted.ts";
 import { quote, unquote } from "./_literal.ts";
@@ -420,7 +420,7 @@ export class PString {
 
   /** C's `strtod`, which also reads hexadecimal floats, `inf` and `nan`. */
   asReal(): number {
-    return readReal(this.#text);
+    return strtod(this.#text);
   }
 
   /** The UTF-16 units of {@linkcode PString.toString}, and a trailing zero. */
