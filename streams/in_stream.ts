@@ -1,9 +1,14 @@
 import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
-import { Input } from "./_reading/input.ts";
-import { type ScanSettings, scanSettings } from "./_reading/scan_settings.ts";
-import type { Scanner } from "./_reading/scanner.ts";
-import type { Medium } from "./_media/seek.ts";
+import { cancellation } from "./_errors/failure.ts";
+import { type Medium, Seeker } from "./_media/seek.ts";
+import * as bytes from "./_reading/bytes.ts";
+import * as characters from "./_reading/characters.ts";
+import { InputBuffer } from "./_reading/input_buffer.ts";
+import * as lines from "./_reading/lines.ts";
+import * as place from "./_reading/place.ts";
+import { type ReadSettings, readSettings } from "./_reading/read_settings.ts";
+import * as tokens from "./_reading/tokens.ts";
 import { IO_EOF, IO_READING } from "./constants.ts";
 import { IOBase } from "./io_base.ts";
 import type { InOptions, SeekMode, SyncSource, WrapOptions } from "./types.ts";
@@ -27,49 +32,47 @@ import type { InOptions, SeekMode, SyncSource, WrapOptions } from "./types.ts";
  */
 export class InStream extends IOBase {
   readonly #openSource: () => SyncSource;
-  readonly #settings: ScanSettings;
+  readonly #settings: ReadSettings;
   readonly #autoClose: boolean;
   #source: (SyncSource & Medium) | undefined;
-  #input: Input | undefined;
-  /** The scanner of `#input`, one step nearer for the quick answers. */
-  #quick: Scanner | undefined;
+  #buffer: InputBuffer | undefined;
 
   /** Wraps `source`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
     super(options.bufSize);
     this.#openSource = typeof source === "function" ? source : () => source;
-    this.#settings = scanSettings({ streamName: new.target.name }, options);
+    this.#settings = readSettings({ streamName: new.target.name }, options);
     this.#autoClose = options.autoClose ?? true;
   }
 
   /** The name of the encoding in use. A byte-order mark can change it at the first text call. */
   get encoding(): string {
-    return encodingName(this.#input?.scanner.encoding ?? this.#settings.given);
+    return encodingName(this.#buffer?.detector.encoding ?? this.#settings.given);
   }
 
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   get eof(): boolean {
-    return !this.#quick?.isInWindow && this.#eof();
+    return (this.#buffer === undefined && this.isSpent) || place.eof(this.#open);
   }
 
   /** Whether the next character is CR or LF, or there is none. */
   get eol(): boolean {
-    return this.#scanner.eol() ?? this.#retry(({ scanner }) => scanner.eol());
+    return lines.eol(this.#open);
   }
 
   /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
   preview(): string {
-    return this.#scanner.preview() ?? this.#retry(({ scanner }) => scanner.preview());
+    return characters.preview(this.#open);
   }
 
   /** Reads one character; {@linkcode EOF_CHAR} at the end. */
   get(): string {
-    return this.#scanner.get() ?? this.#retry(({ scanner }) => scanner.get());
+    return characters.get(this.#open);
   }
 
   /** Unreads the character that {@linkcode InStream.get} has just read; otherwise `EINVAL`. */
   putBack(): void {
-    this.#scanner.putBack();
+    characters.putBack(this.#open);
   }
 
   /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
@@ -77,8 +80,7 @@ export class InStream extends IOBase {
   /** Stores the bytes of as many whole characters of the run as fit, and returns their number. */
   token(chars: CSet | string, buf: Uint8Array): number;
   token(chars: CSet | string, into?: number | Uint8Array): string | number {
-    return (into === undefined ? this.#quick?.quickToken(chars) : undefined) ??
-      this.#token(chars, into);
+    return tokens.token(this.#open, chars, into);
   }
 
   /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
@@ -86,12 +88,12 @@ export class InStream extends IOBase {
   /** Stores as many bytes of the line as fit, and returns their number. The rest stays unread. */
   line(buf: Uint8Array): number;
   line(into?: number | Uint8Array): string | number {
-    return (into === undefined ? this.#quick?.quickLine() : undefined) ?? this.#line(into);
+    return lines.line(this.#open, into);
   }
 
   /** Like {@linkcode InStream.line}, but returns the bytes without decoding or checking them. */
   lineBytes(limit?: number): Uint8Array<ArrayBuffer> {
-    return this.#scanner.lineBytes(limit) ?? this.#retry(({ scanner }) => scanner.lineBytes(limit));
+    return lines.lineBytes(this.#open, limit);
   }
 
   /** Yields the remaining lines. It does not close the stream. */
@@ -101,27 +103,27 @@ export class InStream extends IOBase {
 
   /** Skips the rest of the line and its end, in constant memory. */
   skipLine(): void {
-    this.#scanner.skipLine() ?? this.#retry(({ scanner }) => scanner.skipLine());
+    lines.skipLine(this.#open);
   }
 
   /** Skips one line end, if one is next. */
   skipEol(): void {
-    this.#scanner.skipEol() ?? this.#retry(({ scanner }) => scanner.skipEol());
+    lines.skipEol(this.#open);
   }
 
   /** Skips the run of characters in `chars`, and returns its size in bytes. */
   skipToken(chars: CSet | string): number {
-    return this.#quick?.quickSkipToken(chars) ?? this.#skipToken(chars);
+    return tokens.skipToken(this.#open, chars);
   }
 
   /** Skips `count` bytes, or as many as are left, and returns their number. */
   skip(count: number): number {
-    return this.#scanner.skip(count) ?? this.#retry(({ scanner }) => scanner.skip(count));
+    return bytes.skip(this.#open, count);
   }
 
   /** Reads one byte; -1 at the end. */
   getByte(): number {
-    return this.#scanner.getByte() ?? this.#retry(({ scanner }) => scanner.getByte());
+    return bytes.getByte(this.#open);
   }
 
   /** Reads `count` bytes. It returns fewer, or 0, only at the end. */
@@ -129,7 +131,7 @@ export class InStream extends IOBase {
   /** Reads whatever is at hand, as Deno's readers do; `null` at the end. */
   read(buf: Uint8Array): number | null;
   read(buf: Uint8Array, count?: number): number | null {
-    return this.#open.read(buf, count) ?? this.#retry((input) => input.read(buf, count));
+    return bytes.read(this.#open, buf, count);
   }
 
   /** The same as `read(buf)`, under the name that `@std/io` looks for. */
@@ -139,75 +141,50 @@ export class InStream extends IOBase {
 
   /** The offset of the next byte. */
   override tellx(): number {
-    return this.#open.scanner.tell();
+    return place.tell(this.#open);
   }
 
   /** Acquires the source. */
   protected override doOpen(): void {
     this.#source = this.#openSource();
-    this.#input = new Input(this, this.readSizes, this.#settings, this.#source);
-    this.#quick = this.#input.scanner;
+    const seeker = new Seeker(this, this.#source);
+    const fill = (buffer: InputBuffer): void => this.#fill(buffer);
+    this.#buffer = new InputBuffer(this, this.#settings, this.readSizes, seeker, fill);
   }
 
   /** Releases the source. */
   protected override doClose(): void {
-    const [input, source] = [this.#input!, this.#source!];
-    this.#input = this.#source = this.#quick = undefined;
-    input.release(!this.#autoClose);
+    const buffer = this.#buffer!;
+    const source = this.#source!;
+    this.#buffer = this.#source = undefined;
+    place.release(buffer, !this.#autoClose);
     if (this.#autoClose) source.close?.();
   }
 
   /** Moves within the buffer, or else moves the source. */
   protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
-    return this.#retry((input) => input.seek({ position, mode, most }));
+    return place.seek(this.#open, { position, mode, most });
   }
 
-  get #open(): Input {
-    if (this.#input === undefined) this.ensureOpen();
-    return this.#input!;
+  get #open(): InputBuffer {
+    return this.#buffer ?? (this.ensureOpen(), this.#buffer!);
   }
 
-  get #scanner(): Scanner {
-    return this.#open.buffered;
-  }
-
-  // The rest of the calls that have quick answers. A closure would slow the method that holds it.
-
-  #eof(): boolean {
-    return this.isSpent || (this.#open.eof() ?? this.#retry((input) => input.eof()));
-  }
-
-  #token(chars: CSet | string, into?: number | Uint8Array): string | number {
-    return this.#open.token(chars, into) ?? this.#retry((input) => input.token(chars, into));
-  }
-
-  #line(into?: number | Uint8Array): string | number {
-    return this.#open.line(into) ?? this.#retry((input) => input.line(into));
-  }
-
-  #skipToken(chars: CSet | string): number {
-    return this.#scanner.skipToken(chars) ?? this.#retry(({ scanner }) => scanner.skipToken(chars));
-  }
-
-  /** Fills the buffer until `attempt` has enough bytes. */
-  #retry<T>(attempt: (input: Input) => T | undefined): T {
-    for (;;) {
-      const result = attempt(this.#open);
-      if (result !== undefined) return result;
-      this.#fill(this.#open);
-    }
-  }
-
-  #fill(input: Input): void {
+  /** Reads once. */
+  #fill(buffer: InputBuffer): void {
     try {
-      this.setStatus(IO_READING);
-      // The status callback may have closed the stream.
-      if (input !== this.#input) return;
-      const room = input.scanner.room();
-      if (input.accept(this.#source!.readSync(room), room)) this.setStatus(IO_EOF);
+      if (buffer === this.#buffer) this.setStatus(IO_READING);
+      if (buffer === this.#buffer) {
+        const room = buffer.room();
+        if (buffer.accept(this.#source!.readSync(room), room)) this.setStatus(IO_EOF);
+        return;
+      }
     } catch (error) {
-      input.scanner.abandon();
+      buffer.abandon();
       throw this.fail(error);
     }
+    // The program has closed the stream in the middle of a call.
+    this.ensureOpen();
+    throw cancellation(this);
   }
 }

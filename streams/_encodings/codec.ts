@@ -10,8 +10,14 @@ import {
 export interface Codec {
   /** The `TextDecoder` name, or `"latin1"`. */
   readonly name: string;
-  /** The size of a code unit. At 1, a character that starts below 0x80 is that ASCII character. */
+  /** The size of a code unit. */
   readonly unit: 1 | 2;
+  /** Whether a character that starts with a byte below 0x80 is that ASCII character. */
+  readonly hasAscii: boolean;
+  /** Whether decoded `text` has two code points that stand for one character. */
+  readonly hasPair?: (text: string) => boolean;
+  /** The code unit at `at`, which is all there. */
+  unitAt(bytes: Uint8Array, at: number): number;
   /** The character at `at`, which is before `end`, packed as `decodeUtf8` does. */
   charAt(bytes: Uint8Array, at: number, end: number): number;
   /** The text of `bytes`, with U+FFFD for what is invalid. */
@@ -24,9 +30,15 @@ export function decoderFor(name: string): Codec["decode"] {
   return (bytes) => decoder.decode(bytes);
 }
 
+export function byteAt(bytes: Uint8Array, at: number): number {
+  return bytes[at];
+}
+
 export const UTF8: Codec = {
   name: "utf-8",
   unit: 1,
+  hasAscii: true,
+  unitAt: byteAt,
   charAt: decodeUtf8,
   decode: decoderFor("utf-8"),
 };
@@ -34,6 +46,8 @@ export const UTF8: Codec = {
 export const LATIN1: Codec = {
   name: "latin1",
   unit: 1,
+  hasAscii: true,
+  unitAt: byteAt,
   charAt: (bytes, at) => packChar(bytes[at], 1),
   decode: bytesToBinary,
 };
@@ -55,5 +69,5 @@ function utf16(name: string, low: 0 | 1): Codec {
     if (second < 0xdc00 || second > 0xdfff) return packChar(INVALID, 2);
     return packChar(0x10000 + ((first - 0xd800) << 10) + (second - 0xdc00), 4);
   };
-  return { name, unit: 2, charAt, decode: decoderFor(name) };
+  return { name, unit: 2, hasAscii: false, unitAt, charAt, decode: decoderFor(name) };
 }

@@ -1,5 +1,5 @@
 import { INVALID, packChar } from "../../strings/_internal.ts";
-import { type Codec, LATIN1, UTF16BE, UTF16LE, UTF8 } from "./codec.ts";
+import { byteAt, type Codec, LATIN1, UTF16BE, UTF16LE, UTF8 } from "./codec.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 import { LegacyCodec } from "./legacy_codec.ts";
 
@@ -28,6 +28,8 @@ export const DEFAULT_ENCODING: Encoding = named.get("utf-8")!;
 const NOTHING: Codec = {
   name: "unknown",
   unit: 1,
+  hasAscii: false,
+  unitAt: byteAt,
   charAt: () => packChar(INVALID, 1),
   decode: () => "\ufffd",
 };

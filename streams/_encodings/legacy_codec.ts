@@ -1,5 +1,6 @@
 import { INCOMPLETE, INVALID, packChar } from "../../strings/_internal.ts";
-import { type Codec, decoderFor } from "./codec.ts";
+import { byteAt, type Codec, decoderFor } from "./codec.ts";
+import { codeFor, hasPair } from "./pairs.ts";
 
 const MAX_KNOWN = 1 << 16;
 
@@ -10,12 +11,16 @@ const MAX_KNOWN = 1 << 16;
 export class LegacyCodec implements Codec {
   readonly name: string;
   readonly unit = 1;
+  readonly hasAscii = true;
+  readonly hasPair: Codec["hasPair"];
+  readonly unitAt = byteAt;
   readonly decode: Codec["decode"];
   /** The character for each sequence seen, keyed by its bytes as one number. */
   readonly #known = new Map<number, number>();
 
   constructor(name: string) {
     this.name = name;
+    this.hasPair = name === "big5" ? hasPair : undefined;
     this.decode = decoderFor(name);
   }
 
@@ -43,7 +48,7 @@ export class LegacyCodec implements Codec {
     if (text === "") return INCOMPLETE;
     // Of these encodings only GB18030 can spell U+FFFD itself.
     const isValid = text[0] !== "\ufffd" || sequence.join() === "132,49,164,55";
-    if (isValid) return packChar(text.codePointAt(0)!, sequence.length);
+    if (isValid) return packChar(codeFor(text), sequence.length);
     // The decoder reads a sequence again from its first ASCII byte, unless it took that as invalid.
     const again = text.length > 1 ? sequence.findIndex((byte) => byte < 0x80) : -1;
     return packChar(INVALID, again > 0 ? again : sequence.length);

@@ -1,102 +1,309 @@
+import type { Codec } from "../_encodings/codec.ts";
+import { Detector } from "../_encodings/detector.ts";
+import { encodingName } from "../_encodings/encoding.ts";
+import { TextWindow } from "../_encodings/text_window.ts";
+import { checkCount } from "../_errors/checks.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import { Progress } from "../_media/progress.ts";
+import type { Seeker } from "../_media/seek.ts";
+import type { StreamError } from "../stream_error.ts";
+import { ByteStore, type ReadSizes } from "./byte_store.ts";
+import type { ReadSettings } from "./read_settings.ts";
+
 /** How many bytes before the position stay in the buffer: one character, for `putBack`. */
 const BEHIND = 4;
-/** The most that one read is asked for, unless `bufSize` is larger. */
-const MAX_READ = 1024 * 1024;
-const EMPTY = new Uint8Array(0);
 
-/** How many bytes a read may ask for. */
-export interface ReadSizes {
-  least: number;
-  most: number;
-}
+/** Tells whether a rule has the bytes that it waits for. It keeps its progress, and never throws. */
+export type Probe = () => boolean;
+
+/** Gets more bytes: a synchronous stream reads once, and an asynchronous one stops the rule. */
+export type Fill = (buffer: InputBuffer, isReady: Probe) => void;
 
 /**
- * The bytes between a source and a scanner. It does no I/O: its driver reads into `room()` and
- * reports with `commit()`. The unread bytes are `bytes[pos..end)`.
+ * The bytes between a source and the reading rules. The unread ones are `bytes[pos..end)`.
+ *
+ * A rule is a plain function of the buffer. It starts with `beginBytes` or `beginText`, gets its
+ * bytes with `has` or `until`, and only then consumes them: an asynchronous stream stops a rule that
+ * has to wait, and runs it again. Waiting may move the bytes, so a rule counts from `pos`.
  */
 export class InputBuffer {
-  protected bytes: Uint8Array<ArrayBuffer> = EMPTY;
-  protected pos = 0;
-  protected end = 0;
-  /** Whether the source has said that nothing follows `end`. */
-  protected ended = false;
-  /** How many more bytes the waiting call is known to need. */
-  protected wanted = 1;
-  /** The offset in the medium of `bytes[0]`. */
-  protected base: number;
-  #readSize: number;
-  readonly #mostReadSize: number;
+  bytes: Uint8Array<ArrayBuffer>;
+  pos = 0;
+  end = 0;
 
-  /** Reads ask for `sizes.least` bytes, and for up to `sizes.most` while the source keeps up. */
-  constructor(sizes: ReadSizes, origin: number) {
-    this.#readSize = sizes.least;
-    this.#mostReadSize = sizes.most;
-    this.base = origin;
+  // The fences. Below one, a rule may skip its checks. Each is at most `end`, and is 0 while
+  // anything is due first, such as a byte-order mark or a late LF.
+
+  /** Bytes may be taken. */
+  byteEnd = 0;
+  /** A byte below 0x80 at the start of a character is that character. */
+  textEnd = 0;
+  /** The text is also decoded in `window`. */
+  windowEnd = 0;
+  /** Each byte is also one character of `window`. */
+  flatEnd = 0;
+
+  /** Where the latest `get` ended, and the size of its character. */
+  gotEnd = -1;
+  gotSize = 0;
+  /** The bytes passed so far by a skip that is not finished. */
+  skipped = 0;
+  /** The most bytes in one result. */
+  limit: number;
+  codec: Codec;
+
+  readonly stream: Named;
+  readonly settings: ReadSettings;
+  readonly seeker: Seeker;
+  readonly store: ByteStore;
+  readonly detector: Detector;
+  readonly window: TextWindow = new TextWindow();
+  readonly isBuffered: boolean;
+
+  readonly #fill: Fill;
+  readonly #progress: Progress;
+  #view: DataView | undefined;
+  #isBytesBegun = false;
+  #isTextBegun = false;
+  /** The codec of a line that ended in a CR after which a channel had nothing yet. */
+  #owedLf: Codec | undefined;
+  /** The offset up to which the waiting rule is known to need bytes. */
+  #wanted = 0;
+  /** Whether only the detector is waiting. */
+  #isSniffing = false;
+
+  constructor(stream: Named, settings: ReadSettings, sizes: ReadSizes, seeker: Seeker, fill: Fill) {
+    this.stream = stream;
+    this.settings = settings;
+    this.seeker = seeker;
+    this.store = new ByteStore(sizes, seeker.origin);
+    this.detector = new Detector(settings, seeker.canSeek);
+    this.isBuffered = sizes.least > 0;
+    this.bytes = this.store.bytes;
+    this.limit = settings.limit;
+    this.codec = this.detector.encoding.codec;
+    this.#fill = fill;
+    this.#progress = new Progress(stream);
   }
 
-  /** The offset of the next byte to be scanned. */
+  /** The offset of the next byte. */
   get offset(): number {
-    return this.base + this.pos;
+    return this.store.base + this.pos;
   }
 
-  /** Where the next read goes. The bytes do not move again until the next call. */
-  room(): Uint8Array<ArrayBuffer> {
-    const size = Math.max(this.#readSize, Math.min(this.wanted, MAX_READ));
-    this.wanted = 1;
-    // Half a read is good enough, and spares growing for the stub of a line.
-    if (this.bytes.length - this.end < size / 2) this.#compact(size);
-    if (this.bytes.length - this.end < size / 2) this.reserve(size);
-    return this.bytes.subarray(this.end, this.end + size);
+  /** Whether `end` is the end of the input. */
+  get isEnded(): boolean {
+    return this.store.isEnded;
   }
 
-  /** Adds the `count` bytes that were read into `room()`. */
-  commit(count: number): void {
-    this.end += count;
-    if (count >= this.#readSize) this.#readSize = Math.min(2 * this.#readSize, this.#mostReadSize);
+  /** `bytes`, for reading several at once. */
+  get view(): DataView {
+    const { bytes } = this;
+    return this.#view ??= new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
-  /** Moves to `offset` if it lies within the bytes held, and tells whether it did. */
-  seekInside(offset: number): boolean {
-    if (offset < this.base || offset > this.base + this.end) return false;
-    this.pos = offset - this.base;
-    this.ended = false;
+  // Beginning
+
+  /** Readies a call on bytes. */
+  beginBytes(): void {
+    if (this.#isBytesBegun) return;
+    this.requireBuffer();
+    this.requireRawBytes();
+    this.dropLf();
+    // What happens at offset 0 bears on the encoding, so no fast case may start there.
+    this.#isBytesBegun = this.offset > 0;
+    this.#refresh();
+  }
+
+  /** Readies a call on text: settles the encoding, and passes a byte-order mark. */
+  beginText(): void {
+    if (this.#isTextBegun) return;
+    this.requireBuffer();
+    this.dropLf();
+    this.sniff();
+    const { mark, shifting, codec } = this.detector.encoding;
+    if (mark > 0 && this.offset === 0) this.pos = this.has(mark) ? mark : this.end;
+    if (shifting !== undefined && !this.store.isTranscoded) {
+      this.store.transcode(this.pos, shifting);
+      this.#isBytesBegun = false;
+    }
+    this.codec = codec;
+    this.#isTextBegun = true;
+    this.#refresh();
+  }
+
+  /** Passes the LF of a CR LF that a channel delivered late. */
+  dropLf(): void {
+    const codec = this.#owedLf;
+    if (codec === undefined) return;
+    if (this.has(codec.unit) && codec.unitAt(this.bytes, this.pos) === 0x0a) this.pos += codec.unit;
+    this.#owedLf = undefined;
+  }
+
+  /** Notes that a line has ended at the last byte held, a CR. */
+  oweLf(): void {
+    this.#owedLf = this.codec;
+    this.#beginAnew();
+  }
+
+  /** Settles the encoding, if the first bytes are within reach. */
+  sniff(): void {
+    const { detector, store } = this;
+    this.#isSniffing = false;
+    if (detector.settle(false) || !detector.wants(store.endOffset)) return;
+    const isReady = (): boolean => detector.settle(store.isEnded);
+    this.#isSniffing = true;
+    while (!isReady()) this.#fill(this, isReady);
+    this.#isSniffing = false;
+  }
+
+  requireBuffer(): void {
+    if (!this.isBuffered) throw this.error("EINVAL", "Only read() and eof work when bufSize is 0");
+  }
+
+  requireRawBytes(): void {
+    if (!this.store.isTranscoded) return;
+    const name = encodingName(this.detector.encoding);
+    throw this.error("EINVAL", `Byte calls, tell and seek cannot follow a text call in ${name}`);
+  }
+
+  // Waiting
+
+  /** Waits for `count` unread bytes. Returns false if the input ends first. */
+  has(count: number): boolean {
+    return this.pos + count <= this.end || this.#waitFor(count);
+  }
+
+  /** Begins a call on bytes, and is `has`. */
+  hasBytes(count: number): boolean {
+    return this.pos + count <= this.byteEnd || (this.beginBytes(), this.has(count));
+  }
+
+  /** Waits until `isReady`, or returns false at the end. Reads ask for `wanted` unread bytes. */
+  until(isReady: Probe, wanted: number = 0): boolean {
+    while (!isReady()) {
+      if (this.store.isEnded) return false;
+      this.#wanted = this.offset + wanted;
+      this.#fill(this, isReady);
+    }
     return true;
+  }
+
+  /** Forgets a rule that was waiting, and will not be run again. */
+  abandon(): void {
+    this.skipped = this.#wanted = 0;
+    this.#isSniffing = false;
+  }
+
+  // Filling
+
+  /** Where the next read goes. The bytes do not move again until it is reported to `accept`. */
+  room(): Uint8Array<ArrayBuffer> {
+    const { store } = this;
+    const { base } = store;
+    const room = store.room(this.offset - BEHIND, this.#wanted - store.endOffset);
+    if (store.base !== base) {
+      const shift = store.base - base;
+      this.pos -= shift;
+      this.gotEnd = Math.max(this.gotEnd - shift, -1);
+      this.window.clear();
+    }
+    this.#refresh();
+    return room;
+  }
+
+  /** Takes the result of a read into `room`. Returns true if the stream has reached the end. */
+  accept(count: number | null, room: Uint8Array): boolean {
+    const { store, detector } = this;
+    if (count !== null) {
+      detector.note(room, this.#progress.check(count, room.length), store.endOffset);
+      store.commit(room, count);
+    } else if (this.#isSniffing && this.seeker.canSeek) {
+      // A short file has not been read to its end just because its encoding was looked for.
+      detector.settle(true);
+    } else store.finish();
+    this.#refresh();
+    return store.isEnded;
+  }
+
+  // Moving
+
+  /** Moves to `offset`, which lies within the bytes held. */
+  moveTo(offset: number): void {
+    const pos = offset - this.store.base;
+    if (pos < this.pos) this.window.stepBack(pos);
+    if (pos !== this.pos) this.#owedLf = undefined;
+    this.pos = pos;
+    if (offset === 0) this.#beginAnew();
+    else this.#refresh();
   }
 
   /** Drops the bytes held, because the source has been moved to `offset`. */
   restart(offset: number): void {
-    this.base = offset;
-    this.pos = this.end = 0;
-    this.ended = false;
-    this.moved();
+    this.store.restart(offset);
+    this.window.clear();
+    this.pos = 0;
+    this.#owedLf = undefined;
+    this.#beginAnew();
   }
 
-  /** Called when indices into `bytes` lose their meaning. */
-  protected moved(): void {}
+  /** Decodes a window that starts at the position. Text calls must have begun. */
+  loadWindow(): void {
+    this.window.load(this.codec, this.bytes, this.pos, this.store.length);
+    this.#refresh();
+  }
 
-  /** Makes room for `count` bytes after `end`. Capacity doubles, so a long line takes linear time. */
-  protected reserve(count: number): void {
-    if (this.end + count > this.bytes.length) {
-      this.#resize(Math.max(this.end + count, this.bytes.length * 2));
+  /** Loads a window after a search in this one failed. Returns false if that cannot help. */
+  slideWindow(): boolean {
+    const { pos, window } = this;
+    if (pos === this.end || (pos < window.end && (pos === window.start || !window.flatEnd))) {
+      return false;
     }
+    this.loadWindow();
+    return true;
   }
 
-  /** Drops the scanned bytes, and gives back the memory that a giant line took. */
-  #compact(size: number): void {
-    const drop = this.pos - BEHIND;
-    if (drop <= 0) return;
-    this.bytes.copyWithin(0, drop, this.end);
-    this.base += drop;
-    this.pos -= drop;
-    this.end -= drop;
-    this.moved();
-    if (this.bytes.length > 4 * (this.end + size) + MAX_READ) this.#resize(this.end + size);
+  // Failing
+
+  /** Returns the limit that a call was given, or else the one in force. */
+  limitOr(limit: number | undefined): number {
+    return limit === undefined ? this.limit : checkCount(this.stream, limit, "limit");
   }
 
-  #resize(capacity: number): void {
-    // `transfer` frees the old memory now, not at the next collection.
-    this.bytes = this.bytes === EMPTY
-      ? new Uint8Array(capacity)
-      : new Uint8Array(this.bytes.buffer.transfer(capacity));
+  /** Names the place of `bytes[at]`, for an error. */
+  where(at: number = this.pos): string {
+    const { base, isTranscoded } = this.store;
+    return `offset ${base + at}${isTranscoded ? " of the decoded text" : ""}`;
+  }
+
+  error(code: string, text: string, cause?: unknown): StreamError {
+    return failure(this.stream, code, text, cause);
+  }
+
+  /** The error for a `what` that starts at `bytes[at]` and is above `limit`. */
+  tooLong(what: string, limit: number, at: number = this.pos): StreamError {
+    const text = `The ${what} at ${this.where(at)} is longer than the limit of ${limit} bytes`;
+    return this.error("ERANGE", text);
+  }
+
+  #waitFor(count: number): boolean {
+    return this.until(() => this.pos + count <= this.end, count);
+  }
+
+  #beginAnew(): void {
+    this.#isBytesBegun = this.#isTextBegun = false;
+    this.#refresh();
+  }
+
+  /** Derives `bytes`, `end` and the fences. Every change to what they depend on ends here. */
+  #refresh(): void {
+    const { store, window } = this;
+    if (this.bytes !== store.bytes) this.#view = undefined;
+    this.bytes = store.bytes;
+    const end = this.end = store.length;
+    this.byteEnd = this.#isBytesBegun ? end : 0;
+    this.textEnd = this.#isTextBegun && this.codec.hasAscii ? end : 0;
+    this.windowEnd = Math.min(this.textEnd, window.end);
+    this.flatEnd = Math.min(this.textEnd, window.flatEnd);
   }
 }

@@ -6,6 +6,9 @@ const MAX_DELAY = 2 ** 31 - 1;
 /** A try at a call: its result, or `undefined`, with nothing consumed, if it must wait. */
 export type Attempt<T> = () => T | undefined;
 
+/** What an attempt gives for a result of `undefined`. */
+export const NO_RESULT: unique symbol = Symbol("no result");
+
 /** How long a call may wait. */
 export interface Patience<T> {
   timeout: number;
@@ -69,7 +72,7 @@ export class CallQueue {
       checkTimeout(this.#owner, patience.timeout);
       if (patience.signal?.aborted) throw cancellation(this.#owner, patience.signal.reason);
       const result = this.#inOrder && !this.isEmpty ? undefined : attempt();
-      if (result !== undefined) return Promise.resolve(result);
+      if (result !== undefined) return Promise.resolve(resultOf(result));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -142,7 +145,7 @@ export class CallQueue {
     try {
       const result = call.attempt();
       if (result === undefined) return false;
-      this.#remove(call).resolve(result);
+      this.#remove(call).resolve(resultOf(result));
     } catch (error) {
       this.#remove(call).reject(error);
     }
@@ -157,4 +160,8 @@ export class CallQueue {
     }
     return call;
   }
+}
+
+function resultOf<T>(attempted: T): T {
+  return attempted === NO_RESULT ? undefined as T : attempted;
 }

@@ -4,18 +4,18 @@ import type { Named } from "../_errors/failure.ts";
 import type { InOptions } from "../types.ts";
 
 /** The options of an input stream, checked. */
-export interface ScanSettings {
+export interface ReadSettings {
   /** The encoding that the user named, if any. */
   readonly given: Encoding | undefined;
-  readonly replace: boolean;
+  readonly invalid: "throw" | "replace";
   readonly limit: number;
 }
 
-export function scanSettings(stream: Named, options: InOptions): ScanSettings {
+export function readSettings(stream: Named, options: InOptions): ReadSettings {
   const { encoding, invalid = "throw", limit = 256 * 1024 * 1024 } = options;
   return {
     given: encoding === undefined ? undefined : encodingFor(stream, encoding),
-    replace: checkChoice(stream, invalid, "invalid option", ["throw", "replace"]) === "replace",
+    invalid: checkChoice(stream, invalid, "invalid option", ["throw", "replace"]),
     limit: checkCount(stream, limit, "limit"),
   };
 }

@@ -1,0 +1,131 @@
+import { type Codec, UTF8 } from "./codec.ts";
+
+/**
+ * How many bytes are decoded at once. A slice keeps its whole window alive, so a larger one would
+ * cost memory in a program that keeps a few lines, and gain little.
+ */
+const SIZE = 6 * 1024;
+/** The most windows that are passed over after one that was of no use, as in binary data. */
+const MAX_PAUSE = 16;
+
+/**
+ * A decoded stretch of the input buffer. Slicing lines and tokens out of it is several times faster
+ * than decoding each, and the engine searches a string faster than a loop can search bytes. It holds
+ * only valid text, so a slice needs no check. All positions are indices of the buffer.
+ */
+export class TextWindow {
+  text = "";
+  start = 0;
+  /** 0 if the stretch cannot be sliced: it is invalid, or bytes do not map to indices. */
+  end = 0;
+  /** `end` if byte `start + i` is `text[i]` throughout, as in ASCII. Otherwise 0. */
+  flatEnd = 0;
+  /** Where the next window may start, and for how many windows the next failure pauses. */
+  #next = 0;
+  #pause = 1;
+  /** In UTF-8 that is not flat: two bytes, each with the index of its character in `text`. */
+  #at = 0;
+  #index = 0;
+  #breakAt = 0;
+  #breakIndex = 0;
+  /** The index of the next LF and CR that were found, or the length of the text. */
+  #lf = -1;
+  #cr = -1;
+
+  clear(): void {
+    this.text = "";
+    this.end = this.flatEnd = this.#next = 0;
+  }
+
+  /** Notes that the reader has stepped back to `pos`, where what was found ahead does not hold. */
+  stepBack(pos: number): void {
+    this.#lf = this.#cr = -1;
+    if (pos < this.start) this.clear();
+  }
+
+  /** Decodes the bytes from `pos`, unless they were just found to be of no use. */
+  load(codec: Codec, bytes: Uint8Array, pos: number, end: number): void {
+    if (codec.unit !== 1 || pos < this.#next) return;
+    end = Math.min(end, pos + SIZE);
+    // Stop before a character that may be cut off.
+    if (codec === UTF8) {
+      const least = Math.max(pos, end - 4);
+      while (end > least && bytes[end - 1] >= 0x80 && bytes[--end] < 0xc0);
+    }
+    const text = codec.decode(bytes.subarray(pos, end));
+    const isFlat = text.length === end - pos && !codec.hasPair?.(text);
+    if ((isFlat || codec === UTF8) && !text.includes("\ufffd")) {
+      return this.#show(text, pos, end, isFlat);
+    }
+    this.clear();
+    this.start = pos;
+    this.#next = pos + (end - pos) * this.#pause;
+    this.#pause = Math.min(2 * this.#pause, MAX_PAUSE);
+  }
+
+  /** The text of `bytes[from..to)`, if it lies here and splits no character. */
+  slice(bytes: Uint8Array, from: number, to: number): string | undefined {
+    if (to > this.end) return undefined;
+    const first = this.#indexOf(bytes, from);
+    const last = first < 0 ? -1 : this.#indexOf(bytes, to);
+    return last < 0 ? undefined : this.text.slice(first, last);
+  }
+
+  /** The first LF from `pos`, or with `orCr` the first CR or LF; `end` if there is none. */
+  findBreak(bytes: Uint8Array, pos: number, orCr: boolean): number {
+    if (this.flatEnd === 0) return this.#findWideBreak(bytes, pos, orCr);
+    return this.start + this.#nextBreak(pos - this.start, orCr);
+  }
+
+  #show(text: string, start: number, end: number, isFlat: boolean): void {
+    this.text = text;
+    this.start = this.#at = this.#breakAt = start;
+    this.end = end;
+    this.flatEnd = isFlat ? end : 0;
+    this.#index = this.#breakIndex = 0;
+    this.#lf = this.#cr = -1;
+    this.#pause = 1;
+  }
+
+  #findWideBreak(bytes: Uint8Array, pos: number, orCr: boolean): number {
+    const from = this.#indexOf(bytes, pos);
+    const to = from < 0 ? this.text.length : this.#nextBreak(from, orCr);
+    if (to === this.text.length) return this.end;
+    // A line has at least as many bytes as units and holds no break, so its break is the first from
+    // here: for ASCII, this very byte.
+    let at = pos + to - from;
+    for (const code = this.text.charCodeAt(to); bytes[at] !== code;) at++;
+    this.#breakIndex = to;
+    return this.#breakAt = at;
+  }
+
+  #nextBreak(index: number, orCr: boolean): number {
+    if (this.#lf < index) this.#lf = this.#find("\n", index);
+    if (!orCr) return this.#lf;
+    if (this.#cr < index) this.#cr = this.#find("\r", index);
+    return this.#lf < this.#cr ? this.#lf : this.#cr;
+  }
+
+  #find(char: string, index: number): number {
+    const at = this.text.indexOf(char, index);
+    return at < 0 ? this.text.length : at;
+  }
+
+  /** The index in `text` of the byte at `pos`, or -1. It counts from the nearest known byte. */
+  #indexOf(bytes: Uint8Array, pos: number): number {
+    if (this.flatEnd > 0) return pos - this.start;
+    if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
+    const isPastBreak = this.#at < this.#breakAt && this.#breakAt <= pos;
+    let at = isPastBreak ? this.#breakAt : this.#at;
+    let index = isPastBreak ? this.#breakIndex : this.#index;
+    while (at < pos) index += unitsOf(bytes[at++]);
+    while (at > pos) index -= unitsOf(bytes[--at]);
+    this.#at = pos;
+    return this.#index = index;
+  }
+}
+
+/** How many UTF-16 units the character has that starts with this byte of UTF-8; 0 inside one. */
+function unitsOf(byte: number): number {
+  return byte >> 6 === 2 ? 0 : byte >= 0xf0 ? 2 : 1;
+}

@@ -1,0 +1,116 @@
+import { Transcoder } from "../_encodings/transcoder.ts";
+
+/** The most that one read is asked for, unless `bufSize` is larger. */
+const MAX_READ = 1024 * 1024;
+const EMPTY = new Uint8Array(0);
+
+/** How many bytes a read may ask for. */
+export interface ReadSizes {
+  least: number;
+  most: number;
+}
+
+/**
+ * The memory behind an input buffer: a stretch of the medium, `bytes[0..length)`, that grows at one
+ * end and is dropped at the other. A read goes into `room()`, and is reported with `commit()`.
+ */
+export class ByteStore {
+  bytes: Uint8Array<ArrayBuffer> = EMPTY;
+  length = 0;
+  /** The offset in the medium of `bytes[0]`. */
+  base: number;
+  /** Whether the source has said that nothing follows. */
+  isEnded = false;
+  #readSize: number;
+  readonly #mostReadSize: number;
+  #transcoder: Transcoder | undefined;
+
+  /** Reads ask for `sizes.least` bytes, and for up to `sizes.most` while the source keeps up. */
+  constructor(sizes: ReadSizes, origin: number) {
+    this.#readSize = sizes.least;
+    this.#mostReadSize = sizes.most;
+    this.base = origin;
+  }
+
+  /** The offset after the last byte held. */
+  get endOffset(): number {
+    return this.base + this.length;
+  }
+
+  /** Whether the bytes held are no longer those of the medium. */
+  get isTranscoded(): boolean {
+    return this.#transcoder !== undefined;
+  }
+
+  /** Where the next read goes, for `wanted` bytes if it can. Bytes before `keep` may be dropped. */
+  room(keep: number, wanted: number): Uint8Array<ArrayBuffer> {
+    const size = Math.max(this.#readSize, Math.min(wanted, MAX_READ), 1);
+    // Half a read is good enough, and spares growing for the stub of a line.
+    if (this.bytes.length - this.length < size / 2) this.#drop(keep - this.base, size);
+    if (this.bytes.length - this.length < size / 2) this.#reserve(size);
+    return this.bytes.subarray(this.length, this.length + size);
+  }
+
+  /** Adds the `count` bytes that were read into `room`. */
+  commit(room: Uint8Array, count: number): void {
+    if (this.#transcoder) return this.#add(this.#transcoder.convert(room.subarray(0, count)));
+    this.length += count;
+    if (count >= this.#readSize) this.#readSize = Math.min(2 * this.#readSize, this.#mostReadSize);
+  }
+
+  /** Notes that the source has ended. */
+  finish(): void {
+    if (this.#transcoder && !this.isEnded) this.#add(this.#transcoder.convert());
+    this.isEnded = true;
+  }
+
+  /** Frees what the runtime holds for this store. */
+  close(): void {
+    this.#transcoder?.convert();
+  }
+
+  /** Drops the bytes held, because the source has been moved to `offset`. */
+  restart(offset: number): void {
+    this.base = offset;
+    this.length = 0;
+  }
+
+  /** Turns the bytes from index `at`, and all that follow, from the encoding `name` into UTF-8. */
+  transcode(at: number, name: string): void {
+    const rest = this.bytes.subarray(at, this.length);
+    // A pending read may still write to the old memory, so that is left alone.
+    this.bytes = new Uint8Array(this.bytes.subarray(0, this.length = at));
+    this.#transcoder = new Transcoder(name);
+    this.#add(this.#transcoder.convert(rest));
+    if (this.isEnded) this.#add(this.#transcoder.convert());
+  }
+
+  #add(bytes: Uint8Array): void {
+    this.#reserve(bytes.length);
+    this.bytes.set(bytes, this.length);
+    this.length += bytes.length;
+  }
+
+  /** Makes room for `count` more bytes. Capacity doubles, so a long line takes linear time. */
+  #reserve(count: number): void {
+    if (this.length + count > this.bytes.length) {
+      this.#resize(Math.max(this.length + count, this.bytes.length * 2));
+    }
+  }
+
+  /** Drops the first `count` bytes, and gives back the memory that a giant line took. */
+  #drop(count: number, size: number): void {
+    if (count <= 0) return;
+    this.bytes.copyWithin(0, count, this.length);
+    this.base += count;
+    this.length -= count;
+    if (this.bytes.length > 4 * (this.length + size) + MAX_READ) this.#resize(this.length + size);
+  }
+
+  #resize(capacity: number): void {
+    // `transfer` frees the old memory now, not at the next collection.
+    this.bytes = this.bytes === EMPTY
+      ? new Uint8Array(capacity)
+      : new Uint8Array(this.bytes.buffer.transfer(capacity));
+  }
+}

@@ -1,0 +1,97 @@
+// The rules for bytes.
+
+import { checkBuffer, checkCount } from "../_errors/checks.ts";
+import type { InputBuffer } from "./input_buffer.ts";
+
+/** Up to this size, a loop copies faster than `set` with a view. */
+const SHORT = 48;
+
+export function getByte(buffer: InputBuffer): number {
+  return buffer.hasBytes(1) ? buffer.bytes[buffer.pos++] : -1;
+}
+
+/** Either form of `read`: all of `count` bytes, or what is at hand. Both work without a buffer. */
+export function read(buffer: InputBuffer, buf: Uint8Array, count?: number): number | null {
+  const size = checkSize(buffer, buf, count);
+  if (buffer.pos + size <= buffer.byteEnd) return copyOut(buffer, size, buf);
+  buffer.requireRawBytes();
+  if (size === 0) return 0;
+  const held = waitForBytes(buffer, count ?? 1, size);
+  return held === 0 && count === undefined ? null : copyOut(buffer, Math.min(held, size), buf);
+}
+
+/** A copy of what is at hand, or `null` at the end. It works without a buffer. */
+export function readChunk(buffer: InputBuffer): Uint8Array<ArrayBuffer> | null {
+  buffer.requireRawBytes();
+  const held = waitForBytes(buffer, 1, 16 * 1024);
+  return held === 0 ? null : buffer.bytes.slice(buffer.pos, buffer.pos += held);
+}
+
+export function skip(buffer: InputBuffer, count: number): number {
+  checkCount(buffer.stream, count, "count");
+  if (buffer.pos + count > buffer.byteEnd || count === 0 || buffer.skipped > 0) {
+    return skipSlowly(buffer, count);
+  }
+  buffer.pos += count;
+  return count;
+}
+
+// For the other families.
+
+/** A copy of the next `size` bytes, which are held. It consumes nothing. */
+export function sliceOf(buffer: InputBuffer, size: number): Uint8Array<ArrayBuffer> {
+  buffer.requireRawBytes();
+  return buffer.bytes.slice(buffer.pos, buffer.pos + size);
+}
+
+/** Moves the next `size` bytes, which are held, into `buf`. */
+export function copyInto(buffer: InputBuffer, size: number, buf: Uint8Array): number {
+  buffer.requireRawBytes();
+  return copyOut(buffer, size, buf);
+}
+
+/** Consumes `size` bytes as part of a skip, whose count outlasts a wait. */
+export function passOver(buffer: InputBuffer, size: number): void {
+  buffer.pos += size;
+  buffer.skipped += size;
+}
+
+/** Ends a skip, and returns its count. */
+export function endSkip(buffer: InputBuffer): number {
+  const count = buffer.skipped;
+  buffer.skipped = 0;
+  return count;
+}
+
+function copyOut(buffer: InputBuffer, size: number, buf: Uint8Array): number {
+  const { bytes, pos } = buffer;
+  if (size > SHORT) buf.set(bytes.subarray(pos, pos + size));
+  else for (let i = 0; i < size; i++) buf[i] = bytes[pos + i];
+  buffer.pos = pos + size;
+  return size;
+}
+
+/** `count`, by default the size of `buf`, if both are valid. */
+function checkSize({ stream }: InputBuffer, buf: Uint8Array, count?: number): number {
+  const { length } = checkBuffer(stream, buf);
+  return count === undefined ? length : checkCount(stream, count, "count", length);
+}
+
+/** Waits for `least` bytes with reads that ask for `wanted`, and returns how many are held. */
+function waitForBytes(buffer: InputBuffer, least: number, wanted: number): number {
+  if (buffer.isBuffered) buffer.beginBytes();
+  buffer.until(() => buffer.pos + least <= buffer.end, wanted);
+  return buffer.end - buffer.pos;
+}
+
+function skipSlowly(buffer: InputBuffer, count: number): number {
+  buffer.requireBuffer();
+  buffer.requireRawBytes();
+  if (count === 0) return 0;
+  buffer.beginBytes();
+  buffer.until(() => {
+    passOver(buffer, Math.min(count - buffer.skipped, buffer.end - buffer.pos));
+    return buffer.skipped === count;
+  });
+  return endSkip(buffer);
+}

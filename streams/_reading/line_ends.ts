@@ -1,0 +1,70 @@
+// What ends a line, and how it is found. Text calls must have begun.
+
+import type { InputBuffer } from "./input_buffer.ts";
+
+export const LF = 0x0a;
+export const CR = 0x0d;
+
+/** What `endSizeAt` gives if it needs more bytes. */
+export const UNKNOWN = -1;
+
+/**
+ * The size of the line end at `at`, or 0 for none. A channel does not wait to look past a CR, since
+ * its peer may be waiting for an answer.
+ */
+export function endSizeAt(buffer: InputBuffer, at: number): number {
+  const { codec, bytes, end } = buffer;
+  const { unit } = codec;
+  if (at + unit > end) return buffer.isEnded ? 0 : UNKNOWN;
+  const code = codec.unitAt(bytes, at);
+  if (code !== CR) return code === LF ? unit : 0;
+  if (at + 2 * unit <= end) return codec.unitAt(bytes, at + unit) === LF ? 2 * unit : unit;
+  return buffer.isEnded || !buffer.seeker.canSeek ? unit : UNKNOWN;
+}
+
+/** The size of the line, if its whole end lies in the window; or else -1. */
+export function sizeInWindow(buffer: InputBuffer): number {
+  const { bytes, pos, windowEnd } = buffer;
+  if (pos >= windowEnd) return -1;
+  const stop = buffer.window.findBreak(bytes, pos, true);
+  return stop + 1 < windowEnd || (stop < windowEnd && bytes[stop] === LF) ? stop - pos : -1;
+}
+
+/** The first place from `at` that is or may be a line end; else the last whole unit before `cap`. */
+export function scanToEnd(buffer: InputBuffer, at: number, cap: number): number {
+  const { codec, bytes } = buffer;
+  const { unit } = codec;
+  for (; at + unit <= cap; at += unit) {
+    if (unit === 1 && (at = passPrintable(buffer.view, at, cap)) === cap) break;
+    if (codec.unitAt(bytes, at) <= CR && endSizeAt(buffer, at) !== 0) break;
+  }
+  return at;
+}
+
+/** Consumes `size` bytes, and the line end after them if one is there. It must be known. */
+export function passLine(buffer: InputBuffer, size: number): void {
+  const { bytes, textEnd } = buffer;
+  const at = buffer.pos + size;
+  if (at < textEnd && bytes[at] === LF) buffer.pos = at + 1;
+  else if (at + 1 < textEnd && bytes[at] === CR && bytes[at + 1] === LF) buffer.pos = at + 2;
+  else passEnd(buffer, at);
+}
+
+function passEnd(buffer: InputBuffer, at: number): void {
+  const { codec, bytes, end } = buffer;
+  const size = endSizeAt(buffer, at);
+  buffer.pos = at + size;
+  const isLastUnit = size > 0 && at + 2 * codec.unit > end && !buffer.isEnded;
+  if (isLastUnit && codec.unitAt(bytes, at) === CR) buffer.oweLf();
+}
+
+/** Passes the bytes above CR, four at a time while it can. */
+function passPrintable(view: DataView, at: number, cap: number): number {
+  for (; at + 4 <= cap; at += 4) {
+    // Subtracting 14 sets the top bit of a byte that lacked it only if a byte is below 14.
+    const word = view.getInt32(at, true);
+    if (((word - 0x0e0e0e0e) & ~word & 0x80808080) !== 0) break;
+  }
+  while (at < cap && view.getUint8(at) > CR) at++;
+  return at;
+}

@@ -1,0 +1,57 @@
+// The rules for where a stream stands.
+
+import type { SeekRequest } from "../_media/seek.ts";
+import type { InputBuffer } from "./input_buffer.ts";
+
+/** Whether nothing is left. It leaves a mark in place, but does not count one. */
+export function eof(buffer: InputBuffer): boolean {
+  const { pos } = buffer;
+  return pos >= buffer.textEnd && pos >= buffer.byteEnd && isAtEnd(buffer);
+}
+
+/** Waits for a byte, a mark included. Returns false at the end. */
+export function hasMore(buffer: InputBuffer): boolean {
+  buffer.dropLf();
+  return buffer.has(1);
+}
+
+/** How many bytes are held, once a late LF is dropped. */
+export function unread(buffer: InputBuffer): number {
+  buffer.dropLf();
+  return buffer.end - buffer.pos;
+}
+
+export function tell(buffer: InputBuffer): number {
+  buffer.requireRawBytes();
+  return buffer.offset;
+}
+
+export function seek(buffer: InputBuffer, request: SeekRequest): number {
+  const { seeker, store } = buffer;
+  const target = seeker.target(request, tell(buffer));
+  if (target >= store.base && target <= store.endOffset) buffer.moveTo(target);
+  else {
+    seeker.require();
+    // The mark decides how text is read everywhere, so look at it before leaving the start.
+    if (buffer.isBuffered) buffer.sniff();
+    seeker.moveTo(target);
+    buffer.restart(target);
+  }
+  store.isEnded = false;
+  buffer.gotEnd = -1;
+  return target;
+}
+
+/** Lets go. A source that stays in use is moved back to the first byte that was not read. */
+export function release(buffer: InputBuffer, staysInUse: boolean): void {
+  const { seeker, store } = buffer;
+  store.close();
+  if (staysInUse && seeker.canSeek && !store.isTranscoded) seeker.moveTo(buffer.offset);
+}
+
+function isAtEnd(buffer: InputBuffer): boolean {
+  if (!hasMore(buffer)) return true;
+  if (buffer.offset > 0 || !buffer.isBuffered) return false;
+  buffer.sniff();
+  return !buffer.has(buffer.detector.encoding.mark + 1);
+}

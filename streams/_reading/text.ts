@@ -1,0 +1,88 @@
+// How the bytes of a buffer become characters and strings. Text calls must have begun.
+
+import { codeOf, INCOMPLETE, INVALID, packChar, sizeOf } from "../../strings/_internal.ts";
+import { UTF8 } from "../_encodings/codec.ts";
+import { encodingName } from "../_encodings/encoding.ts";
+import type { StreamError } from "../stream_error.ts";
+import type { InputBuffer } from "./input_buffer.ts";
+
+/** Text of this many bytes or more gains nothing from a window. */
+const LONG = 1024;
+/** Up to this size, joining characters is quicker than a call to the decoder. */
+const TINY = 12;
+
+/** The packed character at `at`. It is `INCOMPLETE` at `end`, or if the rest of it may yet come. */
+export function charAt(buffer: InputBuffer, at: number): number {
+  const { end } = buffer;
+  if (at === end) return INCOMPLETE;
+  let char = buffer.codec.charAt(buffer.bytes, at, end);
+  if (char === INCOMPLETE && buffer.isEnded) char = packChar(INVALID, end - at);
+  return codeOf(char) === INVALID && replaces(buffer) ? packChar(0xfffd, sizeOf(char)) : char;
+}
+
+/** The text of the next `size` bytes, which are held; or `EILSEQ`. It consumes nothing. */
+export function textOf(buffer: InputBuffer, size: number): string {
+  const { pos, window } = buffer;
+  if (pos + size > buffer.flatEnd) return sliceOrDecode(buffer, pos + size);
+  return window.text.slice(pos - window.start, pos - window.start + size);
+}
+
+/** Like {@linkcode textOf}, and consumes the bytes. */
+export function takeText(buffer: InputBuffer, size: number): string {
+  const text = textOf(buffer, size);
+  buffer.pos += size;
+  return text;
+}
+
+/** The error for the invalid bytes at `at`. */
+export function invalidAt(buffer: InputBuffer, at: number): StreamError {
+  const { encoding } = buffer.detector;
+  const where = buffer.where(at);
+  if (encoding.refusal !== undefined) {
+    return buffer.error("EILSEQ", `Cannot read text at ${where}. ${encoding.refusal}`);
+  }
+  const example = buffer.codec === UTF8 ? ', such as "windows-1252"' : "";
+  const advice = `name the right one in the encoding option${example}, or set invalid: "replace"`;
+  const name = encodingName(encoding).toUpperCase();
+  return buffer.error("EILSEQ", `Invalid ${name} at ${where}; ${advice}`);
+}
+
+function replaces({ settings, detector }: InputBuffer): boolean {
+  return settings.invalid === "replace" && detector.encoding.refusal === undefined;
+}
+
+function sliceOrDecode(buffer: InputBuffer, stop: number): string {
+  const { window, bytes, pos } = buffer;
+  if (stop === pos) return "";
+  if (stop > window.end && stop - pos < LONG) buffer.loadWindow();
+  return window.slice(bytes, pos, stop) ?? joinAscii(buffer, stop) ?? decode(buffer, stop);
+}
+
+function joinAscii({ bytes, pos, textEnd }: InputBuffer, stop: number): string | undefined {
+  if (stop - pos > TINY || stop > textEnd) return undefined;
+  let text = "";
+  for (let at = pos; at < stop; at++) {
+    if (bytes[at] >= 0x80) return undefined;
+    text += String.fromCharCode(bytes[at]);
+  }
+  return text;
+}
+
+function decode(buffer: InputBuffer, stop: number): string {
+  const { bytes, pos, codec } = buffer;
+  let text: string;
+  try {
+    text = codec.decode(bytes.subarray(pos, stop));
+  } catch (cause) {
+    const why = `${stop - pos} bytes at ${buffer.where()} are too many for one string`;
+    throw buffer.error("ERANGE", why, cause);
+  }
+  if (replaces(buffer) || !text.includes("\ufffd")) return text;
+  // A U+FFFD stands for invalid bytes, or was in the text.
+  for (let at = pos; at < stop;) {
+    const char = codec.charAt(bytes, at, stop);
+    if (char === INCOMPLETE || codeOf(char) === INVALID) throw invalidAt(buffer, at);
+    at += sizeOf(char);
+  }
+  return text;
+}
