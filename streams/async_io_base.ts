@@ -1,5 +1,6 @@
 import { CallQueue, checkTimeout } from "./_waiting/call_queue.ts";
 import { cancellation } from "./_errors/failure.ts";
+import { checkOptions } from "./_errors/options.ts";
 import { ignore } from "./_media/async_medium.ts";
 import { MAX_OFFSET_32 } from "./_media/seek.ts";
 import { IO_BEGIN, IO_CLOSING } from "./constants.ts";
@@ -41,7 +42,7 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
 
   /** Makes a closed stream. */
   constructor(options: WaitOptions & { bufSize?: number }) {
-    super(options.bufSize);
+    super(checkOptions(new.target, options).bufSize);
     this.#patience = {
       timeout: checkTimeout({ streamName: new.target.name }, options.timeout ?? -1),
     };
@@ -241,7 +242,9 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
     this.#signal?.removeEventListener("abort", this.#onAbort);
     this.#use!.abort(reason);
     this.#calls.rejectAll(reason);
-    const released = Promise.try(() => this.release(reason)).catch((error) => this.defer(error));
+    const released = new Promise((resolve) => resolve(this.release(reason)))
+      // A medium that has failed may well fail to close, which is no news.
+      .catch((error) => this.error ?? this.defer(error));
     this.markClosed();
     await released;
     this.#use = this.#closing = undefined;

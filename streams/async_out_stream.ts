@@ -4,6 +4,7 @@ import { ignore, toWriter } from "./_media/async_medium.ts";
 import { AsyncOutput } from "./_writing/async_output.ts";
 import { checkBuffer } from "./_errors/checks.ts";
 import { failure } from "./_errors/failure.ts";
+import { isStandardOutput } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
@@ -40,7 +41,7 @@ export class AsyncOutStream extends AsyncIOBase {
 
   readonly #openSink: (signal: AbortSignal) => AsyncSink | Promise<AsyncSink>;
   readonly #settings: PutSettings;
-  readonly #autoClose: boolean;
+  readonly #autoClose: boolean | undefined;
   #output: AsyncOutput | undefined;
   #writable: WritableStream<Uint8Array> | undefined;
   /** A seek that later calls must wait for. Any other call takes its place in the buffer at once. */
@@ -58,7 +59,7 @@ export class AsyncOutStream extends AsyncIOBase {
     this.flushEol = options.flushEol ?? false;
     this.#openSink = typeof sink === "function" ? sink : () => sink;
     this.#settings = putSettings({ streamName: new.target.name }, options);
-    this.#autoClose = options.autoClose ?? true;
+    this.#autoClose = options.autoClose;
   }
 
   /** How strings are stored: `"utf-8"` or `"latin1"`. */
@@ -150,7 +151,7 @@ export class AsyncOutStream extends AsyncIOBase {
       this.advance();
     });
     const attach = (sink: AsyncSink): unknown => {
-      const writer = toWriter(this, sink, this.#autoClose);
+      const writer = toWriter(this, sink, this.#autoClose ?? !isStandardOutput(sink));
       return signal.aborted ? writer.release(signal.reason) : output.start(writer);
     };
     const sink = this.#openSink(signal);
@@ -245,7 +246,8 @@ export class AsyncOutStream extends AsyncIOBase {
     }).catch((error) => {
       output.failure ??= error;
       this.advance();
-      throw error;
+      // Calls that time out together share one error, which closing then knows to have been thrown.
+      throw this.#output === output ? output.failure : error;
     });
   }
 

@@ -31,4 +31,4 @@ export const IO_CLOSING = 250;
 export const IO_CLOSED = 253;
 
 /** What `get()` and `preview()` return at the end. A NUL in the text looks the same; `eof` tells. */
-export const EOF_CHAR = "\0";
+export const EOF_CHAR = `\0`; // In quotes, `deno doc` would print the NUL itself.

@@ -1,4 +1,5 @@
-import { failure } from "./_errors/failure.ts";
+import { checkOptions } from "./_errors/options.ts";
+import { openToRead } from "./_media/files.ts";
 import { toPath } from "./_media/path.ts";
 import { InStream } from "./in_stream.ts";
 import type { InOptions } from "./types.ts";
@@ -20,7 +21,10 @@ export class InFile extends InStream {
 
   /** Makes a closed stream for a path or `file:` URL. */
   constructor(fileName: string | URL = "", options: InOptions = {}) {
-    super(() => this.#openFile(), { ...options, autoClose: true });
+    super(() => openToRead(this.#fileName), {
+      ...checkOptions(new.target, options),
+      autoClose: true,
+    });
     this.#fileName = toPath(fileName);
   }
 
@@ -37,16 +41,5 @@ export class InFile extends InStream {
   /** The path. */
   override get streamName(): string {
     return this.#fileName;
-  }
-
-  #openFile(): Deno.FsFile {
-    const file = Deno.openSync(this.#fileName);
-    try {
-      if (file.statSync().isDirectory) throw failure(this, "EISDIR", "Is a directory");
-      return file;
-    } catch (error) {
-      file.close();
-      throw error;
-    }
   }
 }

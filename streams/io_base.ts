@@ -47,7 +47,13 @@ export abstract class IOBase extends StreamBase implements Disposable {
   close(): void {
     if (!this.active || this.status === IO_CLOSING) return;
     this.quietly(() => this.setStatus(IO_CLOSING));
-    this.quietly(() => this.doClose());
+    const hasFailed = this.error !== undefined;
+    try {
+      this.doClose();
+    } catch (error) {
+      // A medium that has failed may well fail to close, which is no news.
+      if (!hasFailed) this.defer(error);
+    }
     this.markClosed();
   }
 

@@ -1,3 +1,4 @@
+import { fileOptions } from "./_errors/options.ts";
 import { OutFile } from "./out_file.ts";
 import type { OutFileOptions } from "./types.ts";
 
@@ -20,8 +21,9 @@ import type { OutFileOptions } from "./types.ts";
  * ```
  */
 export class LogFile extends OutFile {
-  /** Makes a closed stream for a path or `file:` URL. */
-  constructor(fileName?: string | URL, options: OutFileOptions = {}) {
+  /** Makes a closed stream for a path or `file:` URL. As in C++, a boolean stands for `append`. */
+  constructor(fileName?: string | URL, options: OutFileOptions | boolean = {}) {
+    options = fileOptions(new.target, options);
     super(fileName, { ...options, append: options.append ?? true });
   }
 

@@ -1,6 +1,9 @@
 import { checkCount } from "./_errors/checks.ts";
+import { fileOptions } from "./_errors/options.ts";
 import { errorCode } from "./_errors/system_error.ts";
+import { openToWrite } from "./_media/files.ts";
 import { toPath } from "./_media/path.ts";
+import type { File } from "./_media/runtime.ts";
 import { IO_END } from "./constants.ts";
 import { OutStream } from "./out_stream.ts";
 import type { OutFileOptions } from "./types.ts";
@@ -29,10 +32,11 @@ export class OutFile extends OutStream {
   mode: number;
 
   #fileName: string;
-  #file: Deno.FsFile | undefined;
+  #file: File | undefined;
 
-  /** Makes a closed stream for a path or `file:` URL. */
-  constructor(fileName: string | URL = "", options: OutFileOptions = {}) {
+  /** Makes a closed stream for a path or `file:` URL. As in C++, a boolean stands for `append`. */
+  constructor(fileName: string | URL = "", options: OutFileOptions | boolean = {}) {
+    options = fileOptions(new.target, options);
     super(() => this.#file = this.#openFile(), { ...options, autoClose: true });
     this.#fileName = toPath(fileName);
     this.append = options.append ?? false;
@@ -69,11 +73,10 @@ export class OutFile extends OutStream {
     return !this.append;
   }
 
-  #openFile(): Deno.FsFile {
+  #openFile(): File {
     const { append } = this;
     const mode = checkCount(this, this.mode, "mode", 0o7777);
-    const options = { write: true, create: true, append, truncate: !append, mode };
-    const file = Deno.openSync(this.#fileName, options);
+    const file = openToWrite(this.#fileName, append, mode);
     try {
       if (append) file.seekSync(0, IO_END);
       return file;

@@ -1,4 +1,5 @@
 import { itostring } from "../strings/itostring.ts";
+import { failure } from "./_errors/failure.ts";
 import { OutStream } from "./out_stream.ts";
 import type { SyncSink } from "./types.ts";
 
@@ -27,7 +28,10 @@ export class OutMd5 extends OutStream {
    */
   constructor(through?: OutStream) {
     super(() => this.#openHash());
-    this.#through = through;
+    this.#through = through ?? undefined;
+    if (this.#through !== undefined && typeof this.#through.writeSync !== "function") {
+      throw failure(this, "EINVAL", "The stream to copy to must be an OutStream");
+    }
   }
 
   /** Always `"<md5>"`. */

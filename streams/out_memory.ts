@@ -1,6 +1,7 @@
 import { LATIN1, UTF8 } from "./_encodings/codec.ts";
 import { checkCount } from "./_errors/checks.ts";
 import { failure } from "./_errors/failure.ts";
+import { checkOptions } from "./_errors/options.ts";
 import { MemoryFile } from "./_media/memory_file.ts";
 import { OutStream } from "./out_stream.ts";
 import type { OutOptions } from "./types.ts";
@@ -21,9 +22,13 @@ import type { OutOptions } from "./types.ts";
 export class OutMemory extends OutStream {
   #file: MemoryFile = new MemoryFile(new Uint8Array(0));
 
-  /** Makes a closed stream. Like a disk, it stores up to `limit` bytes, and then is `ENOSPC`. */
-  constructor(options: OutOptions & { limit?: number } = {}) {
-    const { limit = Infinity } = options;
+  /**
+   * Makes a closed stream. Like a disk, it stores up to `limit` bytes, and then is `ENOSPC`. As in
+   * C++, a number stands for `limit`, and -1 for none.
+   */
+  constructor(options: (OutOptions & { limit?: number }) | number = {}) {
+    if (typeof options === "number") options = options === -1 ? {} : { limit: options };
+    const { limit = Infinity } = checkOptions(new.target, options, ", or a number for limit");
     super(() => this.#file = new MemoryFile(new Uint8Array(0), limit), options);
     checkCount(this, limit, "limit");
   }

@@ -1,6 +1,8 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { checkBuffer } from "./_errors/checks.ts";
+import { checkOptions } from "./_errors/options.ts";
+import { isStandardOutput } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { flushAtExit, forget } from "./_writing/exit.ts";
 import { Output } from "./_writing/output.ts";
@@ -38,17 +40,18 @@ export class OutStream extends IOBase {
 
   readonly #openSink: () => SyncSink;
   readonly #settings: PutSettings;
-  readonly #autoClose: boolean;
+  readonly #autoClose: boolean | undefined;
   #sink: (SyncSink & Medium) | undefined;
   #output: Output | undefined;
 
   /** Wraps `sink`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(sink: SyncSink | (() => SyncSink), options: OutOptions & WrapOptions = {}) {
+    options = checkOptions(new.target, options);
     super(options.bufSize);
     this.flushEol = options.flushEol ?? false;
     this.#openSink = typeof sink === "function" ? sink : () => sink;
     this.#settings = putSettings({ streamName: new.target.name }, options);
-    this.#autoClose = options.autoClose ?? true;
+    this.#autoClose = options.autoClose;
   }
 
   /** How strings are stored: `"utf-8"` or `"latin1"`. */
@@ -136,7 +139,7 @@ export class OutStream extends IOBase {
     if (!this.cancelled) this.quietly(() => this.#flush(output));
     forget(this);
     this.#output = this.#sink = undefined;
-    if (this.#autoClose) sink.close?.();
+    if (this.#autoClose ?? !isStandardOutput(sink)) sink.close?.();
   }
 
   /** Moves within the buffer, or else flushes and moves the sink. */

@@ -1,28 +1,16 @@
-import { errorCode } from "./_errors/system_error.ts";
+import { readStdin, writeStderr, writeStdout } from "./_media/runtime.ts";
 import { flushOrReport, STDOUT_NAME } from "./_writing/exit.ts";
 import { IO_CREATED } from "./constants.ts";
 import { InStream } from "./in_stream.ts";
 import { OutStream } from "./out_stream.ts";
 import type { OutOptions } from "./types.ts";
 
-/** Repeats `call` while the descriptor, which another process may have made non-blocking, is busy. */
-function blocking<T>(call: () => T): T {
-  for (;;) {
-    try {
-      return call();
-    } catch (error) {
-      if (errorCode(error) !== "EAGAIN") throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
-  }
-}
-
 class StandardInput extends InStream {
   constructor() {
     super({
       readSync(p: Uint8Array): number | null {
         flushOrReport(pout);
-        return blocking(() => Deno.stdin.readSync(p));
+        return readStdin(p);
       },
     });
   }
@@ -40,8 +28,8 @@ class StandardInput extends InStream {
 class StandardOutput extends OutStream {
   readonly #name: string;
 
-  constructor(name: string, write: (p: Uint8Array) => number, options: OutOptions) {
-    super({ writeSync: (p) => blocking(() => write(p)) }, options);
+  constructor(name: string, writeSync: (p: Uint8Array) => number, options: OutOptions) {
+    super({ writeSync }, options);
     this.#name = name;
   }
 
@@ -81,9 +69,7 @@ export const pin: InStream = new StandardInput();
  * pout.putf("%-8s %5.1f%%\n", "done", 100);
  * ```
  */
-export const pout: OutStream = new StandardOutput(STDOUT_NAME, (p) => Deno.stdout.writeSync(p), {
-  flushEol: true,
-});
+export const pout: OutStream = new StandardOutput(STDOUT_NAME, writeStdout, { flushEol: true });
 
 /**
  * Standard error, unbuffered. It opens on first use.
@@ -95,9 +81,7 @@ export const pout: OutStream = new StandardOutput(STDOUT_NAME, (p) => Deno.stdou
  * perr.putf("warning: %d lines skipped\n", 2);
  * ```
  */
-export const perr: OutStream = new StandardOutput("<stderr>", (p) => Deno.stderr.writeSync(p), {
-  bufSize: 0,
-});
+export const perr: OutStream = new StandardOutput("<stderr>", writeStderr, { bufSize: 0 });
 
 /**
  * A stream that discards what it is given. It opens on first use.

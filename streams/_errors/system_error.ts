@@ -1,5 +1,7 @@
+import { isWindows } from "../_media/runtime.ts";
 import { StreamError } from "../stream_error.ts";
 import { failure, type Named } from "./failure.ts";
+import { WINDOWS_CODES } from "./windows_codes.ts";
 
 /** The code of each Deno or web error that may come without one. */
 const CODES: Record<string, string> = {
@@ -36,24 +38,31 @@ const TEXTS: Record<string, string> = {
 };
 
 /** The Unix name for something that was thrown. */
-export function errorCode(error: unknown): string {
+export function errorCode(error: unknown, onWindows: boolean = isWindows): string {
   const { code, name = "", message = "" } = Object(error) as Partial<StreamError>;
-  if (typeof code === "string" && /^E[A-Z\d]+$/.test(code)) return code;
-  return CODES[name] ?? systemName(message) ?? "EIO";
+  const named = typeof code === "string" && /^E[A-Z\d]+$/.test(code) ? code : CODES[name];
+  // Deno names only the common system errors, but it gives the number of each.
+  const number = Number(/\(os error (\d+)\)/.exec(message)?.[1]);
+  if (!onWindows) return named ?? unixName(number) ?? "EIO";
+  return WINDOWS_CODES[number] ?? (named === "EPERM" ? "EACCES" : named) ?? "EIO";
 }
 
-/** Deno names only the common system errors; for the others it gives the number. */
-function systemName(message: string): string | undefined {
-  const number = /\(os error (\d+)\)/.exec(message)?.[1];
-  if (number === undefined) return undefined;
+function unixName(number: number): string | undefined {
+  if (Number.isNaN(number)) return undefined;
   const { errno } = process.getBuiltinModule("node:os").constants;
-  return Object.entries(errno).find(([, value]) => value === Number(number))?.[0];
+  return Object.entries(errno).find(([, value]) => value === number)?.[0];
+}
+
+/** A system's message without the code and the call, which Deno puts after it and Node around it. */
+function reason(message: string): string {
+  const [, first, rest] = /^E[A-Z\d]+: (\w)([^,]*), \w+/.exec(message) ?? [];
+  return first === undefined ? message.split(" (os error")[0] : first.toUpperCase() + rest;
 }
 
 /** `error` as a failure of `stream`. One that is a `StreamError` already stays as it is. */
 export function toStreamError(stream: Named, error: unknown): StreamError {
   if (error instanceof StreamError) return error;
   const code = errorCode(error);
-  const text = error instanceof Error ? error.message.split(" (os error")[0] : String(error);
+  const text = error instanceof Error ? reason(error.message) : String(error);
   return failure(stream, code, TEXTS[code] ?? text, error);
 }

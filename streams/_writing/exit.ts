@@ -1,3 +1,4 @@
+import { failExit, onEnding } from "../_media/runtime.ts";
 import type { StreamError } from "../stream_error.ts";
 
 export const STDOUT_NAME = "<stdout>";
@@ -8,8 +9,7 @@ interface Flushable {
 
 /** The streams that hold bytes. Nothing else keeps a stream alive. */
 const holding = new Set<Flushable>();
-/** The latest event that may end the process. */
-let ending: Event | undefined;
+let isEnding = (): boolean => false;
 
 /**
  * Notes that `stream` holds bytes, to be flushed if the process ends. Returns false if it is ending
@@ -17,7 +17,7 @@ let ending: Event | undefined;
  */
 export function flushAtExit(stream: Flushable): boolean {
   holding.add(stream);
-  return ending === undefined || ending.eventPhase === Event.NONE;
+  return !isEnding();
 }
 
 /** Notes that `stream` holds nothing, or has failed and said so. */
@@ -32,16 +32,14 @@ export function flushOrReport(stream: Flushable): void {
   } catch (error) {
     const { code, message } = error as StreamError;
     if (code === "EPIPE" && message.endsWith(`[${STDOUT_NAME}]`)) return;
-    Deno.exitCode ||= 1;
+    failExit();
     console.error("error: buffered output was lost: %s", message);
   }
 }
 
 // Listening from the start puts this ahead of the program's own listeners, which may still write.
-for (const type of ["unload", "error", "unhandledrejection"]) {
-  globalThis.addEventListener?.(type, (event) => {
-    ending = event;
-    // A stream that writes into another makes that one hold bytes; the loop reaches it too.
-    for (const stream of holding) flushOrReport(stream);
-  });
-}
+onEnding((isStillEnding) => {
+  if (!isEnding()) isEnding = isStillEnding;
+  // A stream that writes into another makes that one hold bytes; the loop reaches it too.
+  for (const stream of holding) flushOrReport(stream);
+});

@@ -3,6 +3,7 @@ import { binaryToBytes, isAscii } from "../../strings/_internal.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
 import { checkChoice, checkCount } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
+import { isWindows } from "../_media/runtime.ts";
 import type { OutOptions } from "../types.ts";
 import { NUMBER_ROOM, numberRefusal, storeNumber } from "./numbers.ts";
 
@@ -15,8 +16,7 @@ export interface PutSettings {
 }
 
 export function putSettings(stream: Named, options: OutOptions): PutSettings {
-  const { eol = globalThis.Deno?.build.os === "windows" ? "\r\n" : "\n", encoding = "utf-8" } =
-    options;
+  const { eol = isWindows ? "\r\n" : "\n", encoding = "utf-8" } = options;
   return {
     eol: checkChoice(stream, eol, "eol option", ["\n", "\r\n"]),
     encoding: checkChoice(stream, encoding, "output encoding", ["utf-8", "latin1"]),

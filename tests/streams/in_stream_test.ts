@@ -105,7 +105,7 @@ describe("the life cycle of an input stream", FILES, () => {
     );
     assertInstanceOf(error.cause, Deno.errors.NotFound);
     assertStrictEquals(file.error, error);
-    throwsCode(isWindows ? "EACCES" : "EISDIR", () => new InFile(dir.path).open(), dir.path);
+    throwsCode("EISDIR", () => new InFile(dir.path).open(), dir.path);
     throwsCode("EINVAL", () => new InFile(new URL("http://localhost/a")), "file: URL");
   });
 

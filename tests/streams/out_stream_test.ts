@@ -209,7 +209,8 @@ describe("OutFile", FILES, () => {
   it("names a missing folder or a directory", () => {
     using dir = tempDir();
     throwsCode("ENOENT", () => new OutFile(dir.file("no/a")).open(), "no/a]");
-    throwsCode(isWindows ? "EACCES" : "EISDIR", () => new OutFile(dir.path).open());
+    throwsCode("EISDIR", () => new OutFile(dir.path).open());
+    throwsCode("EISDIR", () => new LogFile(dir.path).open());
   });
 
   it("appends at once as a LogFile", () => {

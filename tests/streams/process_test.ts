@@ -47,6 +47,20 @@ describe("output left open", PROCESSES, () => {
     assertEquals(out, "bye");
   });
 
+  const LATE_WRITES = {
+    "an exit handler": `process.on("exit", write);`,
+    "an exit handler, at process.exit": `process.on("exit", write); process.exit();`,
+  };
+  for (const [name, code] of Object.entries(LATE_WRITES)) {
+    it(`is flushed when it is written by ${name}`, async () => {
+      using dir = tempDir();
+      const program = `const file = new p.OutFile("out").open(); file.put("a"); file.putByte(98);
+        const write = () => { file.putByte(99); file.put("d"); p.pout.put("bye") }; ${code}`;
+      const { out } = await run(script(program, "--allow-write"), { cwd: dir.path });
+      assertEquals([out, Deno.readTextFileSync(dir.file("out"))], ["bye", "abcd"]);
+    });
+  }
+
   it("is buffered again after an error that the program handles", async () => {
     const { out, code } = await run(script(`
       addEventListener("error", (event) => event.preventDefault());
@@ -93,6 +107,19 @@ describe("the standard streams", PROCESSES, () => {
       { input: "2\r\nerror" },
     );
     assertEquals([out, err], ["1\n2\n3\n4\n", "error"]);
+  });
+
+  it("stay open when a stream that wraps them is closed, unless autoClose is given", async () => {
+    const { out, err } = await run(script(`${CODE_OF}
+      { using out = new p.OutStream(Deno.stdout).open(); out.put("1") }
+      for (const sink of [Deno.stdout, Deno.stdout.writable, process.stdout, Deno.stderr]) {
+        await using out = await new p.AsyncOutStream(sink).open();
+        await out.put("2");
+      }
+      p.pout.putLine("3");
+      new p.OutStream(Deno.stdout, { autoClose: true }).open().close();
+      console.error(codeOf(() => p.pout.putLine("4")));`));
+    assertEquals([out, err], ["12223\n", "2EBADF\n"]);
   });
 
   it("show a prompt before waiting for input", async () => {

@@ -1,0 +1,28 @@
+import { failure } from "./failure.ts";
+import type { OutFileOptions } from "../types.ts";
+
+/**
+ * Returns the last argument of the constructor of `owner` if it is an options object. Anything else
+ * is `EINVAL`, for it would be ignored. `others` names the C++ form that the constructor also takes.
+ */
+export function checkOptions<T extends object>(
+  owner: { readonly name: string },
+  options: T,
+  others: string = "",
+): T {
+  const isList = Array.isArray(options) || ArrayBuffer.isView(options);
+  if (typeof options === "object" && !isList) return options ?? {};
+  const text = `The options must be an object${others}, not ${
+    isList ? "an array" : typeof options
+  }`;
+  throw failure({ streamName: owner.name }, "EINVAL", text);
+}
+
+/** The options of an output file, whose C++ form is `append` alone. */
+export function fileOptions(
+  owner: { readonly name: string },
+  options: OutFileOptions | boolean,
+): OutFileOptions {
+  if (typeof options === "boolean") return { append: options };
+  return checkOptions(owner, options, ", or a boolean for append");
+}

@@ -1,0 +1,32 @@
+import type { File } from "./runtime.ts";
+
+/** Opens a file with Node's API. That has no seek, so each read and write names its offset. */
+export function descriptorFile(path: string, flags: "r" | "w" | "a", mode?: number): File {
+  const fs = process.getBuiltinModule("node:fs");
+  const { O_WRONLY, O_APPEND } = fs.constants;
+  const fd = fs.openSync(
+    path,
+    flags === "a" && mode === undefined ? O_WRONLY | O_APPEND : flags,
+    mode,
+  );
+  const kind = fs.fstatSync(fd);
+  const canSeek = kind.isFile() || kind.isBlockDevice();
+  const usesOffset = canSeek && flags !== "a";
+  let offset = 0;
+  const move = (call: typeof fs.readSync, p: Uint8Array): number => {
+    const count = call(fd, p, 0, Math.min(p.length, 2 ** 30), usesOffset ? offset : null);
+    offset += count;
+    return count;
+  };
+  return {
+    readSync: (p) => move(fs.readSync, p) || null,
+    writeSync: (p) => move(fs.writeSync as typeof fs.readSync, p),
+    seekSync(distance, whence): number {
+      if (!canSeek) throw Object.assign(new Error("Illegal seek"), { code: "ESPIPE" });
+      return offset = distance + (whence === 2 ? fs.fstatSync(fd).size : whence === 1 ? offset : 0);
+    },
+    statSync: () => ({ isFile: kind.isFile(), isDirectory: kind.isDirectory() }),
+    syncSync: () => fs.fsyncSync(fd),
+    close: () => fs.closeSync(fd),
+  };
+}

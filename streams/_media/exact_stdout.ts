@@ -1,0 +1,103 @@
+// `Deno.stdout.writeSync` goes through Rust's line buffer, and flushes that. On a non-blocking
+// descriptor it may therefore throw `EAGAIN` after it has taken some bytes, and not say how many.
+// With that buffer empty, there is no doubt about these pieces:
+//
+// - A short one without LF goes into the buffer whole, and only the flush can fail.
+// - A long one without LF goes past the buffer, in one system call whose result comes back.
+// - So does one that ends in LF, provided that the system takes all of it or none.
+
+import { blocking, isBusy } from "./blocking.ts";
+
+const LF = 0x0a;
+const NOTHING = new Uint8Array(0);
+/** The line buffer has 1024 bytes. The longest piece that surely fits, and one that surely does not. */
+const SHORT = 1023, LONG = 8192;
+
+/** A descriptor that is never busy; one that takes small writes whole; one that may split any. */
+type Kind = "file" | "pipe" | "unix socket" | "splitting";
+
+/** To learn it loads a module, which a program that writes a few lines to no terminal is spared. */
+let kind: Kind | undefined;
+let offered = 0;
+
+/** A `writeSync` for Deno's standard output that never repeats or drops a byte. */
+export function writeExactly(p: Uint8Array): number {
+  if (kind === undefined) {
+    if (offered === 0 && Deno.stdout.isTerminal()) kind = "splitting";
+    else if (p.length > wholeSize() || (offered += p.length) > LONG) kind = learnKind();
+  }
+  if (kind === "file") return Deno.stdout.writeSync(p);
+  blocking(flush);
+  const size = p.lastIndexOf(LF, wholeSize() - 1) + 1;
+  if (size === 0) return writeInsideLine(p);
+  return kind === undefined ? writeFirstLines(p, size) : blocking(() => write(p, size));
+}
+
+/** The most bytes that the descriptor takes whole or not at all. */
+function wholeSize(): number {
+  if (kind === "splitting") return 1;
+  if (Deno.build.os !== "linux") return 512;
+  return kind === undefined ? SHORT : kind === "pipe" ? 4096 : 2048;
+}
+
+function learnKind(): Kind {
+  const stat = process.getBuiltinModule("node:fs").fstatSync(1);
+  if (!stat.isSocket()) return stat.isFIFO() ? "pipe" : "file";
+  try {
+    // No public call tells a Unix socket from TCP. Without this one, output is only slower.
+    const { binding } = process as unknown as {
+      binding(name: string): { guessHandleType(fd: number): string };
+    };
+    return binding("util").guessHandleType(1) === "PIPE" ? "unix socket" : "splitting";
+  } catch {
+    return "splitting";
+  }
+}
+
+/** Writes lines to a descriptor of unknown kind, which only other writers can have filled so soon. */
+function writeFirstLines(p: Uint8Array, size: number): number {
+  try {
+    return write(p, size);
+  } catch (error) {
+    if (!isBusy(error)) throw error;
+    // If it took a part, the rest is in the line buffer, and is still stuck there.
+    const isTaken = flushIsBusy();
+    kind = learnKind();
+    blocking(flush);
+    return isTaken ? size : 0;
+  }
+}
+
+/** Writes some of the bytes before the first LF, and returns their number. */
+function writeInsideLine(p: Uint8Array): number {
+  // A pipe takes only so much at once, so a search to the end of a huge line would be repeated.
+  const head = p.subarray(0, 8 * LONG);
+  const end = head.indexOf(LF);
+  const size = end < 0 ? head.length : end;
+  if (size >= LONG) return blocking(() => write(p, size));
+  try {
+    return write(p, Math.min(size, SHORT));
+  } catch (error) {
+    if (!isBusy(error)) throw error;
+    blocking(flush);
+    return Math.min(size, SHORT);
+  }
+}
+
+function write(p: Uint8Array, size: number): number {
+  return Deno.stdout.writeSync(size < p.length ? p.subarray(0, size) : p);
+}
+
+function flush(): void {
+  Deno.stdout.writeSync(NOTHING);
+}
+
+function flushIsBusy(): boolean {
+  try {
+    flush();
+    return false;
+  } catch (error) {
+    if (isBusy(error)) return true;
+    throw error;
+  }
+}

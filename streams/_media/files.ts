@@ -1,0 +1,56 @@
+// Opens files so that a directory is `EISDIR` on every system.
+
+import type { SyncSource } from "../types.ts";
+import { RegularFile } from "./regular_file.ts";
+import { type File, isWindows, openFile } from "./runtime.ts";
+
+export function openToRead(path: string): SyncSource {
+  const file = openFile(path, "r");
+  // On macOS, /dev/stdin and /dev/fd share the offset of a file that is open already.
+  return isRegular(file) && !path.startsWith("/dev/") ? new RegularFile(file) : file;
+}
+
+export function openToWrite(path: string, append: boolean, mode: number): File {
+  let file: File;
+  try {
+    file = openFile(path, append ? "a" : "w", mode);
+  } catch (error) {
+    // Windows opens a directory for appending, and gives some other reason for not emptying it.
+    throw isWindows && !append && opensAsDirectory(path) ? directoryError() : error;
+  }
+  if (isWindows) isRegular(file);
+  return file;
+}
+
+/** Whether `file` is a regular one. A directory is closed and refused. */
+function isRegular(file: File): boolean {
+  const { isFile, isDirectory } = kindOf(file);
+  if (!isDirectory) return isFile;
+  file.close();
+  throw directoryError();
+}
+
+/** It opens the path, for to look it up would take a permission to read. */
+function opensAsDirectory(path: string): boolean {
+  try {
+    const file = openFile(path, "a");
+    const { isDirectory } = kindOf(file);
+    file.close();
+    return isDirectory;
+  } catch {
+    return false;
+  }
+}
+
+function kindOf(file: File): ReturnType<File["statSync"]> {
+  try {
+    return file.statSync();
+  } catch {
+    // Windows tells nothing about a device such as NUL.
+    return { isFile: false, isDirectory: false };
+  }
+}
+
+function directoryError(): Error {
+  return Object.assign(new Error("Is a directory"), { code: "EISDIR" });
+}

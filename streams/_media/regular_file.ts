@@ -1,0 +1,26 @@
+import { IO_CURRENT } from "../constants.ts";
+import type { File } from "./runtime.ts";
+
+/** A regular file that was just opened. With no system call, it is known to be no terminal and at 0. */
+export class RegularFile {
+  readonly #file: File;
+  #hasMoved = false;
+
+  constructor(file: File) {
+    this.#file = file;
+  }
+
+  readSync(p: Uint8Array): number | null {
+    this.#hasMoved = true;
+    return this.#file.readSync(p);
+  }
+
+  seekSync(offset: number, whence: number): number {
+    this.#hasMoved ||= offset !== 0 || whence !== IO_CURRENT;
+    return this.#hasMoved ? this.#file.seekSync(offset, whence) : 0;
+  }
+
+  close(): void {
+    this.#file.close();
+  }
+}
