@@ -109,18 +109,22 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
   token(chars: CSet | string, limit?: number): Promise<string>;
-  /** Stores the bytes of as many whole characters of the run as fit, and returns their number. */
-  token(chars: CSet | string, buf: Uint8Array): Promise<number>;
-  token(chars: CSet | string, into?: number | Uint8Array): Promise<string | number> {
-    return this.#run((buffer) => tokens.token(buffer, chars, into));
+  /** Stores the whole characters of the run that fit in `count` bytes, and returns their size. */
+  token(chars: CSet | string, buf: Uint8Array, count?: number): Promise<number>;
+  token(
+    chars: CSet | string,
+    into?: number | Uint8Array,
+    count?: number,
+  ): Promise<string | number> {
+    return this.#run((buffer) => tokens.token(buffer, chars, into, count));
   }
 
   /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
   line(limit?: number): Promise<string>;
-  /** Stores as many bytes of the line as fit, and returns their number. The rest stays unread. */
-  line(buf: Uint8Array): Promise<number>;
-  line(into?: number | Uint8Array): Promise<string | number> {
-    return this.#run((buffer) => lines.line(buffer, into));
+  /** Stores up to `count` bytes of the line, and returns their number. The rest stays unread. */
+  line(buf: Uint8Array, count?: number): Promise<number>;
+  line(into?: number | Uint8Array, count?: number): Promise<string | number> {
+    return this.#run((buffer) => lines.line(buffer, into, count));
   }
 
   /** Like {@linkcode AsyncInStream.line}, but returns the bytes without decoding or checking them. */
@@ -133,9 +137,9 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#iterate((buffer) => lines.nextLine(buffer, limit));
   }
 
-  /** Skips the rest of the line and its end, in constant memory. */
-  skipLine(): Promise<void> {
-    return this.#run(lines.skipLine);
+  /** Skips the rest of the line, in constant memory, and its end unless `skipEol` is false. */
+  skipLine(skipEol?: boolean): Promise<void> {
+    return this.#run((buffer) => lines.skipLine(buffer, skipEol));
   }
 
   /** Skips one line end, if one is next. */

@@ -77,18 +77,18 @@ export class InStream extends IOBase {
 
   /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
   token(chars: CSet | string, limit?: number): string;
-  /** Stores the bytes of as many whole characters of the run as fit, and returns their number. */
-  token(chars: CSet | string, buf: Uint8Array): number;
-  token(chars: CSet | string, into?: number | Uint8Array): string | number {
-    return tokens.token(this.#open, chars, into);
+  /** Stores the whole characters of the run that fit in `count` bytes, and returns their size. */
+  token(chars: CSet | string, buf: Uint8Array, count?: number): number;
+  token(chars: CSet | string, into?: number | Uint8Array, count?: number): string | number {
+    return tokens.token(this.#open, chars, into, count);
   }
 
   /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
   line(limit?: number): string;
-  /** Stores as many bytes of the line as fit, and returns their number. The rest stays unread. */
-  line(buf: Uint8Array): number;
-  line(into?: number | Uint8Array): string | number {
-    return lines.line(this.#open, into);
+  /** Stores up to `count` bytes of the line, and returns their number. The rest stays unread. */
+  line(buf: Uint8Array, count?: number): number;
+  line(into?: number | Uint8Array, count?: number): string | number {
+    return lines.line(this.#open, into, count);
   }
 
   /** Like {@linkcode InStream.line}, but returns the bytes without decoding or checking them. */
@@ -101,9 +101,9 @@ export class InStream extends IOBase {
     while (!this.eof) yield this.line(limit);
   }
 
-  /** Skips the rest of the line and its end, in constant memory. */
-  skipLine(): void {
-    lines.skipLine(this.#open);
+  /** Skips the rest of the line, in constant memory, and its end unless `skipEol` is false. */
+  skipLine(skipEol?: boolean): void {
+    lines.skipLine(this.#open, skipEol);
   }
 
   /** Skips one line end, if one is next. */

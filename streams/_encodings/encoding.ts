@@ -1,6 +1,7 @@
 import { INVALID, packChar } from "../../strings/_internal.ts";
 import { byteAt, type Codec, LATIN1, UTF16BE, UTF16LE, UTF8 } from "./codec.ts";
 import { failure, type Named } from "../_errors/failure.ts";
+import { nameFor } from "./labels.ts";
 import { LegacyCodec } from "./legacy_codec.ts";
 
 /** How many leading bytes can bear on the encoding. */
@@ -53,9 +54,11 @@ export function encodingName({ shifting, codec }: Encoding = DEFAULT_ENCODING): 
 
 /** The encoding that `label` names, or `EINVAL`. */
 export function encodingFor(stream: Named, label: string): Encoding {
+  const known = named.get(label);
+  if (known !== undefined) return known;
   let name: string;
   try {
-    name = label.trim().toLowerCase() === "latin1" ? "latin1" : new TextDecoder(label).encoding;
+    name = nameFor(label);
   } catch (cause) {
     throw failure(stream, "EINVAL", `Unknown encoding '${label}'; use a TextDecoder label`, cause);
   }

@@ -22,6 +22,12 @@ export function endSizeAt(buffer: InputBuffer, at: number): number {
   return buffer.isEnded || !buffer.seeker.canSeek ? unit : UNKNOWN;
 }
 
+/** Whether a line end is known to start at `at`, though its size may not be. */
+export function isEndAt(buffer: InputBuffer, at: number): boolean {
+  const { codec, bytes, end } = buffer;
+  return endSizeAt(buffer, at) > 0 || (at + codec.unit <= end && codec.unitAt(bytes, at) === CR);
+}
+
 /** The size of the line, if its whole end lies in the window; or else -1. */
 export function sizeInWindow(buffer: InputBuffer): number {
   const { bytes, pos, windowEnd } = buffer;

@@ -1,22 +1,26 @@
 // The rules for lines.
 
-import { checkBuffer } from "../_errors/checks.ts";
+import { checkBuffer, checkChoice } from "../_errors/checks.ts";
 import { copyInto, sliceOf } from "./bytes.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import { done } from "./items.ts";
-import { CR, endSizeAt, passLine, scanToEnd, sizeInWindow, UNKNOWN } from "./line_ends.ts";
+import { endSizeAt, isEndAt, passLine, scanToEnd, sizeInWindow, UNKNOWN } from "./line_ends.ts";
 import { textOf } from "./text.ts";
 
 export function eol(buffer: InputBuffer): boolean {
   buffer.beginText();
-  const { codec } = buffer;
-  if (!buffer.has(codec.unit)) return buffer.pos === buffer.end;
-  return codec.unitAt(buffer.bytes, buffer.pos) === CR || nextEndSize(buffer) > 0;
+  if (isEndAt(buffer, buffer.pos)) return true;
+  if (endSizeAt(buffer, buffer.pos) === UNKNOWN) waitForEol(buffer);
+  return buffer.pos === buffer.end || isEndAt(buffer, buffer.pos);
 }
 
 /** Either form of `line`: with a limit, or into an array. */
-export function line(buffer: InputBuffer, into?: number | Uint8Array): string | number {
-  if (typeof into === "object") return lineInto(buffer, checkBuffer(buffer.stream, into));
+export function line(
+  buffer: InputBuffer,
+  into?: number | Uint8Array,
+  count?: number,
+): string | number {
+  if (typeof into === "object" || count !== undefined) return lineInto(buffer, into, count);
   const size = measure(buffer, buffer.limitOr(into));
   const text = textOf(buffer, size);
   passLine(buffer, size);
@@ -37,18 +41,25 @@ export function lineBytes(buffer: InputBuffer, limit?: number): Uint8Array<Array
   return bytes;
 }
 
-export function skipLine(buffer: InputBuffer): void {
-  const size = sizeInWindow(buffer);
-  passLine(buffer, size >= 0 ? size : skipToEnd(buffer));
+export function skipLine(buffer: InputBuffer, skipsEol: boolean = true): void {
+  if (skipsEol !== true) {
+    checkChoice(buffer.stream, skipsEol, "argument of skipLine", [true, false]);
+  }
+  let size = sizeInWindow(buffer);
+  if (size < 0) size = skipToEnd(buffer, skipsEol);
+  if (skipsEol) passLine(buffer, size);
+  else buffer.pos += size;
 }
 
 export function skipEol(buffer: InputBuffer): void {
   buffer.beginText();
-  if (nextEndSize(buffer) > 0) passLine(buffer, 0);
+  if (endSizeAt(buffer, buffer.pos) === UNKNOWN) waitForLine(buffer, 0);
+  passLine(buffer, 0);
 }
 
 /** Stores as much of a line as fits in `buf`, and passes a line end directly after that. */
-function lineInto(buffer: InputBuffer, buf: Uint8Array): number {
+function lineInto(buffer: InputBuffer, into: unknown, most?: number): number {
+  const buf = checkBuffer(buffer.stream, into as Uint8Array, most);
   const size = sizeInWindow(buffer);
   const fits = size >= 0 && size <= buf.length;
   const count = copyInto(buffer, fits ? size : waitForLine(buffer, buf.length), buf);
@@ -92,18 +103,16 @@ function waitForLine(buffer: InputBuffer, most: number): number {
 }
 
 /** Consumes the line as it comes, and returns the size of what is still before its end. */
-function skipToEnd(buffer: InputBuffer): number {
+function skipToEnd(buffer: InputBuffer, needsWholeEnd: boolean): number {
   const size = sizeInNextWindow(buffer);
   if (size >= 0) return size;
   buffer.until(() => {
-    buffer.pos = scanToEnd(buffer, buffer.pos, buffer.end);
-    return endSizeAt(buffer, buffer.pos) !== UNKNOWN;
+    const at = buffer.pos = scanToEnd(buffer, buffer.pos, buffer.end);
+    return endSizeAt(buffer, at) !== UNKNOWN || (!needsWholeEnd && isEndAt(buffer, at));
   });
-  return endSizeAt(buffer, buffer.pos) > 0 ? 0 : buffer.end - buffer.pos;
+  return isEndAt(buffer, buffer.pos) ? 0 : buffer.end - buffer.pos;
 }
 
-/** The size of the line end that is next, or 0. */
-function nextEndSize(buffer: InputBuffer): number {
-  if (endSizeAt(buffer, buffer.pos) === UNKNOWN) waitForLine(buffer, 0);
-  return endSizeAt(buffer, buffer.pos);
+function waitForEol(buffer: InputBuffer): void {
+  buffer.until(() => endSizeAt(buffer, buffer.pos) !== UNKNOWN || isEndAt(buffer, buffer.pos));
 }

@@ -20,9 +20,12 @@ export function token(
   buffer: InputBuffer,
   chars: CSet | string,
   into?: number | Uint8Array,
+  count?: number,
 ): string | number {
   const members = membersOf(chars);
-  if (typeof into === "object") return tokenInto(buffer, members, checkBuffer(buffer.stream, into));
+  if (typeof into === "object" || count !== undefined) {
+    return tokenInto(buffer, members, into, count);
+  }
   const limit = buffer.limitOr(into);
   const size = asciiRun(buffer, members);
   return takeText(buffer, size >= 0 && size <= limit ? size : measure(buffer, members, limit));
@@ -55,7 +58,8 @@ function measure(buffer: InputBuffer, members: Members, limit: number): number {
 }
 
 /** Stores the whole characters of a token that fit in `buf`. */
-function tokenInto(buffer: InputBuffer, members: Members, buf: Uint8Array): number {
+function tokenInto(buffer: InputBuffer, members: Members, into: unknown, most?: number): number {
+  const buf = checkBuffer(buffer.stream, into as Uint8Array, most);
   return copyInto(buffer, waitForRun(buffer, members, buf.length, false), buf);
 }
 
