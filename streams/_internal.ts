@@ -4,6 +4,6 @@ export { checkBuffer, checkCount } from "./_errors/checks.ts";
 export { cancellation, failure, type Named } from "./_errors/failure.ts";
 export { errorCode, toStreamError } from "./_errors/system_error.ts";
 export { ignore } from "./_media/async_medium.ts";
-export { unreadBytes } from "./_reading/unread_bytes.ts";
+export { refuseInsideParser, unreadBytes } from "./_reading/feeds.ts";
 export { CallQueue, type Patience } from "./_waiting/call_queue.ts";
 export { encodeText } from "./_writing/output_buffer.ts";

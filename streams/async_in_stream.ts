@@ -1,17 +1,30 @@
+import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
 import { ignore, toReader } from "./_media/async_medium.ts";
+import * as blocks from "./_reading/blocks.ts";
 import * as bytes from "./_reading/bytes.ts";
 import * as characters from "./_reading/characters.ts";
+import * as copying from "./_reading/copying.ts";
+import * as delimiters from "./_reading/delimiters.ts";
 import { Feed, type Rule } from "./_reading/feed.ts";
-import { done } from "./_reading/items.ts";
+import { feeds, refuseInsideParser } from "./_reading/feeds.ts";
+import type { InputBuffer } from "./_reading/input_buffer.ts";
+import { asyncIterator, done } from "./_reading/items.ts";
 import * as lines from "./_reading/lines.ts";
+import * as literals from "./_reading/literals.ts";
+import * as messages from "./_reading/messages.ts";
+import { readNumber } from "./_reading/numbers.ts";
 import * as place from "./_reading/place.ts";
-import { type ReadSettings, readSettings } from "./_reading/read_settings.ts";
+import * as settings from "./_reading/read_settings.ts";
+import { scanf } from "./_reading/scanf.ts";
 import * as tokens from "./_reading/tokens.ts";
-import { feeds } from "./_reading/unread_bytes.ts";
+import type { Attempt, Patience } from "./_waiting/call_queue.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import { IO_EOF, IO_READING } from "./constants.ts";
+import type { Cursor } from "./cursor.ts";
+import type { NumberOf, NumberType } from "./number_type.ts";
+import type { StreamBase } from "./stream_base.ts";
 import type { AsyncSource, InOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
 
 /** After a read of this size, a file is read ahead on another thread while the bytes are scanned. */
@@ -34,7 +47,7 @@ const BULK = 128 * 1024;
  */
 export class AsyncInStream extends AsyncIOBase {
   readonly #openSource: (signal: AbortSignal) => AsyncSource | Promise<AsyncSource>;
-  readonly #settings: ReadSettings;
+  readonly #settings: settings.ReadSettings;
   readonly #autoClose: boolean;
   #feed: Feed | undefined;
 
@@ -48,13 +61,43 @@ export class AsyncInStream extends AsyncIOBase {
   ) {
     super(options);
     this.#openSource = typeof source === "function" ? source : () => source;
-    this.#settings = readSettings({ streamName: new.target.name }, options);
+    this.#settings = settings.readSettings({ streamName: new.target.name }, options);
     this.#autoClose = options.autoClose ?? true;
   }
 
-  /** The name of the encoding in use. A byte-order mark can change it at the first text call. */
+  /**
+   * The name of the encoding in use. A byte-order mark can change it at the first text call, unless
+   * it has been set: that is final, and holds for every later call and `open()`.
+   */
   get encoding(): string {
     return encodingName(this.#feed?.buffer.detector.encoding ?? this.#settings.given);
+  }
+
+  set encoding(label: string) {
+    settings.setEncoding(this.#settable, label);
+  }
+
+  /** Whether invalid text is `EILSEQ` or reads as U+FFFD: the option `invalid`. */
+  get invalidText(): "throw" | "replace" {
+    return this.#settings.invalid;
+  }
+
+  set invalidText(invalid: "throw" | "replace") {
+    settings.setInvalid(this.#settable, invalid);
+  }
+
+  /** What ends a line. With `"lf"`, a CR that no LF follows is data. */
+  get lineEnd(): "any" | "lf" {
+    return this.#settings.lineEnd;
+  }
+
+  set lineEnd(lineEnd: "any" | "lf") {
+    settings.setLineEnd(this.#settable, lineEnd);
+  }
+
+  /** The line and column of the next character, both from 1. It needs the option `countLines`. */
+  get location(): { line: number; column: number } {
+    return place.location(this.#open.buffer);
   }
 
   /** The rest of the bytes, those in the buffer first. Its end or cancellation closes the stream. */
@@ -80,7 +123,7 @@ export class AsyncInStream extends AsyncIOBase {
     return this.isSpent ? Promise.resolve(true) : this.#run(place.eof);
   }
 
-  /** Whether the next character is CR or LF, or there is none. */
+  /** Whether a line end is next, or nothing. */
   atEol(): Promise<boolean> {
     return this.#run(lines.eol);
   }
@@ -89,7 +132,7 @@ export class AsyncInStream extends AsyncIOBase {
   waitFor(timeout: number): Promise<boolean> {
     const attempt = (): true | undefined =>
       this.#open.attempt(place.hasMore) === undefined ? undefined : true;
-    return this.call<boolean>(attempt, { timeout, otherwise: false });
+    return this.#call<boolean>(attempt, { timeout, otherwise: false });
   }
 
   /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
@@ -105,6 +148,16 @@ export class AsyncInStream extends AsyncIOBase {
   /** Unreads the character that an awaited `get()` has just read; otherwise throws `EINVAL`. */
   putBack(): void {
     characters.putBack(this.#open.buffer);
+  }
+
+  /** The next `count` characters, left unread; fewer only at the end. */
+  peek(count: number): Promise<string> {
+    return this.#run((buffer) => blocks.peek(buffer, count));
+  }
+
+  /** The next `count` bytes, left unread; fewer only at the end. */
+  peekBytes(count: number): Promise<Uint8Array<ArrayBuffer>> {
+    return this.#run((buffer) => blocks.peekBytes(buffer, count));
   }
 
   /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
@@ -135,6 +188,31 @@ export class AsyncInStream extends AsyncIOBase {
   /** Yields the remaining lines. It does not close the stream, and can go on after an error. */
   lines(limit?: number): AsyncIterableIterator<string> {
     return this.#iterate((buffer) => lines.nextLine(buffer, limit));
+  }
+
+  /** Yields the text before each `delimiter`, and then any that is left. */
+  split(delimiter: string, limit?: number): AsyncIterableIterator<string> {
+    return this.#iterate((buffer) => delimiters.nextField(buffer, delimiter, limit));
+  }
+
+  /** Reads by the rules of `sscanf`. Without a match it is `null`, and consumes nothing. */
+  scanf<F extends string>(format: F): Promise<ScanResult<F> | null> {
+    return this.#run((buffer) => scanf(buffer, format));
+  }
+
+  /** Skips `text`. Other text is `EBADMSG`, and too little is `ENODATA`. */
+  expect(text: string): Promise<void> {
+    return this.#run((buffer) => literals.expect(buffer, text));
+  }
+
+  /** Skips `text` if it is next, and tells whether it was. It waits only while that is in doubt. */
+  skipText(text: string): Promise<boolean> {
+    return this.#run((buffer) => literals.skipText(buffer, text));
+  }
+
+  /** Skips past `delimiter`, in constant memory. If there is none, it is false and at the end. */
+  skipUntil(delimiter: string | Uint8Array): Promise<boolean> {
+    return this.#run((buffer) => delimiters.skipUntil(buffer, delimiter));
   }
 
   /** Skips the rest of the line, in constant memory, and its end unless `skipEol` is false. */
@@ -170,6 +248,77 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#run((buffer) => bytes.read(buffer, buf, count));
   }
 
+  /** Reads `count` bytes. If the input ends first, it is `ENODATA`. */
+  readBytes(count: number): Promise<Uint8Array<ArrayBuffer>> {
+    return this.#run((buffer) => blocks.readBytes(buffer, count));
+  }
+
+  /** Reads the text in `count` bytes, or is `ENODATA`. Ending inside a character is `EILSEQ`. */
+  readText(count: number): Promise<string> {
+    return this.#run((buffer) => blocks.readText(buffer, count));
+  }
+
+  /** Reads a binary number, or is `ENODATA`. */
+  readNumber<T extends NumberType>(type: T): Promise<NumberOf<T>> {
+    return this.#run((buffer) => readNumber(buffer, type));
+  }
+
+  /** Reads up to `limit` bytes of text before `delimiter` and drops that, or is `ENODATA`. */
+  readUntil(delimiter: string, limit?: number): Promise<string> {
+    return this.#run((buffer) => delimiters.readUntil(buffer, delimiter, limit));
+  }
+
+  /** Like `readUntil`, but returns the bytes without decoding or checking them. */
+  readBytesUntil(delimiter: string | Uint8Array, limit?: number): Promise<Uint8Array<ArrayBuffer>> {
+    return this.#run((buffer) => delimiters.readBytesUntil(buffer, delimiter, limit));
+  }
+
+  /** Reads all the bytes that are left, of which there may be `limit`. */
+  readAll(limit?: number): Promise<Uint8Array<ArrayBuffer>> {
+    return this.#run((buffer) => blocks.readAll(buffer, limit));
+  }
+
+  /** Reads all the text that is left, of at most `limit` bytes. */
+  readAllText(limit?: number): Promise<string> {
+    return this.#run((buffer) => blocks.readAllText(buffer, limit));
+  }
+
+  /**
+   * Writes `count` bytes, by default all, to an output stream of either kind or a socket. Returns
+   * their number: fewer only at the end. The `timeout` is for each read.
+   */
+  copyTo(
+    out: StreamBase & { write(buf: Uint8Array): number | Promise<number> },
+    count: number = Infinity,
+  ): Promise<number> {
+    const step = { timeout: this.timeout, isStep: true };
+    const run = <T>(rule: Rule<T>): Promise<T> => this.#run(rule, step);
+    let copy: copying.AsyncCopy | undefined;
+    // This call keeps the turn until the copy is over, so that no later one comes between its reads.
+    const attempt = (): number | undefined =>
+      (copy ??= new copying.AsyncCopy(this.#open, run, out, count)).outcome();
+    return this.#call(attempt, { timeout: -1 }).finally(() => this.isWaiting || this.giveUp());
+  }
+
+  /**
+   * Runs `parser` on at most `limit` bytes. If it throws, times out or is aborted, nothing is
+   * consumed. It may be run several times: see {@linkcode Cursor}.
+   */
+  parse<T>(parser: (input: Cursor) => T, options?: { limit?: number } & WaitOptions): Promise<T> {
+    return this.#run(this.#lend(messages.parse, parser, options), this.#patienceFor(options));
+  }
+
+  /**
+   * Yields what `parser` makes of each message, until the end. The `timeout` is for each message,
+   * and the iterator can go on after an error.
+   */
+  parseAll<T>(
+    parser: (input: Cursor) => T,
+    options?: { limit?: number } & WaitOptions,
+  ): AsyncIterableIterator<T> {
+    return this.#iterate(this.#lend(messages.nextMessage, parser, options), options);
+  }
+
   /** The offset of the next byte. */
   override tellx(): number {
     return place.tell(this.#open.buffer);
@@ -185,7 +334,10 @@ export class AsyncInStream extends AsyncIOBase {
     const attach = (source: AsyncSource): unknown => {
       const reader = toReader(this, source, this.#autoClose);
       if (signal.aborted) return reader.release();
-      feeds.set(this, this.#feed = new Feed(this, this.#settings, this.readSizes, reader));
+      feeds.set(
+        this,
+        this.#feed = new Feed(this, this.#settings, this.readSizes, reader, () => this.advance()),
+      );
     };
     const source = this.#openSource(signal);
     return source instanceof Promise ? source.then(attach).then(ignore) : void attach(source);
@@ -195,7 +347,7 @@ export class AsyncInStream extends AsyncIOBase {
   protected override release(_reason: Error): unknown {
     const feed = this.#feed;
     this.#feed = undefined;
-    if (feed !== undefined) place.release(feed.buffer, !this.#autoClose && !feed.isReading);
+    feed?.close(!this.#autoClose);
     return Promise.all([feed?.reader.release(), feed?.ahead]);
   }
 
@@ -206,7 +358,7 @@ export class AsyncInStream extends AsyncIOBase {
     most: number,
   ): Promise<number> {
     const rule: Rule<number> = (buffer) => place.seek(buffer, { position, mode, most });
-    return this.call(() => {
+    return this.#call(() => {
       const feed = this.#open;
       return feed.isReading && feed.buffer.seeker.canSeek ? undefined : feed.attempt(rule);
     });
@@ -215,30 +367,64 @@ export class AsyncInStream extends AsyncIOBase {
   /** Starts a read, unless one is pending. */
   protected override demand(): void {
     const feed = this.#feed;
-    if (feed !== undefined && !feed.isReading && this.active) this.#fill(feed);
+    if (feed === undefined || feed.isReading || !this.active) return;
+    if (feed.isStarved || !feed.isCopying) this.#fill(feed);
   }
 
-  /** Forgets the progress of a skip that timed out. */
+  /** Forgets the rule that timed out. */
   protected override giveUp(): void {
     this.#feed?.abandon();
   }
 
   get #open(): Feed {
     if (this.#feed === undefined || !this.active) this.ensureOpen();
+    refuseInsideParser(this, this.#feed);
     return this.#feed!;
   }
 
-  /** Runs `rule` in its turn. */
-  #run<T>(rule: Rule<T>): Promise<T> {
-    return this.call(() => this.#open.attempt(rule));
+  get #settable(): settings.Settable {
+    const buffer = this.#feed?.buffer;
+    return { stream: this, settings: this.#settings, buffer, isPending: this.isWaiting };
   }
 
-  /** Runs `step` for each item. An async generator would take several turns for each. */
-  #iterate<T>(step: Rule<IteratorResult<T>>): AsyncIterableIterator<T> {
-    const attempt = (): IteratorResult<T> | undefined =>
-      this.#feed === undefined && this.isSpent ? done() : this.#open.attempt(step);
-    const iterator = { next: () => this.call(attempt), [Symbol.asyncIterator]: () => iterator };
-    return iterator;
+  #call<T>(attempt: Attempt<T>, patience?: Patience<T>): Promise<T> {
+    if (this.#feed !== undefined) refuseInsideParser(this, this.#feed);
+    return this.call(attempt, patience as Required<Patience<T>>);
+  }
+
+  /** Runs `rule` in its turn. */
+  #run<T>(rule: Rule<T>, patience?: Patience<T>): Promise<T> {
+    return this.#call((isLast) => this.#attempt(rule, isLast), patience);
+  }
+
+  /** Runs `step` for each item. */
+  #iterate<T>(step: Rule<IteratorResult<T>>, options?: WaitOptions): AsyncIterableIterator<T> {
+    const attempt: Attempt<IteratorResult<T>> = (isLast) =>
+      this.#feed === undefined && this.isSpent ? done() : this.#attempt(step, isLast);
+    return asyncIterator(() => this.#call(attempt, this.#patienceFor(options)));
+  }
+
+  #attempt<T>(rule: Rule<T>, isLast?: boolean): T | undefined {
+    const result = this.#open.attempt(rule, isLast);
+    // A parser that has closed the stream would wait for ever.
+    if (result === undefined && this.#feed === undefined) this.ensureOpen();
+    return result;
+  }
+
+  /** The rule that runs `parser` on a cursor by `how`. */
+  #lend<T, R>(
+    how: (buffer: InputBuffer, cursor: Cursor, parser: messages.Parser<T>, options?: object) => R,
+    parser: messages.Parser<T>,
+    options?: object,
+  ): Rule<R> {
+    const run = (buffer: InputBuffer, cursor: Cursor): R => how(buffer, cursor, parser, options);
+    return () => this.#feed!.withCursor(run);
+  }
+
+  #patienceFor(options: WaitOptions | undefined): Patience<never> | undefined {
+    return options
+      ? { timeout: options.timeout ?? this.timeout, signal: options.signal }
+      : undefined;
   }
 
   /** Reads once, and lets the waiting calls try again. It never rejects. */

@@ -1,16 +1,30 @@
+import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
 import { cancellation } from "./_errors/failure.ts";
+import { checkOptions } from "./_errors/options.ts";
 import { type Medium, Seeker } from "./_media/seek.ts";
+import * as blocks from "./_reading/blocks.ts";
+import { addSlot, bufferOf, setBuffer } from "./_reading/buffer_slot.ts";
 import * as bytes from "./_reading/bytes.ts";
 import * as characters from "./_reading/characters.ts";
+import * as copying from "./_reading/copying.ts";
+import * as delimiters from "./_reading/delimiters.ts";
 import { InputBuffer } from "./_reading/input_buffer.ts";
+import { done, iterator } from "./_reading/items.ts";
 import * as lines from "./_reading/lines.ts";
+import * as literals from "./_reading/literals.ts";
+import * as messages from "./_reading/messages.ts";
+import { readNumber } from "./_reading/numbers.ts";
 import * as place from "./_reading/place.ts";
-import { type ReadSettings, readSettings } from "./_reading/read_settings.ts";
+import * as settings from "./_reading/read_settings.ts";
+import { scanf } from "./_reading/scanf.ts";
 import * as tokens from "./_reading/tokens.ts";
 import { IO_EOF, IO_READING } from "./constants.ts";
+import type { Cursor } from "./cursor.ts";
 import { IOBase } from "./io_base.ts";
+import type { NumberOf, NumberType } from "./number_type.ts";
+import type { OutStream } from "./out_stream.ts";
 import type { InOptions, SeekMode, SyncSource, WrapOptions } from "./types.ts";
 
 /**
@@ -30,49 +44,89 @@ import type { InOptions, SeekMode, SyncSource, WrapOptions } from "./types.ts";
  * assertEquals(input.line(), "License");
  * ```
  */
-export class InStream extends IOBase {
+export class InStream extends IOBase implements Cursor {
   readonly #openSource: () => SyncSource;
-  readonly #settings: ReadSettings;
+  readonly #settings: settings.ReadSettings;
   readonly #autoClose: boolean;
   #source: (SyncSource & Medium) | undefined;
-  #buffer: InputBuffer | undefined;
 
   /** Wraps `source`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
-    super(options.bufSize);
+    super(checkOptions(new.target, options).bufSize);
+    addSlot(this);
     this.#openSource = typeof source === "function" ? source : () => source;
-    this.#settings = readSettings({ streamName: new.target.name }, options);
+    this.#settings = settings.readSettings({ streamName: new.target.name }, options);
     this.#autoClose = options.autoClose ?? true;
   }
 
-  /** The name of the encoding in use. A byte-order mark can change it at the first text call. */
+  /**
+   * The name of the encoding in use. A byte-order mark can change it at the first text call, unless
+   * it has been set: that is final, and holds for every later call and `open()`.
+   */
   get encoding(): string {
-    return encodingName(this.#buffer?.detector.encoding ?? this.#settings.given);
+    return encodingName(bufferOf(this)?.detector.encoding ?? this.#settings.given);
+  }
+
+  set encoding(label: string) {
+    settings.setEncoding(this.#settable, label);
+  }
+
+  /** Whether invalid text is `EILSEQ` or reads as U+FFFD: the option `invalid`. */
+  get invalidText(): "throw" | "replace" {
+    return this.#settings.invalid;
+  }
+
+  set invalidText(invalid: "throw" | "replace") {
+    settings.setInvalid(this.#settable, invalid);
+  }
+
+  /** What ends a line. With `"lf"`, a CR that no LF follows is data. */
+  get lineEnd(): "any" | "lf" {
+    return this.#settings.lineEnd;
+  }
+
+  set lineEnd(lineEnd: "any" | "lf") {
+    settings.setLineEnd(this.#settable, lineEnd);
+  }
+
+  /** The line and column of the next character, both from 1. It needs the option `countLines`. */
+  get location(): { line: number; column: number } {
+    return place.location(opened(this));
   }
 
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   get eof(): boolean {
-    return (this.#buffer === undefined && this.isSpent) || place.eof(this.#open);
+    return isOver(this) || place.eof(opened(this));
   }
 
-  /** Whether the next character is CR or LF, or there is none. */
+  /** Whether a line end is next, or nothing. */
   get eol(): boolean {
-    return lines.eol(this.#open);
+    return lines.eol(opened(this));
   }
 
   /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
   preview(): string {
-    return characters.preview(this.#open);
+    return characters.preview(opened(this));
   }
 
   /** Reads one character; {@linkcode EOF_CHAR} at the end. */
   get(): string {
-    return characters.get(this.#open);
+    return characters.get(opened(this));
   }
 
   /** Unreads the character that {@linkcode InStream.get} has just read; otherwise `EINVAL`. */
   putBack(): void {
-    characters.putBack(this.#open);
+    characters.putBack(opened(this));
+  }
+
+  /** The next `count` characters, left unread; fewer only at the end. */
+  peek(count: number): string {
+    return blocks.peek(opened(this), count);
+  }
+
+  /** The next `count` bytes, left unread; fewer only at the end. */
+  peekBytes(count: number): Uint8Array<ArrayBuffer> {
+    return blocks.peekBytes(opened(this), count);
   }
 
   /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
@@ -80,7 +134,7 @@ export class InStream extends IOBase {
   /** Stores the whole characters of the run that fit in `count` bytes, and returns their size. */
   token(chars: CSet | string, buf: Uint8Array, count?: number): number;
   token(chars: CSet | string, into?: number | Uint8Array, count?: number): string | number {
-    return tokens.token(this.#open, chars, into, count);
+    return tokens.token(opened(this), chars, into, count);
   }
 
   /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
@@ -88,12 +142,12 @@ export class InStream extends IOBase {
   /** Stores up to `count` bytes of the line, and returns their number. The rest stays unread. */
   line(buf: Uint8Array, count?: number): number;
   line(into?: number | Uint8Array, count?: number): string | number {
-    return lines.line(this.#open, into, count);
+    return lines.line(opened(this), into, count);
   }
 
   /** Like {@linkcode InStream.line}, but returns the bytes without decoding or checking them. */
   lineBytes(limit?: number): Uint8Array<ArrayBuffer> {
-    return lines.lineBytes(this.#open, limit);
+    return lines.lineBytes(opened(this), limit);
   }
 
   /** Yields the remaining lines. It does not close the stream. */
@@ -101,29 +155,56 @@ export class InStream extends IOBase {
     while (!this.eof) yield this.line(limit);
   }
 
+  /** Yields the text before each `delimiter`, and then any that is left. */
+  split(delimiter: string, limit?: number): IterableIterator<string> {
+    return iterator(() =>
+      isOver(this) ? done() : delimiters.nextField(opened(this), delimiter, limit)
+    );
+  }
+
+  /** Reads by the rules of `sscanf`. Without a match it is `null`, and consumes nothing. */
+  scanf<F extends string>(format: F): ScanResult<F> | null {
+    return scanf(opened(this), format);
+  }
+
+  /** Skips `text`. Other text is `EBADMSG`, and too little is `ENODATA`. */
+  expect(text: string): void {
+    literals.expect(opened(this), text);
+  }
+
+  /** Skips `text` if it is next, and tells whether it was. It waits only while that is in doubt. */
+  skipText(text: string): boolean {
+    return literals.skipText(opened(this), text);
+  }
+
+  /** Skips past `delimiter`, in constant memory. If there is none, it is false and at the end. */
+  skipUntil(delimiter: string | Uint8Array): boolean {
+    return delimiters.skipUntil(opened(this), delimiter);
+  }
+
   /** Skips the rest of the line, in constant memory, and its end unless `skipEol` is false. */
   skipLine(skipEol?: boolean): void {
-    lines.skipLine(this.#open, skipEol);
+    lines.skipLine(opened(this), skipEol);
   }
 
   /** Skips one line end, if one is next. */
   skipEol(): void {
-    lines.skipEol(this.#open);
+    lines.skipEol(opened(this));
   }
 
   /** Skips the run of characters in `chars`, and returns its size in bytes. */
   skipToken(chars: CSet | string): number {
-    return tokens.skipToken(this.#open, chars);
+    return tokens.skipToken(opened(this), chars);
   }
 
   /** Skips `count` bytes, or as many as are left, and returns their number. */
   skip(count: number): number {
-    return bytes.skip(this.#open, count);
+    return bytes.skip(opened(this), count);
   }
 
   /** Reads one byte; -1 at the end. */
   getByte(): number {
-    return bytes.getByte(this.#open);
+    return bytes.getByte(opened(this));
   }
 
   /** Reads `count` bytes. It returns fewer, or 0, only at the end. */
@@ -131,7 +212,7 @@ export class InStream extends IOBase {
   /** Reads whatever is at hand, as Deno's readers do; `null` at the end. */
   read(buf: Uint8Array): number | null;
   read(buf: Uint8Array, count?: number): number | null {
-    return bytes.read(this.#open, buf, count);
+    return bytes.read(opened(this), buf, count);
   }
 
   /** The same as `read(buf)`, under the name that `@std/io` looks for. */
@@ -139,9 +220,61 @@ export class InStream extends IOBase {
     return this.read(buf);
   }
 
+  /** Reads `count` bytes. If the input ends first, it is `ENODATA`. */
+  readBytes(count: number): Uint8Array<ArrayBuffer> {
+    return blocks.readBytes(opened(this), count);
+  }
+
+  /** Reads the text in `count` bytes, or is `ENODATA`. Ending inside a character is `EILSEQ`. */
+  readText(count: number): string {
+    return blocks.readText(opened(this), count);
+  }
+
+  /** Reads a binary number, or is `ENODATA`. */
+  readNumber<T extends NumberType>(type: T): NumberOf<T> {
+    return readNumber(opened(this), type);
+  }
+
+  /** Reads up to `limit` bytes of text before `delimiter` and drops that, or is `ENODATA`. */
+  readUntil(delimiter: string, limit?: number): string {
+    return delimiters.readUntil(opened(this), delimiter, limit);
+  }
+
+  /** Like `readUntil`, but returns the bytes without decoding or checking them. */
+  readBytesUntil(delimiter: string | Uint8Array, limit?: number): Uint8Array<ArrayBuffer> {
+    return delimiters.readBytesUntil(opened(this), delimiter, limit);
+  }
+
+  /** Reads all the bytes that are left, of which there may be `limit`. */
+  readAll(limit?: number): Uint8Array<ArrayBuffer> {
+    return blocks.readAll(opened(this), limit);
+  }
+
+  /** Reads all the text that is left, of at most `limit` bytes. */
+  readAllText(limit?: number): string {
+    return blocks.readAllText(opened(this), limit);
+  }
+
+  /** Writes `count` bytes, by default all, to `out`. Returns their number: fewer only at the end. */
+  copyTo(out: OutStream, count?: number): number {
+    return copying.copyTo(opened(this), out, count);
+  }
+
+  /** Runs `parser` on at most `limit` bytes. If it throws, nothing is consumed. */
+  parse<T>(parser: (input: Cursor) => T, options?: { limit?: number }): T {
+    return messages.parse(opened(this), this, parser, options);
+  }
+
+  /** Yields what `parser` makes of each message, until the end. It can go on after an error. */
+  parseAll<T>(parser: (input: Cursor) => T, options?: { limit?: number }): IterableIterator<T> {
+    return iterator(() =>
+      isOver(this) ? done() : messages.nextMessage(opened(this), this, parser, options)
+    );
+  }
+
   /** The offset of the next byte. */
   override tellx(): number {
-    return place.tell(this.#open);
+    return place.tell(opened(this));
   }
 
   /** Acquires the source. */
@@ -149,32 +282,33 @@ export class InStream extends IOBase {
     this.#source = this.#openSource();
     const seeker = new Seeker(this, this.#source);
     const fill = (buffer: InputBuffer): void => this.#fill(buffer);
-    this.#buffer = new InputBuffer(this, this.#settings, this.readSizes, seeker, fill);
+    setBuffer(this, new InputBuffer(this, this.#settings, this.readSizes, seeker, fill));
   }
 
   /** Releases the source. */
   protected override doClose(): void {
-    const buffer = this.#buffer!;
+    const buffer = bufferOf(this)!;
     const source = this.#source!;
-    this.#buffer = this.#source = undefined;
+    this.#source = undefined;
+    setBuffer(this, undefined);
     place.release(buffer, !this.#autoClose);
     if (this.#autoClose) source.close?.();
   }
 
   /** Moves within the buffer, or else moves the source. */
   protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
-    return place.seek(this.#open, { position, mode, most });
+    return place.seek(opened(this), { position, mode, most });
   }
 
-  get #open(): InputBuffer {
-    return this.#buffer ?? (this.ensureOpen(), this.#buffer!);
+  get #settable(): settings.Settable {
+    return { stream: this, settings: this.#settings, buffer: bufferOf(this), isPending: false };
   }
 
   /** Reads once. */
   #fill(buffer: InputBuffer): void {
     try {
-      if (buffer === this.#buffer) this.setStatus(IO_READING);
-      if (buffer === this.#buffer) {
+      if (buffer === bufferOf(this)) this.setStatus(IO_READING);
+      if (buffer === bufferOf(this)) {
         const room = buffer.room();
         if (buffer.accept(this.#source!.readSync(room), room)) this.setStatus(IO_EOF);
         return;
@@ -187,4 +321,14 @@ export class InStream extends IOBase {
     this.ensureOpen();
     throw cancellation(this);
   }
+}
+
+/** The buffer of `stream`, or `EBADF`. This is no private method, for the reason given at the slot. */
+function opened(stream: InStream): InputBuffer {
+  return bufferOf(stream) ?? (stream["ensureOpen"](), bufferOf(stream)!);
+}
+
+/** Whether `stream` was open and has been closed. */
+function isOver(stream: InStream): boolean {
+  return bufferOf(stream) === undefined && stream["isSpent"];
 }

@@ -19,6 +19,7 @@ export * from "./async_in_stream.ts";
 export * from "./async_io_base.ts";
 export * from "./async_out_stream.ts";
 export * from "./constants.ts";
+export * from "./cursor.ts";
 export * from "./in_file.ts";
 export * from "./in_memory.ts";
 export * from "./in_stream.ts";

@@ -19,8 +19,12 @@ export interface InOptions {
   encoding?: string;
   /** Whether bytes that are not valid text are `EILSEQ`, the default, or read as U+FFFD. */
   invalid?: "throw" | "replace";
-  /** The most bytes in a line or token: by default 256 MiB, and 16 MiB on sockets. */
+  /** The most bytes in a line, field or message: by default 256 MiB, and 16 MiB on sockets. */
   limit?: number;
+  /** What ends a line: LF, CR LF or CR, which is the default; or with `"lf"`, the first two. */
+  lineEnd?: "any" | "lf";
+  /** Whether to keep `location`, and name the line and column in errors. The default is false. */
+  countLines?: boolean;
 }
 
 /** How an output stream writes. */

@@ -18,6 +18,13 @@ export interface Encoding {
   readonly refusal?: string;
 }
 
+/** What the user has said of the encoding. */
+export interface EncodingChoice {
+  given: Encoding | undefined;
+  /** Whether `given` was set on the stream, which no mark overrides. */
+  isFinal: boolean;
+}
+
 const named = new Map<string, Encoding>([
   ...[UTF8, LATIN1, UTF16LE, UTF16BE].map((codec) => [codec.name, { codec, mark: 0 }] as const),
   ["iso-2022-jp", { codec: UTF8, mark: 0, shifting: "iso-2022-jp" }],
@@ -73,13 +80,16 @@ export function encodingFor(stream: Named, label: string): Encoding {
 export function sniff(
   head: readonly number[],
   isWhole: boolean,
-  given: Encoding | undefined,
+  { given, isFinal }: EncodingChoice,
   canSeek: boolean,
 ): Encoding | undefined {
-  if (given?.codec === LATIN1) return given;
+  // Most inputs start with two bytes that no mark and no UTF-16 without one starts with.
+  const isPlain = head.length > 1 && head[0] > 0 && head[0] < 0xef && head[1] > 0;
+  if (isPlain || given?.codec === LATIN1) return given ?? DEFAULT_ENCODING;
   const begins = (mark: number[]): boolean => mark.every((byte, i) => (head[i] ?? byte) === byte);
   for (const [mark, encoding] of MARKS) {
     if (!begins(mark) || (encoding === UTF32 && given !== undefined)) continue;
+    if (isFinal && encodingName(encoding) !== encodingName(given)) continue;
     if (head.length >= mark.length) return encoding;
     if (!isWhole) return undefined;
   }
@@ -90,6 +100,7 @@ export function sniff(
     return DEFAULT_ENCODING;
   }
   const name = head[0] === 0 ? "utf-16be" : "utf-16le";
-  const refusal = `The text looks like UTF-16 without a mark; set the encoding option to "${name}"`;
+  const refusal =
+    `The text looks like UTF-16 without a mark; set the encoding option or property to "${name}"`;
   return { codec: NOTHING, mark: 0, refusal };
 }

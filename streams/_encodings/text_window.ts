@@ -115,7 +115,7 @@ export class TextWindow {
   #indexOf(bytes: Uint8Array, pos: number): number {
     if (this.flatEnd > 0) return pos - this.start;
     if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
-    const isPastBreak = this.#at < this.#breakAt && this.#breakAt <= pos;
+    const isPastBreak = this.#at < this.#breakAt && this.#breakAt <= pos + 1;
     let at = isPastBreak ? this.#breakAt : this.#at;
     let index = isPastBreak ? this.#breakIndex : this.#index;
     while (at < pos) index += unitsOf(bytes[at++]);

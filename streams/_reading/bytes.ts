@@ -38,6 +38,22 @@ export function skip(buffer: InputBuffer, count: number): number {
 
 // For the other families.
 
+/** Waits for `size` bytes, or is `ENODATA`. */
+export function need(buffer: InputBuffer, size: number): void {
+  if (buffer.pos + size <= buffer.end) return;
+  if (buffer.offset + size > (buffer.hold?.tightest.cap ?? Infinity)) throw buffer.messageTooLong();
+  if (buffer.has(size)) return;
+  throw buffer.cutOff(`${buffer.pos + size - buffer.end} of the ${size} bytes`);
+}
+
+/** Consumes `size` bytes of binary data, and returns their index; or is `ENODATA`. */
+export function take(buffer: InputBuffer, size: number): number {
+  if (buffer.pos + size > buffer.byteEnd || size === 0) prepareToTake(buffer, size);
+  const at = buffer.pos;
+  buffer.pos = at + size;
+  return at;
+}
+
 /** A copy of the next `size` bytes, which are held. It consumes nothing. */
 export function sliceOf(buffer: InputBuffer, size: number): Uint8Array<ArrayBuffer> {
   buffer.requireRawBytes();
@@ -63,6 +79,19 @@ export function endSkip(buffer: InputBuffer): number {
   return count;
 }
 
+function prepareToTake(buffer: InputBuffer, size: number): void {
+  if (size === 0) return checkEmptyCall(buffer);
+  buffer.beginBytes();
+  need(buffer, size);
+  if (buffer.offset === 0) buffer.setBinary(true);
+}
+
+/** Checks a call for no bytes, which must not wait for a late LF. */
+function checkEmptyCall(buffer: InputBuffer): void {
+  buffer.requireBuffer();
+  buffer.requireRawBytes();
+}
+
 function copyOut(buffer: InputBuffer, size: number, buf: Uint8Array): number {
   const { bytes, pos } = buffer;
   if (size > SHORT) buf.set(bytes.subarray(pos, pos + size));
@@ -85,9 +114,7 @@ function waitForBytes(buffer: InputBuffer, least: number, wanted: number): numbe
 }
 
 function skipSlowly(buffer: InputBuffer, count: number): number {
-  buffer.requireBuffer();
-  buffer.requireRawBytes();
-  if (count === 0) return 0;
+  if (count === 0) return (checkEmptyCall(buffer), 0);
   buffer.beginBytes();
   buffer.until(() => {
     passOver(buffer, Math.min(count - buffer.skipped, buffer.end - buffer.pos));

@@ -8,6 +8,8 @@ import { Progress } from "../_media/progress.ts";
 import type { Seeker } from "../_media/seek.ts";
 import type { StreamError } from "../stream_error.ts";
 import { ByteStore, type ReadSizes } from "./byte_store.ts";
+import type { Hold } from "./hold.ts";
+import { LineCounter } from "./line_counter.ts";
 import type { ReadSettings } from "./read_settings.ts";
 
 /** How many bytes before the position stay in the buffer: one character, for `putBack`. */
@@ -48,9 +50,16 @@ export class InputBuffer {
   gotSize = 0;
   /** The bytes passed so far by a skip that is not finished. */
   skipped = 0;
+  /** The size of the delimiter that a search has just found, or 0 if it met the end. */
+  foundSize = 0;
   /** The most bytes in one result. */
   limit: number;
   codec: Codec;
+  /** The hold of the innermost `parse`. Its limit may put `end` before the last byte held. */
+  hold: Hold | undefined;
+  /** The codec of a line that ended in a CR after which a channel had nothing yet. */
+  owedLf: Codec | undefined;
+  isTextBegun = false;
 
   readonly stream: Named;
   readonly settings: ReadSettings;
@@ -58,15 +67,13 @@ export class InputBuffer {
   readonly store: ByteStore;
   readonly detector: Detector;
   readonly window: TextWindow = new TextWindow();
+  readonly counter: LineCounter | undefined;
   readonly isBuffered: boolean;
 
   readonly #fill: Fill;
   readonly #progress: Progress;
   #view: DataView | undefined;
   #isBytesBegun = false;
-  #isTextBegun = false;
-  /** The codec of a line that ended in a CR after which a channel had nothing yet. */
-  #owedLf: Codec | undefined;
   /** The offset up to which the waiting rule is known to need bytes. */
   #wanted = 0;
   /** Whether only the detector is waiting. */
@@ -78,6 +85,7 @@ export class InputBuffer {
     this.seeker = seeker;
     this.store = new ByteStore(sizes, seeker.origin);
     this.detector = new Detector(settings, seeker.canSeek);
+    this.counter = settings.countLines ? new LineCounter(this) : undefined;
     this.isBuffered = sizes.least > 0;
     this.bytes = this.store.bytes;
     this.limit = settings.limit;
@@ -93,7 +101,7 @@ export class InputBuffer {
 
   /** Whether `end` is the end of the input. */
   get isEnded(): boolean {
-    return this.store.isEnded;
+    return this.store.isEnded && this.end === this.store.length;
   }
 
   /** `bytes`, for reading several at once. */
@@ -117,7 +125,7 @@ export class InputBuffer {
 
   /** Readies a call on text: settles the encoding, and passes a byte-order mark. */
   beginText(): void {
-    if (this.#isTextBegun) return;
+    if (this.isTextBegun) return;
     this.requireBuffer();
     this.dropLf();
     this.sniff();
@@ -128,21 +136,21 @@ export class InputBuffer {
       this.#isBytesBegun = false;
     }
     this.codec = codec;
-    this.#isTextBegun = true;
+    this.isTextBegun = true;
     this.#refresh();
   }
 
   /** Passes the LF of a CR LF that a channel delivered late. */
   dropLf(): void {
-    const codec = this.#owedLf;
+    const codec = this.owedLf;
     if (codec === undefined) return;
     if (this.has(codec.unit) && codec.unitAt(this.bytes, this.pos) === 0x0a) this.pos += codec.unit;
-    this.#owedLf = undefined;
+    this.owedLf = undefined;
   }
 
   /** Notes that a line has ended at the last byte held, a CR. */
-  oweLf(): void {
-    this.#owedLf = this.codec;
+  oweLf(codec: Codec): void {
+    this.owedLf = codec;
     this.#beginAnew();
   }
 
@@ -155,6 +163,20 @@ export class InputBuffer {
     this.#isSniffing = true;
     while (!isReady()) this.#fill(this, isReady);
     this.#isSniffing = false;
+  }
+
+  setBinary(isBinary: boolean): void {
+    this.detector.isBinary = isBinary;
+    this.counter?.jump(0);
+    this.reconsiderEncoding();
+  }
+
+  /** Has the next text call settle the encoding again. */
+  reconsiderEncoding(): void {
+    this.detector.reset();
+    this.codec = this.detector.encoding.codec;
+    this.window.clear();
+    this.#beginAnew();
   }
 
   requireBuffer(): void {
@@ -182,6 +204,7 @@ export class InputBuffer {
   /** Waits until `isReady`, or returns false at the end. Reads ask for `wanted` unread bytes. */
   until(isReady: Probe, wanted: number = 0): boolean {
     while (!isReady()) {
+      if (this.end < this.store.length) throw this.messageTooLong();
       if (this.store.isEnded) return false;
       this.#wanted = this.offset + wanted;
       this.#fill(this, isReady);
@@ -201,7 +224,8 @@ export class InputBuffer {
   room(): Uint8Array<ArrayBuffer> {
     const { store } = this;
     const { base } = store;
-    const room = store.room(this.offset - BEHIND, this.#wanted - store.endOffset);
+    const keep = Math.min(this.offset, this.hold?.outermost.from ?? Infinity) - BEHIND;
+    const room = store.room(this.counter?.release(keep) ?? keep, this.#wanted - store.endOffset);
     if (store.base !== base) {
       const shift = store.base - base;
       this.pos -= shift;
@@ -231,8 +255,10 @@ export class InputBuffer {
   /** Moves to `offset`, which lies within the bytes held. */
   moveTo(offset: number): void {
     const pos = offset - this.store.base;
+    const outermost = this.hold?.outermost;
+    if (outermost !== undefined) outermost.furthest = Math.max(outermost.furthest, this.offset);
     if (pos < this.pos) this.window.stepBack(pos);
-    if (pos !== this.pos) this.#owedLf = undefined;
+    if (pos !== this.pos) this.owedLf = undefined;
     this.pos = pos;
     if (offset === 0) this.#beginAnew();
     else this.#refresh();
@@ -243,8 +269,15 @@ export class InputBuffer {
     this.store.restart(offset);
     this.window.clear();
     this.pos = 0;
-    this.#owedLf = undefined;
+    this.owedLf = undefined;
     this.#beginAnew();
+  }
+
+  /** Puts `hold`, or none, in force. */
+  setHold(hold: Hold | undefined): void {
+    this.hold = hold;
+    this.limit = hold === undefined ? this.settings.limit : hold.limit;
+    if (this.end !== this.#visibleEnd()) this.#refresh();
   }
 
   /** Decodes a window that starts at the position. Text calls must have begun. */
@@ -273,7 +306,9 @@ export class InputBuffer {
   /** Names the place of `bytes[at]`, for an error. */
   where(at: number = this.pos): string {
     const { base, isTranscoded } = this.store;
-    return `offset ${base + at}${isTranscoded ? " of the decoded text" : ""}`;
+    const location = this.counter?.locate(base + at);
+    return `offset ${base + at}${isTranscoded ? " of the decoded text" : ""}` +
+      (location === undefined ? "" : ` (line ${location.line}, column ${location.column})`);
   }
 
   error(code: string, text: string, cause?: unknown): StreamError {
@@ -286,12 +321,32 @@ export class InputBuffer {
     return this.error("ERANGE", text);
   }
 
+  /** The error for a parser that needs a byte beyond its limit. */
+  messageTooLong(): StreamError {
+    const { start, limit } = this.hold!.tightest;
+    this.abandon();
+    return this.tooLong("message", limit, start - this.store.base);
+  }
+
+  /** The error for an input that ends without `what`, which starts at the position. */
+  cutOff(what: string): StreamError {
+    const text = `Missing ${what} at ${this.where()}: the input ends at ${this.where(this.end)}`;
+    return this.error("ENODATA", text);
+  }
+
+  #visibleEnd(): number {
+    const { hold, store: { base, length } } = this;
+    return hold === undefined || hold.tightest.cap - base >= length
+      ? length
+      : hold.tightest.cap - base;
+  }
+
   #waitFor(count: number): boolean {
     return this.until(() => this.pos + count <= this.end, count);
   }
 
   #beginAnew(): void {
-    this.#isBytesBegun = this.#isTextBegun = false;
+    this.#isBytesBegun = this.isTextBegun = false;
     this.#refresh();
   }
 
@@ -300,9 +355,9 @@ export class InputBuffer {
     const { store, window } = this;
     if (this.bytes !== store.bytes) this.#view = undefined;
     this.bytes = store.bytes;
-    const end = this.end = store.length;
+    const end = this.end = this.#visibleEnd();
     this.byteEnd = this.#isBytesBegun ? end : 0;
-    this.textEnd = this.#isTextBegun && this.codec.hasAscii ? end : 0;
+    this.textEnd = this.isTextBegun && this.codec.hasAscii ? end : 0;
     this.windowEnd = Math.min(this.textEnd, window.end);
     this.flatEnd = Math.min(this.textEnd, window.flatEnd);
   }

@@ -9,8 +9,8 @@ export const CR = 0x0d;
 export const UNKNOWN = -1;
 
 /**
- * The size of the line end at `at`, or 0 for none. A channel does not wait to look past a CR, since
- * its peer may be waiting for an answer.
+ * The size of the line end at `at`, or 0 for none. Where a CR ends a line, a channel does not wait to
+ * look past it, since its peer may be waiting for an answer; but a parser sees what a file shows.
  */
 export function endSizeAt(buffer: InputBuffer, at: number): number {
   const { codec, bytes, end } = buffer;
@@ -18,22 +18,27 @@ export function endSizeAt(buffer: InputBuffer, at: number): number {
   if (at + unit > end) return buffer.isEnded ? 0 : UNKNOWN;
   const code = codec.unitAt(bytes, at);
   if (code !== CR) return code === LF ? unit : 0;
-  if (at + 2 * unit <= end) return codec.unitAt(bytes, at + unit) === LF ? 2 * unit : unit;
-  return buffer.isEnded || !buffer.seeker.canSeek ? unit : UNKNOWN;
+  const alone = crEnds(buffer) ? unit : 0;
+  if (at + 2 * unit <= end) return codec.unitAt(bytes, at + unit) === LF ? 2 * unit : alone;
+  const isEager = alone > 0 && !buffer.seeker.canSeek && buffer.hold === undefined;
+  return buffer.isEnded || isEager ? alone : UNKNOWN;
 }
 
 /** Whether a line end is known to start at `at`, though its size may not be. */
 export function isEndAt(buffer: InputBuffer, at: number): boolean {
   const { codec, bytes, end } = buffer;
-  return endSizeAt(buffer, at) > 0 || (at + codec.unit <= end && codec.unitAt(bytes, at) === CR);
+  if (endSizeAt(buffer, at) > 0) return true;
+  return crEnds(buffer) && at + codec.unit <= end && codec.unitAt(bytes, at) === CR;
 }
 
 /** The size of the line, if its whole end lies in the window; or else -1. */
 export function sizeInWindow(buffer: InputBuffer): number {
   const { bytes, pos, windowEnd } = buffer;
   if (pos >= windowEnd) return -1;
-  const stop = buffer.window.findBreak(bytes, pos, true);
-  return stop + 1 < windowEnd || (stop < windowEnd && bytes[stop] === LF) ? stop - pos : -1;
+  const orCr = crEnds(buffer);
+  const stop = buffer.window.findBreak(bytes, pos, orCr);
+  if (stop + 1 >= windowEnd && (stop >= windowEnd || bytes[stop] === CR)) return -1;
+  return orCr || stop === pos || bytes[stop - 1] !== CR ? stop - pos : stop - 1 - pos;
 }
 
 /** The first place from `at` that is or may be a line end; else the last whole unit before `cap`. */
@@ -56,12 +61,17 @@ export function passLine(buffer: InputBuffer, size: number): void {
   else passEnd(buffer, at);
 }
 
+/** Whether a CR without an LF ends a line. */
+function crEnds(buffer: InputBuffer): boolean {
+  return buffer.settings.lineEnd === "any";
+}
+
 function passEnd(buffer: InputBuffer, at: number): void {
   const { codec, bytes, end } = buffer;
   const size = endSizeAt(buffer, at);
   buffer.pos = at + size;
   const isLastUnit = size > 0 && at + 2 * codec.unit > end && !buffer.isEnded;
-  if (isLastUnit && codec.unitAt(bytes, at) === CR) buffer.oweLf();
+  if (isLastUnit && codec.unitAt(bytes, at) === CR) buffer.oweLf(codec);
 }
 
 /** Passes the bytes above CR, four at a time while it can. */

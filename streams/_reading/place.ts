@@ -1,6 +1,8 @@
 // The rules for where a stream stands.
 
 import type { SeekRequest } from "../_media/seek.ts";
+import { IO_END } from "../constants.ts";
+import type { Hold } from "./hold.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 
 /** Whether nothing is left. It leaves a mark in place, but does not count one. */
@@ -26,9 +28,23 @@ export function tell(buffer: InputBuffer): number {
   return buffer.offset;
 }
 
+export function location(buffer: InputBuffer): { line: number; column: number } {
+  const found = buffer.counter?.locate(buffer.offset);
+  if (found !== undefined) return found;
+  if (buffer.counter !== undefined) {
+    throw buffer.error("EINVAL", "The line is not known after a seek, other than to the start");
+  }
+  const how = buffer.stream.streamName === "<stdin>"
+    ? "; for standard input, use new InStream(Deno.stdin, { countLines: true })"
+    : "";
+  throw buffer.error("EINVAL", `location needs the option countLines: true${how}`);
+}
+
 export function seek(buffer: InputBuffer, request: SeekRequest): number {
   const { seeker, store } = buffer;
-  const target = seeker.target(request, tell(buffer));
+  const from = tell(buffer);
+  if (buffer.hold !== undefined) return seekInMessage(buffer, buffer.hold.outermost, request);
+  const target = seeker.target(request, from);
   if (target >= store.base && target <= store.endOffset) buffer.moveTo(target);
   else {
     seeker.require();
@@ -37,6 +53,7 @@ export function seek(buffer: InputBuffer, request: SeekRequest): number {
     seeker.moveTo(target);
     buffer.restart(target);
   }
+  if (target !== from) buffer.counter?.jump(target);
   store.isEnded = false;
   buffer.gotEnd = -1;
   return target;
@@ -47,6 +64,26 @@ export function release(buffer: InputBuffer, staysInUse: boolean): void {
   const { seeker, store } = buffer;
   store.close();
   if (staysInUse && seeker.canSeek && !store.isTranscoded) seeker.moveTo(buffer.offset);
+}
+
+function seekInMessage(
+  buffer: InputBuffer,
+  { start, furthest }: Hold,
+  request: SeekRequest,
+): number {
+  const last = Math.max(furthest, buffer.offset);
+  const target = request.mode === IO_END ? NaN : buffer.seeker.target(request, buffer.offset);
+  if (!(target >= start && target <= last)) {
+    const text = `A parser can seek only within what it has read, offsets ${start} to ${last}`;
+    throw buffer.error(
+      "EINVAL",
+      `${text}, not ${Number.isNaN(target) ? "from the end" : `to ${target}`}`,
+    );
+  }
+  if (target > buffer.hold!.tightest.cap) throw buffer.messageTooLong();
+  buffer.moveTo(target);
+  buffer.gotEnd = -1;
+  return target;
 }
 
 function isAtEnd(buffer: InputBuffer): boolean {

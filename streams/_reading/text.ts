@@ -11,10 +11,19 @@ const LONG = 1024;
 /** Up to this size, joining characters is quicker than a call to the decoder. */
 const TINY = 12;
 
+/** Begins a call that cannot do without text, and so fails where the encoding is refused. */
+export function requireText(buffer: InputBuffer): void {
+  if (buffer.textEnd > 0) return;
+  buffer.beginText();
+  const isRefused = buffer.detector.encoding.refusal !== undefined;
+  if (isRefused && buffer.has(1)) throw invalidAt(buffer, buffer.pos);
+}
+
 /** The packed character at `at`. It is `INCOMPLETE` at `end`, or if the rest of it may yet come. */
 export function charAt(buffer: InputBuffer, at: number): number {
   const { end } = buffer;
   if (at === end) return INCOMPLETE;
+  if (at < buffer.textEnd && buffer.bytes[at] < 0x80) return packChar(buffer.bytes[at], 1);
   let char = buffer.codec.charAt(buffer.bytes, at, end);
   if (char === INCOMPLETE && buffer.isEnded) char = packChar(INVALID, end - at);
   return codeOf(char) === INVALID && replaces(buffer) ? packChar(0xfffd, sizeOf(char)) : char;
@@ -42,9 +51,21 @@ export function invalidAt(buffer: InputBuffer, at: number): StreamError {
     return buffer.error("EILSEQ", `Cannot read text at ${where}. ${encoding.refusal}`);
   }
   const example = buffer.codec === UTF8 ? ', such as "windows-1252"' : "";
-  const advice = `name the right one in the encoding option${example}, or set invalid: "replace"`;
+  const advice = `name the right one in the encoding option or property${example}, or set ` +
+    `invalidText to "replace"`;
   const name = encodingName(encoding).toUpperCase();
   return buffer.error("EILSEQ", `Invalid ${name} at ${where}; ${advice}`);
+}
+
+/** Where the bytes from the position to `stop` cease to be whole, valid characters. */
+export function firstFault({ bytes, pos, codec }: InputBuffer, stop: number): number {
+  let at = pos;
+  while (at < stop) {
+    const char = codec.charAt(bytes, at, stop);
+    if (char === INCOMPLETE || codeOf(char) === INVALID) break;
+    at += sizeOf(char);
+  }
+  return at;
 }
 
 function replaces({ settings, detector }: InputBuffer): boolean {
@@ -79,10 +100,7 @@ function decode(buffer: InputBuffer, stop: number): string {
   }
   if (replaces(buffer) || !text.includes("\ufffd")) return text;
   // A U+FFFD stands for invalid bytes, or was in the text.
-  for (let at = pos; at < stop;) {
-    const char = codec.charAt(bytes, at, stop);
-    if (char === INCOMPLETE || codeOf(char) === INVALID) throw invalidAt(buffer, at);
-    at += sizeOf(char);
-  }
+  const at = firstFault(buffer, stop);
+  if (at < stop) throw invalidAt(buffer, at);
   return text;
 }

@@ -3,8 +3,11 @@ import { cancellation, failure, type Named, timedOut } from "../_errors/failure.
 /** The longest delay of one timer. */
 const MAX_DELAY = 2 ** 31 - 1;
 
-/** A try at a call: its result, or `undefined`, with nothing consumed, if it must wait. */
-export type Attempt<T> = () => T | undefined;
+/**
+ * A try at a call: its result, or `undefined`, with nothing consumed, if it must wait. `isLast` says
+ * that its time is up.
+ */
+export type Attempt<T> = (isLast?: boolean) => T | undefined;
 
 /** What an attempt gives for a result of `undefined`. */
 export const NO_RESULT: unique symbol = Symbol("no result");
@@ -15,6 +18,8 @@ export interface Patience<T> {
   signal?: AbortSignal;
   /** The result if time runs out. Without one, that is `ETIMEDOUT`. */
   otherwise?: T;
+  /** Whether this is a step of the call whose turn it is, and so goes before every other. */
+  isStep?: boolean;
 }
 
 /** The I/O behind a queue. */
@@ -53,7 +58,7 @@ export class CallQueue {
   readonly #owner: Named;
   readonly #supplier: Supplier;
   readonly #inOrder: boolean;
-  readonly #calls = new Set<Call>();
+  #calls = new Set<Call>();
 
   /** With `inOrder`, a call is not tried until those before it are done. */
   constructor(owner: Named, supplier: Supplier, inOrder: boolean) {
@@ -71,7 +76,8 @@ export class CallQueue {
     try {
       checkTimeout(this.#owner, patience.timeout);
       if (patience.signal?.aborted) throw cancellation(this.#owner, patience.signal.reason);
-      const result = this.#inOrder && !this.isEmpty ? undefined : attempt();
+      const mustQueue = this.#inOrder && !this.isEmpty && !patience.isStep;
+      const result = mustQueue ? undefined : attempt();
       if (result !== undefined) return Promise.resolve(resultOf(result));
     } catch (error) {
       return Promise.reject(error);
@@ -103,7 +109,8 @@ export class CallQueue {
 
   #add(call: Call): void {
     const { timeout, signal } = call.patience;
-    this.#calls.add(call);
+    if (call.patience.isStep) this.#calls = new Set([call, ...this.#calls]);
+    else this.#calls.add(call);
     if (timeout !== -1 && timeout !== Infinity) {
       call.deadline = performance.now() + timeout;
       this.#arm(call, timeout);
@@ -124,6 +131,7 @@ export class CallQueue {
   }
 
   #expire(call: Call): void {
+    if (this.#isFirst(call) && this.#try(call, true)) return this.advance();
     const { otherwise, timeout } = call.patience;
     this.#drop(call, () => {
       if (otherwise === undefined) call.reject(timedOut(this.#owner, timeout));
@@ -132,7 +140,7 @@ export class CallQueue {
   }
 
   #drop(call: Call, settle: () => void): void {
-    const wasFirst = this.#calls.values().next().value === call;
+    const wasFirst = this.#isFirst(call);
     this.#remove(call);
     settle();
     if (!wasFirst) return;
@@ -140,10 +148,14 @@ export class CallQueue {
     this.advance();
   }
 
+  #isFirst(call: Call): boolean {
+    return this.#calls.values().next().value === call;
+  }
+
   /** Returns whether the call is done. */
-  #try(call: Call): boolean {
+  #try(call: Call, isLast: boolean = false): boolean {
     try {
-      const result = call.attempt();
+      const result = call.attempt(isLast);
       if (result === undefined) return false;
       this.#remove(call).resolve(resultOf(result));
     } catch (error) {

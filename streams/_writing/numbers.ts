@@ -51,8 +51,7 @@ function storeBigInt(view: DataView, at: number, type: string, value: unknown): 
 export function numberRefusal(stream: Named, type: string, value: unknown): Error {
   const [, kind, width] = /^([uif])(8$|(?:16|32|64)(?=[bl]e$))/.exec(String(type)) ?? [];
   if (typeof type !== "string" || !["u8", "i8", ...SIZES].includes(kind + width)) {
-    const known = `u8, i8, or one of ${SIZES.join(" ")} with be or le`;
-    return failure(stream, "EINVAL", `A number type is ${known}, not ${String(type)}`);
+    return unknownNumberType(stream, type);
   }
   const wanted = kind !== "f" && width === "64" ? "bigint" : "number";
   const given = typeof value;
@@ -62,4 +61,9 @@ export function numberRefusal(stream: Named, type: string, value: unknown): Erro
   const bound = 1n << BigInt(Number(width) - (kind === "i" ? 1 : 0));
   const range = `from ${kind === "i" ? -bound : 0} to ${bound - 1n}`;
   return failure(stream, "EINVAL", `A ${type} must be a whole number ${range}, not ${value}`);
+}
+
+export function unknownNumberType(stream: Named, type: unknown): Error {
+  const known = `u8, i8, or one of ${SIZES.join(" ")} with be or le`;
+  return failure(stream, "EINVAL", `A number type is ${known}, not ${String(type)}`);
 }

@@ -1,3 +1,6 @@
+// What sockets need to know of their reading half, without a member that subclasses would see.
+
+import { failure, type Named } from "../_errors/failure.ts";
 import type { Feed } from "./feed.ts";
 import { unread } from "./place.ts";
 
@@ -10,4 +13,10 @@ export const feeds: WeakMap<object, Feed> = new WeakMap();
  */
 export function unreadBytes(stream: object): number | undefined {
   return feeds.get(stream)!.attempt(unread);
+}
+
+/** Throws `EINVAL` if `stream` is running a parser, which may be run again. */
+export function refuseInsideParser(stream: Named, feed = feeds.get(stream)): void {
+  if (!feed?.isParsing) return;
+  throw failure(stream, "EINVAL", "A parser must use the cursor that it is given, not the stream");
 }

@@ -1,0 +1,92 @@
+// The rules for a counted stretch of bytes or text, and for all that is left.
+
+import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../../strings/_internal.ts";
+import { checkCount } from "../_errors/checks.ts";
+import { need, sliceOf, take } from "./bytes.ts";
+import type { InputBuffer } from "./input_buffer.ts";
+import { charAt, firstFault, requireText, takeText, textOf } from "./text.ts";
+
+export function readBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayBuffer> {
+  const at = take(buffer, checkSize(buffer, count));
+  return buffer.bytes.slice(at, at + count);
+}
+
+export function peekBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayBuffer> {
+  return sliceOf(
+    buffer,
+    buffer.hasBytes(checkSize(buffer, count)) ? count : buffer.end - buffer.pos,
+  );
+}
+
+export function readText(buffer: InputBuffer, count: number): string {
+  checkSize(buffer, count);
+  requireText(buffer);
+  buffer.requireRawBytes();
+  need(buffer, count);
+  try {
+    return takeText(buffer, count);
+  } catch (error) {
+    throw splitCharacter(buffer, count) ?? error;
+  }
+}
+
+export function peek(buffer: InputBuffer, count: number): string {
+  const isFlat = buffer.pos + checkSize(buffer, count) <= buffer.flatEnd && count > 0;
+  return textOf(buffer, isFlat ? count : measureCharacters(buffer, count));
+}
+
+export function readAll(buffer: InputBuffer, limit?: number): Uint8Array<ArrayBuffer> {
+  const most = buffer.limitOr(limit);
+  buffer.beginBytes();
+  const size = measureRest(buffer, most);
+  return buffer.bytes.slice(buffer.pos, buffer.pos += size);
+}
+
+export function readAllText(buffer: InputBuffer, limit?: number): string {
+  const most = buffer.limitOr(limit);
+  requireText(buffer);
+  return takeText(buffer, measureRest(buffer, most));
+}
+
+/** Returns `count`, which often comes from the input, if it is valid and within the limit. */
+function checkSize(buffer: InputBuffer, count: number): number {
+  if (checkCount(buffer.stream, count, "count") <= buffer.limit) return count;
+  const text =
+    `The count ${count} at ${buffer.where()} is above the limit of ${buffer.limit} bytes`;
+  throw buffer.error("ERANGE", text);
+}
+
+/** The size of the next `count` characters, or of as many as are left. */
+function measureCharacters(buffer: InputBuffer, count: number): number {
+  requireText(buffer);
+  const { limit } = buffer;
+  let size = 0;
+  buffer.until(() => {
+    while (count > 0 && size <= limit) {
+      const char = charAt(buffer, buffer.pos + size);
+      if (char === INCOMPLETE) return false;
+      size += sizeOf(char);
+      count = codeOf(char) === INVALID ? 0 : count - 1;
+    }
+    return true;
+  });
+  if (size > limit) throw buffer.tooLong("text", limit);
+  return size;
+}
+
+function measureRest(buffer: InputBuffer, limit: number): number {
+  const isTooLong = buffer.until(() => buffer.end - buffer.pos > limit);
+  if (isTooLong) throw buffer.tooLong("rest of the input", limit);
+  return buffer.end - buffer.pos;
+}
+
+/** The error for `count` bytes whose only fault is that they end inside a character. */
+function splitCharacter(buffer: InputBuffer, count: number): Error | undefined {
+  const stop = buffer.pos + count;
+  const at = firstFault(buffer, stop);
+  if (at === stop || buffer.codec.charAt(buffer.bytes, at, stop) !== INCOMPLETE) return undefined;
+  const text = `The ${count} bytes at ${buffer.where()} end inside the character at ${
+    buffer.where(at)
+  }`;
+  return buffer.error("EILSEQ", `${text}; is the count in bytes, and the encoding right?`);
+}

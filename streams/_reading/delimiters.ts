@@ -1,0 +1,137 @@
+// The rules for reading up to a delimiter.
+
+import { abridge } from "../../format/_internal.ts";
+import { take } from "./bytes.ts";
+import type { InputBuffer } from "./input_buffer.ts";
+import { done } from "./items.ts";
+import { Search } from "./search.ts";
+import { requireText, textOf } from "./text.ts";
+
+/** The engine's search is not linear for every delimiter, so it gets only short ones. */
+const SHORT = 16;
+
+export function readUntil(buffer: InputBuffer, delimiter: string, limit?: number): string {
+  const size = measureText(buffer, delimiter, limit);
+  if (buffer.foundSize === 0) throw missing(buffer, delimiter);
+  return takeField(buffer, size);
+}
+
+/** A step of `split`. */
+export function nextField(
+  buffer: InputBuffer,
+  delimiter: string,
+  limit?: number,
+): IteratorResult<string> {
+  const size = measureText(buffer, delimiter, limit);
+  return size + buffer.foundSize === 0 ? done() : { done: false, value: takeField(buffer, size) };
+}
+
+export function readBytesUntil(
+  buffer: InputBuffer,
+  delimiter: string | Uint8Array,
+  limit?: number,
+): Uint8Array<ArrayBuffer> {
+  const size = measure(buffer, delimiter, buffer.limitOr(limit));
+  buffer.requireRawBytes();
+  if (buffer.foundSize === 0) throw missing(buffer, delimiter);
+  const at = buffer.pos;
+  if (typeof delimiter === "string") buffer.pos += size + buffer.foundSize;
+  else take(buffer, size + buffer.foundSize);
+  return buffer.bytes.slice(at, at + size);
+}
+
+export function skipUntil(buffer: InputBuffer, delimiter: string | Uint8Array): boolean {
+  let size = sizeInWindow(buffer, delimiter);
+  if (size < 0) size = sizeInNextWindow(buffer, delimiter);
+  if (size < 0) return searchAndSkip(buffer, delimiter);
+  buffer.pos += size + delimiter.length;
+  return true;
+}
+
+function takeField(buffer: InputBuffer, size: number): string {
+  const text = textOf(buffer, size);
+  buffer.pos += size + buffer.foundSize;
+  return text;
+}
+
+function measureText(buffer: InputBuffer, delimiter: string, limit?: number): number {
+  if (typeof delimiter !== "string" || delimiter === "") throw badDelimiter(buffer, "string");
+  const most = buffer.limitOr(limit);
+  requireText(buffer);
+  return measure(buffer, delimiter, most);
+}
+
+/** The size of what lies before the delimiter or the end, or `ERANGE`. It sets `foundSize`. */
+function measure(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
+  const size = sizeInWindow(buffer, delimiter);
+  if (size < 0 || size > limit) return measureSlowly(buffer, delimiter, limit);
+  buffer.foundSize = delimiter.length;
+  return size;
+}
+
+function measureSlowly(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
+  let size = sizeInNextWindow(buffer, delimiter);
+  buffer.foundSize = delimiter.length;
+  if (size < 0) {
+    const search = new Search(buffer, delimiter);
+    const isFound = search.advance() || waitForSearch(buffer, search, limit);
+    size = isFound ? search.before : buffer.end - buffer.pos;
+    buffer.foundSize = isFound ? search.size : 0;
+  }
+  if (size > limit) throw buffer.tooLong(`field before ${nameOf(delimiter)}`, limit);
+  return size;
+}
+
+function waitForSearch(buffer: InputBuffer, search: Search, limit: number): boolean {
+  return buffer.until(() => search.advance() || search.before > limit);
+}
+
+function searchAndSkip(buffer: InputBuffer, delimiter: string | Uint8Array): boolean {
+  const search = new Search(buffer, delimiter);
+  const isFound = buffer.until(() => {
+    const isFound = search.advance();
+    buffer.pos += search.before;
+    search.before = 0;
+    return isFound;
+  });
+  buffer.pos = isFound ? buffer.pos + search.size : buffer.end;
+  return isFound;
+}
+
+/** The size of what lies before the delimiter, if all of that is in a flat window; or else -1. */
+function sizeInWindow(buffer: InputBuffer, delimiter: string | Uint8Array): number {
+  const { pos, flatEnd, window } = buffer;
+  if (pos >= flatEnd || !isShortText(delimiter)) return -1;
+  const index = window.text.indexOf(delimiter, pos - window.start);
+  const at = window.start + index;
+  return index >= 0 && at + delimiter.length <= flatEnd ? at - pos : -1;
+}
+
+/** Begins the call, and looks in a new window if that may help. */
+function sizeInNextWindow(buffer: InputBuffer, delimiter: string | Uint8Array): number {
+  const isText = typeof delimiter === "string";
+  if (!(isText || delimiter instanceof Uint8Array) || delimiter.length === 0) {
+    throw badDelimiter(buffer, "string or Uint8Array");
+  }
+  if (isText) buffer.beginText();
+  else buffer.beginBytes();
+  const mayHelp = isShortText(delimiter) && buffer.has(1) && buffer.slideWindow();
+  return mayHelp ? sizeInWindow(buffer, delimiter) : -1;
+}
+
+function isShortText(delimiter: unknown): delimiter is string {
+  return typeof delimiter === "string" && delimiter.length > 0 && delimiter.length <= SHORT;
+}
+
+function badDelimiter(buffer: InputBuffer, type: string): Error {
+  return buffer.error("EINVAL", `A delimiter must be a ${type} that is not empty`);
+}
+
+function missing(buffer: InputBuffer, delimiter: string | Uint8Array): Error {
+  return buffer.cutOff(`the ${nameOf(delimiter)} that ends the field`);
+}
+
+function nameOf(delimiter: string | Uint8Array): string {
+  if (typeof delimiter === "string") return JSON.stringify(abridge(delimiter));
+  return abridge(`[${delimiter.subarray(0, 64).join(", ")}]`);
+}

@@ -1,0 +1,90 @@
+// The rules for text that is expected to come next.
+
+import { abridge } from "../../format/_internal.ts";
+import { codeOf, INCOMPLETE, sizeOf } from "../../strings/_internal.ts";
+import { codesOf, mayBecome } from "../_encodings/spelling.ts";
+import type { InputBuffer } from "./input_buffer.ts";
+import { charAt, requireText } from "./text.ts";
+
+/** How a comparison came out, and how many bytes had matched by then. */
+interface Comparison {
+  outcome: "same" | "different" | "cut off";
+  size: number;
+}
+
+export function skipText(buffer: InputBuffer, text: string): boolean {
+  const isNext = skipAscii(buffer, text);
+  if (isNext !== undefined) return isNext;
+  const { outcome, size } = compare(buffer, text);
+  if (outcome === "same") buffer.pos += size;
+  return outcome === "same";
+}
+
+export function expect(buffer: InputBuffer, text: string): void {
+  if (skipAscii(buffer, text) === true) return;
+  const comparison = compare(buffer, text);
+  if (comparison.outcome !== "same") throw mismatch(buffer, text, comparison);
+  buffer.pos += comparison.size;
+}
+
+/** `skipText`, if ASCII that is at hand settles it. */
+function skipAscii(buffer: InputBuffer, text: string): boolean | undefined {
+  const { bytes, pos } = buffer;
+  if (typeof text !== "string" || pos + text.length > buffer.textEnd || text === "") {
+    return undefined;
+  }
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code >= 0x80) return undefined;
+    if (code !== bytes[pos + i]) return false;
+  }
+  buffer.pos = pos + text.length;
+  return true;
+}
+
+/** Compares character by character, and waits only while what has come could still match. */
+function compare(buffer: InputBuffer, text: string): Comparison {
+  if (typeof text !== "string") {
+    throw buffer.error("EINVAL", `The text to match must be a string, not ${typeof text}`);
+  }
+  requireText(buffer);
+  const codes = codesOf(text, buffer.codec);
+  let matched = 0;
+  let size = 0;
+  const isSettled = buffer.until(() => {
+    for (; matched < codes.length; matched++) {
+      const char = charAt(buffer, buffer.pos + size);
+      if (char === INCOMPLETE || codeOf(char) !== codes[matched]) {
+        return !couldGrow(buffer, buffer.pos + size, codes[matched]);
+      }
+      size += sizeOf(char);
+    }
+    return true;
+  });
+  return { outcome: !isSettled ? "cut off" : matched < codes.length ? "different" : "same", size };
+}
+
+/** Whether the bytes from `at` to the end of those held could be the start of `code`. */
+function couldGrow(
+  { codec, bytes, end, settings }: InputBuffer,
+  at: number,
+  code: number,
+): boolean {
+  if (at === end) return true;
+  if (codec.charAt(bytes, at, end) !== INCOMPLETE) return false;
+  if (code === 0xfffd && settings.invalid === "replace") return true;
+  return mayBecome(bytes.subarray(at, end), code, codec);
+}
+
+function mismatch(buffer: InputBuffer, text: string, { outcome, size }: Comparison): Error {
+  const expected = JSON.stringify(abridge(text));
+  if (outcome === "cut off") return buffer.cutOff(`${size > 0 ? "the rest of " : ""}${expected}`);
+  const { bytes, pos, end, codec } = buffer;
+  const held = codec.decode(bytes.subarray(pos, Math.min(end, pos + 4 * text.length)));
+  const found = JSON.stringify(abridge([...held].slice(0, [...text].length).join("")));
+  const from = size > 0 ? `, which differs at ${buffer.where(pos + size)}` : "";
+  return buffer.error(
+    "EBADMSG",
+    `Expected ${expected} at ${buffer.where()} but found ${found}${from}`,
+  );
+}

@@ -1,0 +1,86 @@
+// The rules for running a parser.
+
+import { ignore } from "../_media/async_medium.ts";
+import type { Cursor } from "../cursor.ts";
+import { Hold } from "./hold.ts";
+import type { InputBuffer } from "./input_buffer.ts";
+import { done } from "./items.ts";
+import { hasMore } from "./place.ts";
+
+export type Parser<T> = (input: Cursor) => T;
+
+/** The options that a synchronous and an asynchronous `parse` share. */
+export interface MessageOptions {
+  limit?: number;
+}
+
+/** Runs `parser` on `cursor`, which reads `buffer`. If it throws, nothing is consumed. */
+export function parse<T>(
+  buffer: InputBuffer,
+  cursor: Cursor,
+  parser: Parser<T>,
+  options?: MessageOptions,
+): T {
+  const hold = begin(buffer, checkCall(buffer, parser, options));
+  try {
+    return resultOf(buffer, parser(cursor));
+  } catch (error) {
+    hold.rewind(buffer);
+    throw error;
+  } finally {
+    buffer.setHold(hold.outer);
+  }
+}
+
+/** A step of `parseAll`. */
+export function nextMessage<T>(
+  buffer: InputBuffer,
+  cursor: Cursor,
+  parser: Parser<T>,
+  options?: MessageOptions,
+): IteratorResult<T> {
+  const limit = checkCall(buffer, parser, options);
+  if (!hasMore(buffer)) return done();
+  const hold = begin(buffer, limit);
+  try {
+    const value = resultOf(buffer, parser(cursor));
+    if (buffer.offset > hold.start && !isJustPastMark(buffer, hold)) return { done: false, value };
+    throw buffer.error("EINVAL", `The parser of parseAll consumed nothing at ${buffer.where()}`);
+  } catch (error) {
+    // Only the parser can tell whether a lone byte-order mark is an empty text, or binary data.
+    if (isJustPastMark(buffer, hold) && buffer.pos === buffer.end && buffer.isEnded) return done();
+    hold.rewind(buffer);
+    throw error;
+  } finally {
+    buffer.setHold(hold.outer);
+  }
+}
+
+/** Returns the limit of the message. */
+function checkCall(buffer: InputBuffer, parser: unknown, options: MessageOptions = {}): number {
+  if (typeof parser !== "function") throw buffer.error("EINVAL", "A parser must be a function");
+  if (typeof options !== "object" || options === null) {
+    throw buffer.error("EINVAL", "The options of a parser must be an object, as in { limit: 80 }");
+  }
+  buffer.requireBuffer();
+  return buffer.limitOr(options.limit);
+}
+
+function begin(buffer: InputBuffer, limit: number): Hold {
+  // Transcoding cannot be undone, so it must not start in the middle of a message.
+  if (buffer.settings.given?.shifting !== undefined) buffer.beginText();
+  const hold = new Hold(buffer, limit);
+  buffer.setHold(hold);
+  return hold;
+}
+
+function resultOf<T>(buffer: InputBuffer, result: T): T {
+  if (!(result instanceof Promise)) return result;
+  result.catch(ignore);
+  throw buffer.error("EINVAL", "A parser must not return a promise; write it without async");
+}
+
+/** Whether text calls have consumed the byte-order mark and nothing else. */
+function isJustPastMark(buffer: InputBuffer, hold: Hold): boolean {
+  return hold.start === 0 && buffer.isTextBegun && buffer.offset === buffer.detector.encoding.mark;
+}

@@ -1,0 +1,101 @@
+// The rule for scanf, which runs the engine of `sscanf` on as much text as that needs.
+
+import {
+  runScan,
+  type ScanPlan,
+  scanPlan,
+  ScanState,
+  type ScanValue,
+} from "../../format/_internal.ts";
+import type { ScanResult } from "../../format/scan_result.ts";
+import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../../strings/_internal.ts";
+import { letterOf } from "../_encodings/pairs.ts";
+import type { InputBuffer } from "./input_buffer.ts";
+import { LF } from "./line_ends.ts";
+import { charAt, invalidAt, requireText, textOf } from "./text.ts";
+
+/** How many bytes that are at hand are decoded beyond those that a scan is known to need. */
+const SPARE = 256;
+
+const state = new ScanState();
+
+export function scanf<F extends string>(buffer: InputBuffer, format: F): ScanResult<F> | null {
+  const plan = scanPlan(format);
+  let values = scanWindow(buffer, plan);
+  if (values === undefined) {
+    requireText(buffer);
+    if (buffer.slideWindow()) values = scanWindow(buffer, plan);
+  }
+  return (values === undefined ? scanGrowing(buffer, plan) : values) as ScanResult<F> | null;
+}
+
+/** Scans the part of a flat window that is within the limit. */
+function scanWindow(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null | undefined {
+  const { pos, flatEnd, limit, window } = buffer;
+  if (pos >= flatEnd) return undefined;
+  const stop = limit < flatEnd - pos ? pos + limit : flatEnd;
+  const text = stop === window.flatEnd ? window.text : window.text.slice(0, stop - window.start);
+  const values = runScan(plan, text, pos - window.start, false, state);
+  if (values) buffer.pos = window.start + state.end;
+  return values;
+}
+
+/** Scans a text that grows until the engine can decide. */
+function scanGrowing(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null {
+  for (let size = 0;; size = waitForRun(buffer, size)) {
+    size = withSpare(buffer, size);
+    const stop = buffer.pos + size;
+    const text = textOf(buffer, size);
+    const values = runScan(plan, text, 0, stop === buffer.end && buffer.isEnded, state);
+    if (values === null) return null;
+    if (values !== undefined) return takeMatch(buffer, values);
+    if (size > buffer.limit) throw buffer.tooLong("match", buffer.limit);
+    if (codeOf(charAt(buffer, stop)) !== INVALID) continue;
+    // Invalid bytes may end a field, as any other stranger would, but nothing else.
+    const before = runScan(plan, text + "\ufffd", 0, false, state);
+    if (!before || state.end > text.length) throw invalidAt(buffer, stop);
+    return takeMatch(buffer, before);
+  }
+}
+
+/** Adds to `size` the valid characters at hand, to the end of the line, where most formats end. */
+function withSpare(buffer: InputBuffer, size: number): number {
+  for (const most = Math.min(size + SPARE, buffer.limit); size <= most;) {
+    const char = charAt(buffer, buffer.pos + size);
+    if (char === INCOMPLETE || codeOf(char) === INVALID) break;
+    size += sizeOf(char);
+    if (codeOf(char) === LF) break;
+  }
+  return size;
+}
+
+/** Adds to `size` the run in which the engine stopped, and one more character if it is valid. */
+function waitForRun(buffer: InputBuffer, size: number): number {
+  const { limit } = buffer;
+  const { run } = state;
+  let { room } = state;
+  buffer.until(() => {
+    while (room > 0 && size <= limit) {
+      const char = charAt(buffer, buffer.pos + size);
+      if (char === INCOMPLETE) return false;
+      if (codeOf(char) === INVALID) break;
+      size += sizeOf(char);
+      room = run?.(letterOf(codeOf(char))) ? room - 1 : 0;
+    }
+    return true;
+  });
+  return size;
+}
+
+/** Consumes the characters that the engine has just matched. */
+function takeMatch(buffer: InputBuffer, values: ScanValue[]): ScanValue[] {
+  let at = buffer.pos;
+  for (let units = state.end; units > 0;) {
+    const char = charAt(buffer, at);
+    at += sizeOf(char);
+    units -= codeOf(char) <= 0xffff ? 1 : 2;
+  }
+  if (at - buffer.pos > buffer.limit) throw buffer.tooLong("match", buffer.limit);
+  buffer.pos = at;
+  return values;
+}
