@@ -3,11 +3,11 @@
 export { isSpace, skipSpace } from "./_ascii.ts";
 export { BoundedCache } from "./_bounded_cache.ts";
 export { ByteBuffer } from "./_byte_buffer.ts";
-export { decompose } from "./_decimal.ts";
-export { render } from "./_render.ts";
+export { decompose } from "./_double.ts";
+export { abridge } from "./_messages.ts";
+export { render } from "./_print/render.ts";
+export { bytesOf } from "./_print/text.ts";
 export { strtod } from "./_scan/float.ts";
 export { type ScanPlan, scanPlan } from "./_scan/plan.ts";
 export { runScan } from "./_scan/run.ts";
 export { ScanState, type ScanValue } from "./_scan/state.ts";
-export { abridge } from "./_spec.ts";
-export { bytesOf } from "./_text.ts";

@@ -1,7 +1,7 @@
+import { describe } from "./_messages.ts";
 import { scanPlan } from "./_scan/plan.ts";
 import { runScan } from "./_scan/run.ts";
 import { ScanState } from "./_scan/state.ts";
-import { describe } from "./_spec.ts";
 import type { ScanResult } from "./scan_result.ts";
 
 /**

@@ -1,5 +1,5 @@
-import { render } from "./_render.ts";
-import { TextBuilder } from "./_text_builder.ts";
+import { render } from "./_print/render.ts";
+import { TextBuilder } from "./_print/text_builder.ts";
 
 // One builder serves every call: `render` runs no user code once it has begun to write.
 const builder = new TextBuilder();

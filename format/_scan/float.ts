@@ -3,8 +3,7 @@
 // the end of it, `NO_MATCH` or `NEEDS_MORE`.
 
 import { MINUS, POINT, skipSpace, ZERO } from "../_ascii.ts";
-import { POWERS_OF_TEN } from "../_decimal.ts";
-import { shiftToEven } from "../_hex_float.ts";
+import { POWERS_OF_TEN, shiftToEven } from "../_double.ts";
 import { codeAt, hasHexMark, IS_DIGIT, isSign, skipRun } from "./digits.ts";
 import { NO_MATCH, ScanState } from "./state.ts";
 

@@ -1,5 +1,5 @@
 import { BoundedCache } from "../_bounded_cache.ts";
-import { badSpecifier, notAFormat } from "../_spec.ts";
+import { badSpecifier, notAFormat } from "../_messages.ts";
 import { ANY, type Chars, NOT_SPACE, parseSet } from "./chars.ts";
 
 /** What a directive reads. `%c` is `EXACT_TEXT`, and `%n` is `COUNT`. */

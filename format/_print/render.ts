@@ -1,14 +1,15 @@
-import { BoundedCache } from "./_bounded_cache.ts";
-import type { ByteBuffer } from "./_byte_buffer.ts";
-import { putFloat } from "./_float.ts";
-import { putInteger } from "./_integer.ts";
-import { parse, type Plan } from "./_parse.ts";
-import { roomFor, withWriter } from "./_quick.ts";
-import { putQuickly } from "./_quick_plan.ts";
-import { hasStar, MAX_FIELD, mismatch, notAFormat, type Spec } from "./_spec.ts";
-import { charText, objectText, putByteString, putString } from "./_text.ts";
-import { timeText } from "./_time.ts";
-import { FormatError } from "./format_error.ts";
+import { BoundedCache } from "../_bounded_cache.ts";
+import type { ByteBuffer } from "../_byte_buffer.ts";
+import { notAFormat } from "../_messages.ts";
+import { putFloat } from "./float.ts";
+import { putInteger } from "./integer.ts";
+import { parse, type Plan } from "./parse.ts";
+import { roomFor, withWriter } from "./quick.ts";
+import { putQuickly } from "./quick_plan.ts";
+import { hasStar, MAX_FIELD, mismatch, type Spec } from "./spec.ts";
+import { charText, objectText, putByteString, putString } from "./text.ts";
+import { timeText } from "./time.ts";
+import { FormatError } from "../format_error.ts";
 
 type Texts = (string | Uint8Array | undefined)[];
 

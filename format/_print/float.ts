@@ -1,8 +1,8 @@
-import type { ByteBuffer } from "./_byte_buffer.ts";
-import { type Decimal, toPlaces, toSignificant } from "./_decimal.ts";
-import { putField } from "./_field.ts";
-import { hexFloat } from "./_hex_float.ts";
-import { mismatch, type Spec } from "./_spec.ts";
+import type { ByteBuffer } from "../_byte_buffer.ts";
+import { type Decimal, toPlaces, toSignificant } from "./decimal.ts";
+import { putField } from "./field.ts";
+import { hexFloat } from "./hex_float.ts";
+import { mismatch, type Spec } from "./spec.ts";
 
 /** Renders `%e %f %g %a` and their capitals. */
 export function putFloat(out: ByteBuffer, spec: Spec, arg: unknown): void {

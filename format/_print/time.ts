@@ -1,4 +1,4 @@
-import { mismatch, type Spec } from "./_spec.ts";
+import { mismatch, type Spec } from "./spec.ts";
 
 const DAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");

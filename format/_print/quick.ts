@@ -2,11 +2,11 @@
 // the general code would, or declines. What a writer stored before declining lies past the buffer's
 // length, so it is never seen.
 
-import { MINUS, POINT, SPACE, ZERO } from "./_ascii.ts";
-import { SHORT } from "./_byte_buffer.ts";
-import { POWERS_OF_TEN } from "./_decimal.ts";
-import { roundProduct } from "./_round_product.ts";
-import type { QuickWriter, Spec } from "./_spec.ts";
+import { MINUS, POINT, SPACE, ZERO } from "../_ascii.ts";
+import { SHORT } from "../_byte_buffer.ts";
+import { POWERS_OF_TEN } from "../_double.ts";
+import { roundProduct } from "./round_product.ts";
+import type { QuickWriter, Spec } from "./spec.ts";
 
 const DECLINED = -1;
 const LOWER_HEX = new TextEncoder().encode("0123456789abcdef");

@@ -1,23 +1,9 @@
+import { decompose } from "../_double.ts";
+
 /** The number `0.digits × 10^point`. Digits that are not listed are zeros. */
 export interface Decimal {
   digits: string;
   point: number;
-}
-
-/** The powers of ten that a double holds exactly. */
-export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, n) => +`1e${n}`);
-
-const bits = new DataView(new ArrayBuffer(8));
-
-/** Splits a finite `value` that is not negative into `mantissa × 2^exponent`, exactly. */
-export function decompose(value: number | bigint): { mantissa: bigint; exponent: number } {
-  if (typeof value === "bigint") return { mantissa: value, exponent: 0 };
-  bits.setFloat64(0, value);
-  const biased = bits.getUint16(0) >> 4;
-  const fraction = BigInt.asUintN(52, bits.getBigUint64(0));
-  return biased === 0
-    ? { mantissa: fraction, exponent: -1074 }
-    : { mantissa: fraction | (1n << 52n), exponent: biased - 1075 };
 }
 
 /** Every decimal digit of `value`. They end, because `2^-n` is `5^n × 10^-n`. */

@@ -1,9 +1,9 @@
-import { SPACE } from "./_ascii.ts";
-import type { ByteBuffer } from "./_byte_buffer.ts";
-import { openField } from "./_field.ts";
-import { mismatch, type Spec } from "./_spec.ts";
-import { timeText } from "./_time.ts";
-import { FORMAT_ADDRESS, FORMAT_BYTES } from "./symbols.ts";
+import { SPACE } from "../_ascii.ts";
+import type { ByteBuffer } from "../_byte_buffer.ts";
+import { openField } from "./field.ts";
+import { mismatch, type Spec } from "./spec.ts";
+import { timeText } from "./time.ts";
+import { FORMAT_ADDRESS, FORMAT_BYTES } from "../symbols.ts";
 
 /** The bytes of a `Uint8Array` or of an object with {@linkcode FORMAT_BYTES}, not copied. */
 export function bytesOf(value: unknown): Uint8Array | undefined {

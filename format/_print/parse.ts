@@ -1,6 +1,7 @@
-import { withWriter } from "./_quick.ts";
-import { type QuickPlan, quickPlan } from "./_quick_plan.ts";
-import { abridge, badSpecifier, MAX_FIELD, type Spec } from "./_spec.ts";
+import { abridge, badSpecifier } from "../_messages.ts";
+import { withWriter } from "./quick.ts";
+import { type QuickPlan, quickPlan } from "./quick_plan.ts";
+import { MAX_FIELD, type Spec } from "./spec.ts";
 
 /** A parsed format. */
 export interface Plan {

@@ -1,5 +1,5 @@
-import { ByteBuffer } from "./_byte_buffer.ts";
-import { MAX_ROOM } from "./_quick_plan.ts";
+import { ByteBuffer } from "../_byte_buffer.ts";
+import { MAX_ROOM } from "./quick_plan.ts";
 
 /** Enough for any quick plan, so that those never make the buffer grow. */
 const CAPACITY = MAX_ROOM;

@@ -1,6 +1,6 @@
-import { SPACE, ZERO } from "./_ascii.ts";
-import type { ByteBuffer } from "./_byte_buffer.ts";
-import type { Spec } from "./_spec.ts";
+import { SPACE, ZERO } from "../_ascii.ts";
+import type { ByteBuffer } from "../_byte_buffer.ts";
+import type { Spec } from "./spec.ts";
 
 /**
  * Writes what precedes a body of `size` characters: padding and `prefix`, a sign or base mark.

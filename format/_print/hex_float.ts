@@ -1,5 +1,5 @@
-import { decompose } from "./_decimal.ts";
-import type { Spec } from "./_spec.ts";
+import { decompose, shiftToEven } from "../_double.ts";
+import type { Spec } from "./spec.ts";
 
 /**
  * `%a` of a finite `value` that is not negative, after the `0x`. As in glibc on x86-64, a double
@@ -24,12 +24,4 @@ export function hexFloat(value: number | bigint, spec: Spec): string {
     : fraction.padEnd(spec.precision, "0");
   const point = fraction !== "" || spec.alternate ? "." : "";
   return `${digits[0]}${point}${fraction}p${power < 0 ? "" : "+"}${power}`;
-}
-
-/** `value / 2^count`, rounded with ties to even. */
-export function shiftToEven(value: bigint, count: number): bigint {
-  const shift = BigInt(count);
-  const kept = value >> shift;
-  if (count <= 0) return kept;
-  return (value + (1n << (shift - 1n)) - 1n + (kept & 1n)) >> shift;
 }

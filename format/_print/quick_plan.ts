@@ -1,6 +1,6 @@
-import type { ByteBuffer } from "./_byte_buffer.ts";
-import { decline, roomFor } from "./_quick.ts";
-import { hasStar, type Spec } from "./_spec.ts";
+import type { ByteBuffer } from "../_byte_buffer.ts";
+import { decline, roomFor } from "./quick.ts";
+import { hasStar, type Spec } from "./spec.ts";
 
 /** The most room that a quick plan may need. */
 export const MAX_ROOM = 1024;

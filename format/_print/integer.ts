@@ -1,7 +1,7 @@
-import { SPACE, ZERO } from "./_ascii.ts";
-import type { ByteBuffer } from "./_byte_buffer.ts";
-import { openField, putField } from "./_field.ts";
-import { mismatch, type Spec } from "./_spec.ts";
+import { SPACE, ZERO } from "../_ascii.ts";
+import type { ByteBuffer } from "../_byte_buffer.ts";
+import { openField, putField } from "./field.ts";
+import { mismatch, type Spec } from "./spec.ts";
 
 /** Renders `%d %i %u %o %x %X %p`. */
 export function putInteger(out: ByteBuffer, spec: Spec, arg: unknown): void {
