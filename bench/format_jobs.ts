@@ -1,11 +1,12 @@
 import { printf as fastPrintf } from "fast-printf";
 import printj from "printj";
 import sprintfJs from "sprintf-js";
-import { OutFile, sprintf } from "../mod.ts";
+import { OutFile, pout, sprintf } from "../mod.ts";
 import { seeded } from "../tools/random.ts";
-import { type Contender, type Job, optional } from "./race.ts";
+import { type Contender, type Job, optional, race } from "./race.ts";
 
 type Sprintf = (format: string, name: string, count: number, id: number, price: number) => string;
+type Print = (format: string, arg: unknown) => string;
 
 const FORMAT = "%-10s %6d %08x %.3f\n";
 const CALLS = 300_000;
@@ -45,6 +46,55 @@ export function sprintfJob(): Job {
     return () => sum + lines.join("");
   };
   return { name: "sprintf", target: 1.3, ours: contender(sprintf), peers: eachPeer(contender) };
+}
+
+/** From 1e-8 to 1e8. It is no tie and does not start with 9.9, which printj would round wrongly. */
+const real = (): number => (1 + below(2 ** 30) / 123_456_789) * 10 ** (below(16) - 8);
+const SENTENCE = "The order of %s left the warehouse and should arrive within two days.\n";
+
+/** A format, and how to make an argument for it. Each is one that printj gets right. */
+const MIX: [format: string, argument: () => unknown][] = [
+  ["%e", real],
+  ["%.4e", real],
+  ["%g", real],
+  ["%.17g", real],
+  ["%f", real],
+  ["%lld", () => BigInt(below(2 ** 30)) * BigInt(below(2 ** 22) - 2 ** 21)],
+  ["%c", () => 0x21 + below(94)],
+  ["%#o", () => below(2 ** below(31))],
+  ["%#010x", () => below(2 ** 32)],
+  ["%-12s", () => pick(["écrou", "Schlüssel", "гайка", "ねじ"])],
+  [SENTENCE, () => pick(ROWS).name],
+];
+
+/** Races printj on each format of the mix, and prints the geometric mean of the ratios. */
+export async function raceSprintfMix(): Promise<void> {
+  const median = (times: number[]): number => times.sort((a, b) => a - b)[times.length >> 1];
+  let product = 1;
+  for (const [format, argument] of MIX) {
+    const args = Array.from({ length: 1000 }, argument);
+    const contender = (print: Print, times: number[]): Contender => () => {
+      const start = performance.now();
+      const texts = new Array<string>(args.length);
+      let sum = 0;
+      for (let i = 0; i < CALLS; i++) {
+        const text = texts[i % args.length] = print(format, args[i % args.length]);
+        sum += text.charCodeAt(text.length >> 1);
+      }
+      times.push(performance.now() - start);
+      return () => sum + texts.join();
+    };
+    const [ourTimes, theirTimes]: number[][] = [[], []];
+    await race({
+      name: `sprintf of ${format === SENTENCE ? "%s in a sentence" : format}`,
+      target: 0.9,
+      ours: contender(sprintf, ourTimes),
+      peers: { printj: contender(printj.sprintf, theirTimes) },
+    });
+    product *= median(theirTimes) / median(ourTimes);
+  }
+  const mean = product ** (1 / MIX.length);
+  pout.putf("\nTheir geometric mean: %.2fx (target 1.5x%s)\n", mean, mean < 1.5 ? ", MISSED" : "");
 }
 
 export function putfJob(path: string): Job {

@@ -3,7 +3,7 @@
 //   deno task bench [GROUP ...]
 
 import { pout } from "../mod.ts";
-import { putfJob, sprintfJob } from "./format_jobs.ts";
+import { putfJob, raceSprintfMix, sprintfJob } from "./format_jobs.ts";
 import { generateLog, type LogOptions } from "./generate_log.ts";
 import { reportGrowth, reportRetention } from "./memory.ts";
 import { race } from "./race.ts";
@@ -40,6 +40,7 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(sprintfJob());
     await race(putfJob(`${dir}/putf`));
   },
+  mix: raceSprintfMix,
   async udp() {
     for (const job of udpJobs) await race(job);
   },

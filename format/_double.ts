@@ -5,15 +5,21 @@ export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, n
 
 const bits = new DataView(new ArrayBuffer(8));
 
+/** The exponent of the highest bit of a positive `value`; -1023 if it is subnormal. */
+export function binaryExponent(value: number): number {
+  bits.setFloat64(0, value);
+  return (bits.getUint16(0) >> 4) - 1023;
+}
+
 /** Splits a finite `value` that is not negative into `mantissa × 2^exponent`, exactly. */
 export function decompose(value: number | bigint): { mantissa: bigint; exponent: number } {
   if (typeof value === "bigint") return { mantissa: value, exponent: 0 };
+  const top = binaryExponent(value);
   bits.setFloat64(0, value);
-  const biased = bits.getUint16(0) >> 4;
   const fraction = BigInt.asUintN(52, bits.getBigUint64(0));
-  return biased === 0
+  return top === -1023
     ? { mantissa: fraction, exponent: -1074 }
-    : { mantissa: fraction | (1n << 52n), exponent: biased - 1075 };
+    : { mantissa: fraction | (1n << 52n), exponent: top - 52 };
 }
 
 /** `value / 2^count`, rounded with ties to even. */

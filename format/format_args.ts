@@ -33,7 +33,7 @@ type Time = Date | { epochMilliseconds: number } | { year: number; hour: number 
  * @internal
  */
 type Conversions =
-  & Record<"d" | "i" | "o" | "u" | "x" | "X" | "p", Numeric>
+  & Record<"d" | "i" | "o" | "u" | "x" | "X" | "b" | "B" | "p", Numeric>
   & Record<"e" | "E" | "f" | "F" | "g" | "G" | "A", Numeric>
   & { a: Numeric | { [FORMAT_ADDRESS](): string }; c: Numeric | string; s: unknown }
   & { t: Time; T: Time };
@@ -72,7 +72,7 @@ type Specifier<
   : C extends "*" ? Specifier<Rest, [...Args, Numeric], Places, "", Own, true>
   : C extends "$" ? Star extends true ? Specifier<Rest, Args, Places | [Num, Numeric], "", Own>
     : Specifier<Rest, Args, Places, "", Num>
-  : C extends "-" | "+" | " " | "#" | "." | "h" | "l" | "L" | "z" | "j"
+  : C extends "-" | "+" | " " | "#" | "'" | "." | "h" | "l" | "L" | "z" | "j"
     ? Specifier<Rest, Args, Places, "", Own>
   : "malformed"
   : "malformed";

@@ -1,8 +1,4 @@
-import { render } from "./_print/render.ts";
-import { TextBuilder } from "./_print/text_builder.ts";
-
-// One builder serves every call: `render` runs no user code once it has begun to write.
-const builder = new TextBuilder();
+import { renderText } from "./_print/render_text.ts";
 
 /**
  * Like {@linkcode sprintf}, with the arguments in an array that the compiler does not check.
@@ -18,10 +14,5 @@ const builder = new TextBuilder();
  * @throws {FormatError} If the format is malformed or an argument does not suit it.
  */
 export function vsprintf(format: string, args: readonly unknown[]): string {
-  try {
-    render(builder.out, format, args);
-    return builder.toString();
-  } finally {
-    builder.clear();
-  }
+  return renderText(format, args);
 }

@@ -28,23 +28,35 @@ function round(exact: Decimal, count: number): Decimal {
   return { digits: next, point: point + next.length - count };
 }
 
+/**
+ * Whether `value` may lie halfway between two multiples of `10^-places`. Twice such a value, times
+ * `10^places`, is an odd integer, and powers of five do not make or unmake that of a binary fraction.
+ * Anywhere else `toFixed` and `toExponential`, which round the exact value but ties upward, are C's.
+ */
+function mayBeTie(value: number, places: number): boolean {
+  const scaled = value * 2 ** (places + 1);
+  return Number.isInteger(scaled) && !Number.isInteger(scaled / 2);
+}
+
 /** `value` rounded to `places` digits after the point. */
 export function toPlaces(value: number | bigint, places: number): Decimal {
+  if (typeof value === "number" && value < 1e21 && places <= 100 && !mayBeTie(value, places)) {
+    const text = value.toFixed(places);
+    const point = places === 0 ? text.length : text.length - places - 1;
+    return { digits: text.slice(0, point) + text.slice(point + 1), point };
+  }
   const exact = expand(value);
   return round(exact, exact.point + places);
 }
 
 /** `value` rounded to `count` significant digits. */
 export function toSignificant(value: number | bigint, count: number): Decimal {
-  // `toExponential` rounds the exact value too, but ties upward. A tie shows as a 5 in the next
-  // digit, so with any other digit there its answer is C's.
   if (typeof value === "number" && count <= 100) {
-    const longer = value.toExponential(count);
-    if (longer[count + 1] !== "5") {
-      const text = longer[count + 1] < "5" ? longer : value.toExponential(count - 1);
-      const exponent = Number(text.slice(text.lastIndexOf("e") + 1));
-      return { digits: text[0] + text.slice(2, count + 1), point: exponent + 1 };
-    }
+    const text = value.toExponential(count - 1);
+    const mark = count === 1 ? 1 : count + 1;
+    const point = Number(text.slice(mark + 1)) + 1;
+    // A tie that carried is tested one place too soon, but it came from a 9, so upward was to even.
+    if (!mayBeTie(value, count - point)) return { digits: text[0] + text.slice(2, mark), point };
   }
   return round(expand(value), count);
 }

@@ -1,11 +1,10 @@
-import type { ByteBuffer } from "../_byte_buffer.ts";
 import { type Decimal, toPlaces, toSignificant } from "./decimal.ts";
-import { putField } from "./field.ts";
+import { grouped, numberField, zeros } from "./field.ts";
 import { hexFloat } from "./hex_float.ts";
 import { mismatch, type Spec } from "./spec.ts";
 
-/** Renders `%e %f %g %a` and their capitals. */
-export function putFloat(out: ByteBuffer, spec: Spec, arg: unknown): void {
+/** The field of `%e %f %g %a` and their capitals. */
+export function floatField(spec: Spec, arg: unknown): string {
   if (typeof arg !== "number" && typeof arg !== "bigint") throw mismatch(spec, "a number", arg);
   const negative = arg < 0 || Object.is(arg, -0);
   let prefix = negative ? "-" : spec.plus;
@@ -20,18 +19,21 @@ export function putFloat(out: ByteBuffer, spec: Spec, arg: unknown): void {
   else if (style === "g") body = general(value, precision || 1, spec);
   else [prefix, body] = [prefix + "0x", hexFloat(value, spec)];
   if (style !== spec.conversion) [prefix, body] = [prefix.toUpperCase(), body.toUpperCase()];
-  putField(out, spec, prefix, body, finite);
+  return numberField(spec, prefix, body, finite);
 }
 
 function fixed({ digits, point }: Decimal, places: number, spec: Spec): string {
-  const whole = point > 0 ? digits.slice(0, point).padEnd(point, "0") : "0";
+  const whole = point > 0
+    ? grouped(spec, digits.slice(0, point) + zeros(point - digits.length))
+    : "0";
   if (places === 0) return spec.alternate ? whole + "." : whole;
-  const fraction = point >= 0 ? digits.slice(point) : "0".repeat(-point) + digits;
-  return whole + "." + fraction.slice(0, places).padEnd(places, "0");
+  const fraction = (point >= 0 ? digits.slice(point) : zeros(-point) + digits).slice(0, places);
+  return whole + "." + fraction + zeros(places - fraction.length);
 }
 
 function exponential({ digits, point }: Decimal, places: number, spec: Spec): string {
-  const exponent = String(Math.abs(point - 1)).padStart(2, "0");
+  const size = Math.abs(point - 1);
+  const exponent = size < 10 ? `0${size}` : `${size}`;
   return fixed({ digits, point: 1 }, places, spec) + (point > 0 ? "e+" : "e-") + exponent;
 }
 

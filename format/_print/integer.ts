@@ -1,39 +1,49 @@
-import { SPACE, ZERO } from "../_ascii.ts";
-import type { ByteBuffer } from "../_byte_buffer.ts";
-import { openField, putField } from "./field.ts";
+import { grouped, numberField, zeros } from "./field.ts";
 import { mismatch, type Spec } from "./spec.ts";
 
-/** Renders `%d %i %u %o %x %X %p`. */
-export function putInteger(out: ByteBuffer, spec: Spec, arg: unknown): void {
-  const { conversion, precision } = spec;
+/** The field of `%d %i %u %o %x %X %b %B %p`. */
+export function integerField(spec: Spec, arg: unknown): string {
+  const { conversion, base, precision } = spec;
   const signed = conversion === "d" || conversion === "i";
-  const value = wrap(spec, toBigInt(spec, arg), signed);
-  let prefix = signed ? (value < 0n ? "-" : spec.plus) : "";
-  const isZero = value === 0n;
-  if (conversion === "p" && isZero) return putField(out, spec, "", "(nil)", false);
-
-  const base = conversion === "o" ? 8 : "xXp".includes(conversion) ? 16 : 10;
-  let digits = isZero && precision === 0 ? "" : (value < 0n ? -value : value).toString(base);
+  const value = integerOf(spec, arg, signed);
+  let digits = base === 10 ? `${value}` : value.toString(base);
+  let prefix = signed ? spec.plus : "";
+  if (digits[0] === "-") [prefix, digits] = ["-", digits.slice(1)];
+  const isZero = digits === "0";
+  if (conversion === "p" && isZero) return numberField(spec, "", "(nil)", false);
   if (conversion === "X") digits = digits.toUpperCase();
-  let zeros = Math.max(precision - digits.length, 0);
-  if (conversion === "p") prefix = spec.plus + "0x";
-  else if (spec.alternate && base === 16 && !isZero) prefix = "0" + conversion;
-  else if (spec.alternate && base === 8 && zeros === 0 && digits !== "0") zeros = 1;
 
-  const owed = openField(out, spec, prefix, zeros + digits.length, precision < 0);
-  out.repeat(ZERO, zeros);
-  out.putText(digits);
-  out.repeat(SPACE, owed);
+  // As in glibc, commas count toward the precision, and the zeros that it adds get none.
+  digits = isZero && precision === 0 ? "" : grouped(spec, digits);
+  digits = zeros(precision - digits.length) + digits;
+  if (conversion === "p") prefix = spec.plus + "0x";
+  else if (spec.alternate && base === 8) digits = digits[0] === "0" ? digits : "0" + digits;
+  else if (spec.alternate && base !== 10 && !isZero) prefix = "0" + conversion;
+  return numberField(spec, prefix, digits, precision < 0);
 }
 
-function toBigInt(spec: Spec, arg: unknown): bigint {
-  if (typeof arg === "bigint") return arg;
-  if (typeof arg === "number" && Number.isFinite(arg)) return BigInt(Math.trunc(arg));
-  throw mismatch(spec, "a finite number or a bigint", arg);
+/** The value to print, wrapped as the length and the conversion ask. */
+function integerOf(spec: Spec, arg: unknown, signed: boolean): number | bigint {
+  if (typeof arg === "bigint") return wrap(spec, arg, signed);
+  if (typeof arg !== "number" || !Number.isFinite(arg)) {
+    throw mismatch(spec, "a finite number or a bigint", arg);
+  }
+  const value = Math.trunc(arg);
+  // In another base than 10, the engine writes all but a small number faster as a bigint.
+  const most = spec.base === 10 ? Number.MAX_SAFE_INTEGER : 0x3fffffff;
+  const staysNumber = value <= most && value >= (signed ? -most : 0) && !isShort(spec);
+  return staysNumber ? value : wrap(spec, BigInt(value), signed);
+}
+
+/** Whether the length wraps even a safe integer. */
+export function isShort({ bits }: Pick<Spec, "bits">): boolean {
+  return bits !== 0 && bits !== 64;
 }
 
 function wrap(spec: Spec, value: bigint, signed: boolean): bigint {
-  if (spec.bits !== 0) return (signed ? BigInt.asIntN : BigInt.asUintN)(spec.bits, value);
+  if (spec.bits !== 0) {
+    return signed ? BigInt.asIntN(spec.bits, value) : BigInt.asUintN(spec.bits, value);
+  }
   if (signed || value >= 0n) return value;
   return BigInt.asUintN(value >= -0x80000000n && spec.conversion !== "p" ? 32 : 64, value);
 }

@@ -17,8 +17,19 @@ export interface Plan {
 // %[position$][flags][width][.precision][length]conversion. Every part is optional, so the first
 // attempt matches and time is linear.
 const SPECIFIER =
-  /%(?:(\d+)\$)?([-+ #0]*)(\*(?:\d+\$)?|\d*)(?:\.(\*(?:\d+\$)?|\d*))?(hh|ll|[hlLzj])?(.?)/gsu;
-const CONVERSIONS = "cdiouxXeEfFgGaApstT";
+  /%(?:(\d+)\$)?([-+ #0']*)(\*(?:\d+\$)?|\d*)(?:\.(\*(?:\d+\$)?|\d*))?(hh|ll|[hlLzj])?(.?)/gsu;
+const CONVERSIONS = "cdiouxXbBeEfFgGaApstT";
+const BASES: Record<string, number> = {
+  d: 10,
+  i: 10,
+  u: 10,
+  o: 8,
+  x: 16,
+  X: 16,
+  p: 16,
+  b: 2,
+  B: 2,
+};
 const BITS: Record<string, number> = { hh: 8, h: 16, l: 64, ll: 64, L: 64, z: 64, j: 64 };
 
 /** Parses `format`, or throws a `FormatError` that names the specifier at fault. */
@@ -62,9 +73,11 @@ export function parse(format: string): Plan {
       before: text,
       source: abridge(source),
       conversion,
+      base: BASES[conversion] ?? 0,
       left: flags.includes("-"),
       zero: flags.includes("0") && !flags.includes("-"),
       alternate: flags.includes("#"),
+      grouped: flags.includes("'") && conversion !== "p",
       plus: flags.includes("+") ? "+" : flags.includes(" ") ? " " : "",
       width: size(width, "width"),
       precision: precision === undefined ? -1 : size(precision, "precision"),
@@ -74,6 +87,7 @@ export function parse(format: string): Plan {
       arg: claim(position),
       bits: BITS[length] ?? 0,
       longDouble: length === "L",
+      filled: undefined,
     };
     specs.push(withWriter(spec));
     text = "";

@@ -1,9 +1,11 @@
-import type { ByteBuffer } from "../_byte_buffer.ts";
-import { decline, roomFor } from "./quick.ts";
+import { decline, roomFor, writeField } from "./quick.ts";
 import { hasStar, type Spec } from "./spec.ts";
 
 /** The most room that a quick plan may need. */
 export const MAX_ROOM = 1024;
+
+/** Copying this many characters costs about as much as making a string of one field and joining it. */
+const CHARS_PER_JOIN = 16;
 
 /** A format whose literals are ASCII and whose every field has a quick writer. */
 export interface QuickPlan {
@@ -11,6 +13,8 @@ export interface QuickPlan {
   steps: (number | Spec)[];
   /** The most bytes that it writes. */
   room: number;
+  /** Whether it has so little text that a string is made faster from its bytes than by joining. */
+  isDense: boolean;
 }
 
 /** The quick plan for `specs` and the `tail` after them, if they can have one. */
@@ -20,25 +24,29 @@ export function quickPlan(specs: Spec[], tail: string): QuickPlan | undefined {
   const isFixed = (spec: Spec): boolean => spec.quick !== decline && !hasStar(spec);
   if (room > MAX_ROOM || /[^\0-\x7f]/.test(literals) || !specs.every(isFixed)) return undefined;
   const codes = (text: string): number[] => Array.from(text, (char) => char.charCodeAt(0));
+  const strings = specs.filter((spec) => "sc".includes(spec.conversion)).length;
+  const numbers = specs.length - strings;
   return {
+    isDense: numbers > 0 && literals.length <= CHARS_PER_JOIN * (numbers - strings),
     steps: [...specs.flatMap((spec) => [...codes(spec.before), spec]), ...codes(tail)],
     room,
   };
 }
 
 /**
- * Appends the whole result, or adds nothing and returns false. It runs no user code and throws
- * nothing, because a writer declines every argument but a plain string or number.
+ * Stores the whole result at `at`, where there is room, and returns its end; or -1. It runs no user
+ * code and throws nothing, because a writer declines every argument but a plain string or number.
  */
-export function putQuickly(out: ByteBuffer, plan: QuickPlan, args: readonly unknown[]): boolean {
-  const { steps } = plan;
-  const bytes = out.reserve(plan.room);
-  let at = out.length;
-  for (let i = 0; i < steps.length; i++) {
+export function writePlan(
+  bytes: Uint8Array,
+  at: number,
+  { steps }: QuickPlan,
+  args: readonly unknown[],
+): number {
+  for (let i = 0; i < steps.length && at >= 0; i++) {
     const step = steps[i];
     if (typeof step === "number") bytes[at++] = step;
-    else if ((at = step.quick(bytes, at, step, args[step.arg])) < 0) return false;
+    else at = writeField(bytes, at, step, args[step.arg]);
   }
-  out.length = at;
-  return true;
+  return at;
 }

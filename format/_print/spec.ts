@@ -10,12 +10,16 @@ export interface Spec {
   /** The specifier as written, for messages. */
   source: string;
   conversion: string;
+  /** The base of an integer conversion, or 0 for any other. */
+  base: number;
   /** The index of the argument. */
   arg: number;
   left: boolean;
   /** Whether numbers are padded with zeros. Never with `left`, which overrides the flag. */
   zero: boolean;
   alternate: boolean;
+  /** Whether the digits before any point are grouped with commas. */
+  grouped: boolean;
   /** What precedes a signed value that is not negative: `"+"`, `" "` or `""`. */
   plus: string;
   width: number;
@@ -27,10 +31,12 @@ export interface Spec {
   /** The size that the length modifier wraps an integer to, or 0 if there is none. */
   bits: number;
   longDouble: boolean;
+  /** The latest copy with its stars filled in: a loop mostly passes the same sizes again. */
+  filled: Spec | undefined;
   quick: QuickWriter;
 }
 
-/** Stores the field for `arg` at `start` and returns its end, or -1 to leave it to general code. */
+/** Stores a field at `start`, but for any padding after it, and returns its end; or declines with -1. */
 export type QuickWriter = (bytes: Uint8Array, start: number, spec: Spec, arg: unknown) => number;
 
 /** Whether the width or precision comes from an argument. */

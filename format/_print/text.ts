@@ -1,6 +1,6 @@
 import { SPACE } from "../_ascii.ts";
 import type { ByteBuffer } from "../_byte_buffer.ts";
-import { openField } from "./field.ts";
+import { padded } from "./field.ts";
 import { mismatch, type Spec } from "./spec.ts";
 import { timeText } from "./time.ts";
 import { FORMAT_ADDRESS, FORMAT_BYTES } from "../symbols.ts";
@@ -29,32 +29,55 @@ export function objectText(spec: Spec, arg: object): string | Uint8Array | undef
   }
 }
 
-/** Renders text, cut to `limit` code points unless that is negative. */
-export function putString(out: ByteBuffer, spec: Spec, text: string, limit: number): void {
-  // Counting can stop at the width when nothing is cut: longer text gets no padding.
-  const most = limit < 0 ? spec.width : limit;
-  let count = 0;
+/** The field for `text`, which width and precision count in code points. */
+export function stringField(spec: Spec, text: string): string {
+  const shown = cut(text, spec.precision);
+  return padded(spec, shown, countUpTo(shown, spec.width));
+}
+
+/** Appends that field without joining its parts first; or that for bytes, which count as in C. */
+export function putTextField(out: ByteBuffer, spec: Spec, text: string | Uint8Array): void {
+  const { width, precision, left } = spec;
+  const shown = typeof text === "string"
+    ? cut(text, precision)
+    : text.subarray(0, precision < 0 ? text.length : precision);
+  const padding = width - (typeof shown === "string" ? countUpTo(shown, width) : shown.length);
+  if (!left) out.repeat(SPACE, padding);
+  if (typeof shown === "string") out.putText(shown);
+  else out.putBytes(shown);
+  if (left) out.repeat(SPACE, padding);
+}
+
+/** The first `count` code points of `text`, or all if that is negative. */
+function cut(text: string, count: number): string {
+  if (count < 0) return text;
   let end = 0;
-  for (; count < most && end < text.length; count++) end += text.codePointAt(end)! > 0xffff ? 2 : 1;
-  const owed = openField(out, spec, "", count, false);
-  out.putText(limit < 0 ? text : text.slice(0, end));
-  out.repeat(SPACE, owed);
+  for (; count > 0 && end < text.length; count--) end += unitsAt(text, end);
+  return text.slice(0, end);
 }
 
-/** Renders bytes, which width and precision count as C does. */
-export function putByteString(out: ByteBuffer, spec: Spec, bytes: Uint8Array): void {
-  const shown = spec.precision < 0 ? bytes : bytes.subarray(0, spec.precision);
-  const owed = openField(out, spec, "", shown.length, false);
-  out.putBytes(shown);
-  out.repeat(SPACE, owed);
+/** Counts code points, and stops at `most`: longer text gets no padding. */
+function countUpTo(text: string, most: number): number {
+  let count = 0;
+  for (let at = 0; count < most && at < text.length; count++) at += unitsAt(text, at);
+  return count;
 }
 
-/** The character that `%c` prints for `arg`. */
-export function charText(spec: Spec, arg: unknown): string {
+function unitsAt(text: string, at: number): number {
+  return text.codePointAt(at)! > 0xffff ? 2 : 1;
+}
+
+/** The field of `%c`. */
+export function charField(spec: Spec, arg: unknown): string {
+  return padded(spec, charOf(spec, arg), 1);
+}
+
+function charOf(spec: Spec, arg: unknown): string {
   if (typeof arg === "string") {
-    if (arg !== "" && arg === String.fromCodePoint(arg.codePointAt(0)!)) return arg;
+    if (arg.length === unitsAt(arg, 0)) return arg;
   } else if (typeof arg === "bigint" || Number.isInteger(arg)) {
     const code = Number(arg);
+    if (code >= 0 && code <= 0xffff) return String.fromCharCode(code);
     if (code >= 0 && code <= 0x10ffff) return String.fromCodePoint(code);
   }
   throw mismatch(spec, "a code point or a one-character string", arg);

@@ -1,15 +1,7 @@
 import { ByteBuffer } from "../_byte_buffer.ts";
-import { MAX_ROOM } from "./quick_plan.ts";
 
-/** Enough for any quick plan, so that those never make the buffer grow. */
-const CAPACITY = MAX_ROOM;
+const CAPACITY = 1024;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-
-/** An argument list of each short length. Up to here, `fromCharCode` beats a call to the decoder. */
-const CODE_LISTS: number[][] = Array.from(
-  { length: 64 },
-  (_, n) => Array.from({ length: n }, () => 0),
-);
 
 /**
  * Collects what is put in `out` as a string. Long and non-ASCII text is joined to the result as it is, so
@@ -24,7 +16,7 @@ export class TextBuilder {
   #head = "";
 
   toString(): string {
-    return this.#head + (this.#shortAscii() ?? decoder.decode(this.out.view()));
+    return this.#head + decoder.decode(this.out.view());
   }
 
   /** Empties the builder, and gives back the memory of an unusually long result. */
@@ -33,14 +25,5 @@ export class TextBuilder {
     this.#head = "";
     out.length = 0;
     if (out.bytes.length > CAPACITY) out.bytes = new Uint8Array(CAPACITY);
-  }
-
-  #shortAscii(): string | undefined {
-    const { bytes, length } = this.out;
-    if (length >= CODE_LISTS.length) return undefined;
-    const codes = CODE_LISTS[length];
-    let all = 0;
-    for (let i = 0; i < length; i++) all |= codes[i] = bytes[i];
-    return all < 0x80 ? String.fromCharCode.apply(null, codes) : undefined;
   }
 }

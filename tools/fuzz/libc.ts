@@ -11,10 +11,17 @@ export type CArgument = { integer: bigint } | { double: number } | { longDouble:
 if (Deno.build.target !== "x86_64-unknown-linux-gnu") {
   throw new Error("The comparison needs glibc on x86-64 Linux");
 }
-const { symbols } = Deno.dlopen("libc.so.6", {
+export const { symbols: libc } = Deno.dlopen("libc.so.6", {
   vsnprintf: { parameters: ["buffer", "usize", "buffer", "buffer"], result: "i32" },
+  setlocale: { parameters: ["i32", "buffer"], result: "pointer" },
+  // The sscanf of C99. Pointers go in the same registers whether or not a function is variadic.
+  __isoc99_sscanf: { parameters: ["buffer", "buffer", "buffer", "buffer"], result: "i32" },
+  strtod: { parameters: ["buffer", "buffer"], result: "f64" },
+  strtoll: { parameters: ["buffer", "buffer", "i32"], result: "i64" },
+  strtoull: { parameters: ["buffer", "buffer", "i32"], result: "u64" },
 });
 
+const LC_NUMERIC = 1;
 const output = new Uint8Array(1 << 16);
 const stack = new DataView(new ArrayBuffer(256));
 const strings = new Uint8Array(4096);
@@ -22,7 +29,14 @@ const list = new DataView(new ArrayBuffer(24));
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
 
-function addressOf(buffer: ArrayBuffer): bigint {
+/** Whether C now groups digits for the `'` flag: it needs a locale that may not be installed. */
+export const canGroup = libc.setlocale(LC_NUMERIC, cString("en_US.UTF-8")) !== null;
+
+export function cString(text: string): Uint8Array<ArrayBuffer> {
+  return encoder.encode(text + "\0");
+}
+
+export function addressOf(buffer: ArrayBuffer): bigint {
   return Deno.UnsafePointer.value(Deno.UnsafePointer.of(buffer));
 }
 
@@ -59,11 +73,6 @@ export function cSprintf(format: string, args: readonly CArgument[]): string {
   list.setUint32(0, 48, true);
   list.setUint32(4, 304, true);
   list.setBigUint64(8, addressOf(stack.buffer), true);
-  const size = symbols.vsnprintf(
-    output,
-    BigInt(output.length),
-    encoder.encode(format + "\0"),
-    list.buffer,
-  );
+  const size = libc.vsnprintf(output, BigInt(output.length), cString(format), list.buffer);
   return decoder.decode(output.subarray(0, size));
 }

@@ -1,10 +1,13 @@
-// Compares sprintf with the machine's C library, and throws random text at the parsers.
+// Compares sprintf and sscanf with the machine's C library, and throws random text at the parsers.
 //
 //   deno task fuzz [CASES [SEED]]
 
-import { CSet, FormatError, vsprintf } from "../../mod.ts";
+import { isDeepStrictEqual } from "node:util";
+import { CSet, FormatError, OutMemory, sscanf, vsprintf } from "../../mod.ts";
 import { seeded } from "../random.ts";
+import { canGroup } from "./libc.ts";
 import { printfCase } from "./printf_case.ts";
+import { scanfCase } from "./scanf_case.ts";
 
 const [count = 1_000_000, seed = Date.now() % 1e9] = Deno.args.map(Number);
 const random = seeded(seed);
@@ -17,17 +20,39 @@ function fail(details: Record<string, unknown>): void {
 for (let i = 0; i < count; i++) {
   const { format, args, expected } = printfCase(random);
   const actual = vsprintf(format, args);
-  if (actual !== expected) fail({ format, args, expected, actual });
+  using written = new OutMemory().open();
+  written.vputf(format, args);
+  if (actual !== expected || written.text() !== expected) {
+    fail({ format, args, expected, actual, written: written.text() });
+  }
 }
-console.log(`sprintf against the C library: ${count} cases with seed ${seed}, ${failures} differ`);
+console.log(`printf against the C library: ${count} cases with seed ${seed}, ${failures} differ`);
+
+const before = failures;
+let matched = 0;
+for (let i = 0; i < count; i++) {
+  const { format, text, expected } = scanfCase(random);
+  const actual = sscanf(text, format);
+  if (expected !== null) matched++;
+  if (!isDeepStrictEqual(actual, expected)) fail({ format, text, expected, actual });
+}
+console.log(
+  `scanf against the C library: ${count} cases, ${matched} match, ${failures - before} differ`,
+);
 
 const ARGUMENTS = [0, -1.5, NaN, 2n ** 70n, "é", "", null, new Date(0), new Uint8Array(2), 1e300];
 const PARSERS = [
   {
-    name: "format",
-    alphabet: [..."%%%%-+ #0123456789*$.hlLzjdiouxXeEfFgGaAcspntTq\0é😀\ud800"],
+    name: "printf format",
+    alphabet: [..."%%%%-+ #'0123456789*$.hlLzjdiouxXbBeEfFgGaAcspntTq\0é😀\ud800"],
     error: FormatError,
     parse: (text: string) => vsprintf(text, [0, 1, 2].map(() => random.pick(ARGUMENTS))),
+  },
+  {
+    name: "scanf format",
+    alphabet: [..."%%%%%[[]]^-* \n0129hlLzjtdiuxfascn$.\0é😀\ud800"],
+    error: FormatError,
+    parse: (text: string) => sscanf(random.pick([text, "", "1 -0x1p3 é😀]", "0".repeat(99)]), text),
   },
   {
     name: "CSet",
@@ -60,4 +85,10 @@ for (const { name, alphabet, error: expected, parse } of PARSERS) {
     `${name} parser: ${count / 5} texts, ${refused} refused, slowest ${slowest.toFixed(0)} ms`,
   );
 }
-Deno.exit(failures > 0 ? 1 : 0);
+if (!canGroup) {
+  console.error(
+    "The ' flag was NOT compared: the locale en_US.UTF-8 is missing. On Debian, install the " +
+      "package locales and run: localedef -i en_US -f UTF-8 en_US.UTF-8",
+  );
+}
+Deno.exit(failures > 0 || !canGroup ? 1 : 0);

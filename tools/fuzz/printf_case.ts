@@ -1,5 +1,5 @@
 import type { Random } from "../random.ts";
-import { type CArgument, cSprintf } from "./libc.ts";
+import { canGroup, type CArgument, cSprintf } from "./libc.ts";
 
 /** A call, and what C makes of it. */
 export interface PrintfCase {
@@ -29,7 +29,7 @@ function randomBits({ below }: Random): DataView {
   return bits;
 }
 
-function randomDouble(random: Random): number {
+export function randomDouble(random: Random): number {
   const { below, pick } = random;
   const value = pick([
     () => pick(EDGES),
@@ -39,6 +39,9 @@ function randomDouble(random: Random): number {
     () => below(1e6) / 2 ** below(20),
     () => Number(`${below(10 ** below(9))}5e-${below(12)}`),
     () => Number(`${"9".repeat(1 + below(16))}${pick("456")}e${below(40) - 25}`),
+    // Near ties at any magnitude, and ties beside a large whole part.
+    () => Number(`${below(10 ** below(9))}5e${below(600) - 300}`),
+    () => below(2 ** 32) * 2 ** below(21) + below(4096) / 4096,
   ])();
   return below(3) === 0 ? -value : value;
 }
@@ -64,14 +67,16 @@ function randomValue(random: Random, conversion: string, length: string): [unkno
 
 export function printfCase(random: Random): PrintfCase {
   const { below, pick } = random;
-  const conversion = pick("cdiouxXspeEfFgGaAfffeggd");
-  const lengths = "diouxX".includes(conversion)
+  const conversion = pick("cdiouxXbBspeEfFgGaAfffeggd");
+  const lengths = "diouxXbB".includes(conversion)
     ? ["", "", "hh", "h", "l", "ll", "z", "j"]
     : "csp".includes(conversion)
     ? [""]
     : ["", "", "", "l", "L"];
   const length = pick(lengths);
-  const flags = Array.from({ length: below(4) }, () => pick("-+ #0")).join("");
+  const flags = Array.from({ length: below(4) }, () => pick(canGroup ? "-+ #0'" : "-+ #0")).join(
+    "",
+  );
   const isNumbered = below(8) === 0;
 
   const values: [unknown, CArgument][] = [];

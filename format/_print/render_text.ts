@@ -1,0 +1,63 @@
+import { fieldOf, type ObjectTexts, objectTexts } from "./arguments.ts";
+import { asciiText } from "./ascii_text.ts";
+import type { Plan } from "./parse.ts";
+import { planFor } from "./plan_for.ts";
+import { writeField } from "./quick.ts";
+import { MAX_ROOM, writePlan } from "./quick_plan.ts";
+import { renderFields } from "./render.ts";
+import type { Spec } from "./spec.ts";
+import { withoutStars } from "./stars.ts";
+import { stringField } from "./text.ts";
+import { TextBuilder } from "./text_builder.ts";
+
+// One of each serves every call: no user code runs while it holds anything.
+const scratch = new Uint8Array(MAX_ROOM);
+const builder = new TextBuilder();
+
+/** The formatted `args` as a string. */
+export function renderText(format: string, args: readonly unknown[]): string {
+  const plan = planFor(format, args);
+  if (plan.quick?.isDense) {
+    const end = writePlan(scratch, 0, plan.quick, args);
+    if (end >= 0) return asciiText(scratch, end);
+  }
+  return joinFields(plan, args);
+}
+
+/** Text that is a string already, a literal or an argument, is joined as it is. */
+function joinFields(plan: Plan, args: readonly unknown[]): string {
+  const { specs } = plan;
+  const texts = objectTexts(specs, args);
+  if (texts?.some(isBytes)) return decodeFields(plan, args, texts);
+  let result = "";
+  for (let i = 0; i < specs.length; i++) {
+    const spec = withoutStars(specs[i], args);
+    const arg = args[spec.arg];
+    const text = texts?.[i];
+    const field = typeof text === "string"
+      ? stringField(spec, text)
+      : quickNumber(spec, arg) ?? fieldOf(spec, arg);
+    result = result + spec.before + field;
+  }
+  return result + plan.tail;
+}
+
+function quickNumber(spec: Spec, arg: unknown): string | undefined {
+  if (typeof arg !== "number" || spec.conversion === "c" || spec.width > MAX_ROOM) return undefined;
+  const end = writeField(scratch, 0, spec, arg);
+  return end < 0 ? undefined : asciiText(scratch, end);
+}
+
+function isBytes(text: unknown): boolean {
+  return text instanceof Uint8Array;
+}
+
+/** With bytes among the fields, which may hold one character between them. */
+function decodeFields(plan: Plan, args: readonly unknown[], texts: ObjectTexts): string {
+  try {
+    renderFields(builder.out, plan, args, texts);
+    return builder.toString();
+  } finally {
+    builder.clear();
+  }
+}
