@@ -2,11 +2,13 @@ import type { FormatArgs } from "../format/format_args.ts";
 import { AsyncInStream } from "../streams/async_in_stream.ts";
 import type { AsyncOutStream } from "../streams/async_out_stream.ts";
 import { IO_CLOSED, IO_CONNECTED, IO_WRITING } from "../streams/constants.ts";
+import type { NumberOf, NumberType } from "../streams/number_type.ts";
 import type { StreamError } from "../streams/stream_error.ts";
 import type { AsyncSource } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { accepted } from "./_connections/accepted.ts";
 import { WritingHalf } from "./_connections/writing_half.ts";
+import { checkOptions } from "./_errors/checks.ts";
 import type { SocketOptions } from "./types.ts";
 
 const LIMIT = 16 * 1024 * 1024;
@@ -39,6 +41,7 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** Makes a closed stream. */
   constructor(options: SocketOptions = {}) {
+    checkOptions({ streamName: new.target.name }, options);
     super((signal) => this.#openBoth(signal), { ...options, limit: options.limit ?? LIMIT });
     this.#out = new WritingHalf({
       name: () => this.streamName,
@@ -98,6 +101,11 @@ export abstract class DuplexStream extends AsyncInStream {
   /** See {@linkcode AsyncOutStream.putByte}. */
   putByte(byte: number): Promise<void> {
     return this.#out.putByte(byte);
+  }
+
+  /** See {@linkcode AsyncOutStream.putNumber}. */
+  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void> {
+    return this.#out.putNumber(type, value);
   }
 
   /** See {@linkcode AsyncOutStream.putEol}. */

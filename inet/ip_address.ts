@@ -27,7 +27,9 @@ export class IpAddress {
   constructor(text: string | Uint8Array);
   constructor(...args: unknown[]) {
     const [first] = args;
-    const bytes = typeof first === "string"
+    const bytes = args.slice(1).some((arg) => arg !== undefined)
+      ? args
+      : typeof first === "string"
       ? parseIp(first)
       : first instanceof Uint8Array
       ? [...first.subarray(0, 17)]

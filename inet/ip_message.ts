@@ -2,17 +2,20 @@ import { failure } from "../streams/_internal.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { endpointName } from "./_addresses/address.ts";
-import { Host } from "./_addresses/host.ts";
-import { noSocket } from "./_waiting/inbox.ts";
+import { Host, type Target } from "./_addresses/host.ts";
+import { PeerFilter } from "./_datagrams/peer_filter.ts";
 import type { UdpSocket } from "./_datagrams/udp_socket.ts";
-import { UdpSockets } from "./_datagrams/udp_sockets.ts";
+import { type Route, UdpSockets } from "./_datagrams/udp_sockets.ts";
+import { checkFlag, checkOptions } from "./_errors/checks.ts";
+import { noSocket } from "./_waiting/inbox.ts";
 import type { IpAddress } from "./ip_address.ts";
 import type { Datagram, Endpoint } from "./types.ts";
 
 const ADVICE = "it opens at the first send()";
 
 /**
- * A UDP client. Its socket opens at the first `send`, and takes datagrams from any sender.
+ * A UDP client. Its socket opens at the first `send`, and takes datagrams from any sender unless
+ * `peerOnly` is set.
  *
  * It needs `--unstable-net`, and `--allow-net` for the peer and for the local address: `0.0.0.0`,
  * or `[::]` for an IPv6 peer, unless `localIp` names another.
@@ -42,17 +45,25 @@ export class IpMessage implements Disposable {
   readonly #sockets = new UdpSockets(this, ADVICE);
   /** The socket of the latest send. */
   #socket: UdpSocket | undefined;
+  readonly #filter: PeerFilter | undefined;
 
-  /** Makes a client for a peer, given by address or by name. It does no I/O. */
+  /**
+   * Makes a client for a peer, given by address or by name. It does no I/O. With `peerOnly`,
+   * datagrams that are not from the peer of the latest `send` are dropped unseen.
+   */
   constructor(
     peer?: IpAddress | string,
     port: number = 0,
-    options: { localIp?: IpAddress | string; localPort?: number } = {},
+    options: { localIp?: IpAddress | string; localPort?: number; peerOnly?: boolean } = {},
   ) {
     this.#peer = new Host(this, peer);
     this.port = port;
-    this.#localIp = options.localIp;
+    this.#localIp = checkOptions(this, options).localIp;
     this.#localPort = options.localPort ?? 0;
+    if (checkFlag(this, options.peerOnly ?? false, "peerOnly")) {
+      const filter = this.#filter = new PeerFilter(this);
+      this.#sockets.filter((sender) => filter.admits(sender));
+    }
   }
 
   /** The peer's address, as set or once resolved. Setting it clears `host`. */
@@ -100,7 +111,7 @@ export class IpMessage implements Disposable {
 
   /** Sends `data`, or its first `count` bytes, to the peer that is set now. Sends keep their order. */
   send(data: PStringLike, count?: number): Promise<void> {
-    return this.#sockets.send(data, count, () => this.#peer.resolveIp(), this.port, this.#route);
+    return this.#sockets.send(data, count, this.port, this.#resolve, this.#route);
   }
 
   /** Whether a datagram is at hand within `timeout` milliseconds. It stays to be received. */
@@ -110,10 +121,16 @@ export class IpMessage implements Disposable {
 
   /** Stores a datagram and returns its size. One larger than `buf` is dropped with `EMSGSIZE`. */
   receive(buf: Uint8Array, options?: WaitOptions): Promise<number>;
+  /** Stores a datagram and returns its size. One above `count` bytes is dropped with `EMSGSIZE`. */
+  receive(buf: Uint8Array, count: number, options?: WaitOptions): Promise<number>;
   /** Receives text. One above `max` bytes is dropped with `EMSGSIZE`, one not UTF-8 with `EILSEQ`. */
   receive(max?: number, options?: WaitOptions): Promise<string>;
-  receive(into?: Uint8Array | number, options?: WaitOptions): Promise<number | string> {
-    return this.#sockets.receive(into, options);
+  receive(
+    into?: Uint8Array | number,
+    second?: number | WaitOptions,
+    third?: WaitOptions,
+  ): Promise<number | string> {
+    return this.#sockets.receive(into, second, third);
   }
 
   /** Receives a whole datagram, with its sender. */
@@ -142,13 +159,21 @@ export class IpMessage implements Disposable {
     return this.#socket.local;
   }
 
-  /** An IPv4 socket cannot reach an IPv6 peer, which gets a second socket on a port of its own. */
-  readonly #route = (ip: IpAddress): UdpSocket => {
-    if (this.#socket?.reaches(ip)) return this.#socket;
-    const { all } = this.#sockets;
-    if (all.length === 0) this.#sockets.bind(this.#localIp ?? anyFor(ip), this.#localPort);
-    else if (all.length === 1 && this.#localIp === undefined) this.#sockets.bind(anyFor(ip), 0);
-    const socket = all.find((socket) => socket.reaches(ip));
+  readonly #resolve = (port: number): Target | Promise<Target> => {
+    const target = this.#peer.resolveTarget(port);
+    return this.#filter?.expect(target) ?? target;
+  };
+
+  /** A peer that the first socket cannot reach gets a second, on a port of its own. */
+  readonly #route: Route = (ip, surely) => {
+    const sockets = this.#sockets;
+    const { all } = sockets;
+    if (this.#socket?.reaches(ip, surely)) return this.#socket;
+    if (all.length === 0) sockets.add(sockets.bind(this.#localIp ?? anyFor(ip), this.#localPort));
+    else if (all.length === 1 && this.#localIp === undefined) {
+      sockets.add(sockets.bind(anyFor(ip), 0));
+    }
+    const socket = all.find((socket) => socket.reaches(ip, surely));
     if (socket !== undefined) return this.#socket = socket;
     throw failure(
       this,

@@ -1,13 +1,14 @@
-import { failure, toStreamError } from "../streams/_internal.ts";
+import { failure } from "../streams/_internal.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { endpointName } from "./_addresses/address.ts";
-import { Host } from "./_addresses/host.ts";
+import { boundName, literalIp } from "./_addresses/address.ts";
+import { Host, type Target } from "./_addresses/host.ts";
 import { joinMulticast } from "./_datagrams/multicast.ts";
-import type { UdpSocket } from "./_datagrams/udp_socket.ts";
-import { type Origin, UdpSockets } from "./_datagrams/udp_sockets.ts";
+import { bindOtherFamily } from "./_datagrams/other_family.ts";
+import { type Origin, type Route, UdpSockets } from "./_datagrams/udp_sockets.ts";
+import { checkOptions } from "./_errors/checks.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
-import type { Endpoint, ServerDatagram } from "./types.ts";
+import type { Endpoint, MulticastMembership, ServerDatagram } from "./types.ts";
 
 /**
  * A UDP server on one or more addresses. It needs `--unstable-net`, and `--allow-net` for the
@@ -33,10 +34,12 @@ import type { Endpoint, ServerDatagram } from "./types.ts";
 export class IpMessageServer implements Disposable {
   readonly #sockets = new UdpSockets(this, "call bind() first");
   readonly #reuseAddress: boolean;
+  /** The address of each bind number. */
+  readonly #bound: Endpoint[] = [];
 
   /** Makes a server with no address. With `reuseAddress`, others can bind the same port. */
   constructor(options: { reuseAddress?: boolean } = {}) {
-    this.#reuseAddress = options.reuseAddress ?? false;
+    this.#reuseAddress = checkOptions(this, options).reuseAddress ?? false;
   }
 
   /** The last sender's address. */
@@ -51,13 +54,25 @@ export class IpMessageServer implements Disposable {
 
   /** The name that error messages end with. */
   get streamName(): string {
-    const names = this.#sockets.all.map(({ local }) => endpointName(local.ip, local.port));
-    return names.join(", ") || "<not bound>";
+    return boundName(this.#bound);
   }
 
-  /** Binds an address now, and returns its bind number, from 0. Port 0 picks a free one. */
+  /**
+   * Binds an address now, and returns its bind number, from 0. Port 0 picks a free one. A name is
+   * heard at whichever of its addresses an {@linkcode IpMessage} picks.
+   */
   bind(ip: IpAddress | string, port: number): number {
-    return this.#sockets.bind(ip, port, this.#reuseAddress);
+    const sockets = this.#sockets;
+    const first = sockets.bind(ip, port, this.#reuseAddress);
+    const number = this.#bound.push(first.local) - 1;
+    sockets.add(first);
+    if (literalIp(ip) !== undefined) return number;
+    bindOtherFamily(ip as string, first.local, (host) => {
+      const second = sockets.bind(host, first.local.port, this.#reuseAddress);
+      if (second.local.ip.family === first.local.ip.family) second.socket.close();
+      else sockets.add(second, number);
+    });
+    return number;
   }
 
   /** Binds every IPv4 interface, as broadcast and multicast need. */
@@ -67,7 +82,7 @@ export class IpMessageServer implements Disposable {
 
   /** The address of a bind number, which tells what port 0 became. */
   address(bindNum: number = 0): Endpoint {
-    return { ...this.#sockets.all[this.#sockets.inbox.checkNumber(bindNum)].local };
+    return { ...this.#bound[this.#sockets.inbox.checkNumber(bindNum)] };
   }
 
   /** Whether a datagram is at hand for `bindNum`, or with -1 any. It is the next to be received. */
@@ -77,10 +92,16 @@ export class IpMessageServer implements Disposable {
 
   /** Stores a datagram and returns its size. One larger than `buf` is dropped with `EMSGSIZE`. */
   receive(buf: Uint8Array, options?: WaitOptions): Promise<number>;
+  /** Stores a datagram and returns its size. One above `count` bytes is dropped with `EMSGSIZE`. */
+  receive(buf: Uint8Array, count: number, options?: WaitOptions): Promise<number>;
   /** Receives text. One above `max` bytes is dropped with `EMSGSIZE`, one not UTF-8 with `EILSEQ`. */
   receive(max?: number, options?: WaitOptions): Promise<string>;
-  receive(into?: Uint8Array | number, options?: WaitOptions): Promise<number | string> {
-    return this.#sockets.receive(into, options);
+  receive(
+    into?: Uint8Array | number,
+    second?: number | WaitOptions,
+    third?: WaitOptions,
+  ): Promise<number | string> {
+    return this.#sockets.receive(into, second, third);
   }
 
   /** Receives a whole datagram, with its sender and the means to answer. */
@@ -89,7 +110,9 @@ export class IpMessageServer implements Disposable {
       data: data.slice(),
       ip: origin.sender.ip,
       port: origin.sender.port,
-      reply: (answer) => this.#answer(origin, answer),
+      // As the callback of `map` or `forEach` it gets three arguments, and the second is no count.
+      reply: (answer, ...rest) =>
+        this.#answer(origin, answer, rest.length > 1 ? undefined : rest[0]),
     }));
   }
 
@@ -105,20 +128,27 @@ export class IpMessageServer implements Disposable {
   }
 
   /** Sends to any address, from the last sender's socket or else the first that can reach it. */
-  sendTo(data: PStringLike, ip: IpAddress | string, port: number): Promise<void> {
+  sendTo(data: PStringLike, ip: IpAddress | string, port: number): Promise<void>;
+  /** Sends the first `count` bytes of `data` to any address. */
+  sendTo(data: PStringLike, count: number, ip: IpAddress | string, port: number): Promise<void>;
+  sendTo(
+    data: PStringLike,
+    ...rest: [IpAddress | string, number] | [number, IpAddress | string, number]
+  ): Promise<void> {
+    const [count, ip, port] = rest.length === 3 ? rest : [undefined, ...rest];
     const { all, last, inbox } = this.#sockets;
-    const route = (to: IpAddress): UdpSocket => {
-      const able = [last?.socket ?? all[0], ...all].filter((socket) => socket.reaches(to));
+    const route: Route = (to, surely) => {
+      const able = [last?.socket ?? all[0], ...all].filter((socket) => socket.reaches(to, surely));
       if (able.length > 0) {
         return able.find(({ local }) => isLoopback(to) || !isLoopback(local.ip)) ?? able[0];
       }
       throw failure(this, "EAFNOSUPPORT", `Bind an IPv${to.family} address to send to ${to}`);
     };
-    const resolveIp = (): IpAddress | Promise<IpAddress> => {
+    const resolve = (): Target | Promise<Target> => {
       inbox.checkNumber(0);
-      return new Host(this, ip).resolveIp();
+      return new Host(this, ip).resolveTarget(port);
     };
-    return this.#sockets.send(data, undefined, resolveIp, port, route);
+    return this.#sockets.send(data, count, port, resolve, route);
   }
 
   /** The last sender's name by reverse look-up, or else its address as text. */
@@ -130,15 +160,11 @@ export class IpMessageServer implements Disposable {
    * Joins a group on each bound socket of its family. `iface` is the address of an interface for
    * IPv4, and its index for IPv6; by default the system chooses.
    */
-  async joinMulticast(
+  joinMulticast(
     group: IpAddress | string,
     iface?: IpAddress | string | number,
-  ): Promise<{ leave(): Promise<void> }> {
-    const { all, inbox } = this.#sockets;
-    inbox.checkNumber(0);
-    const fail = (error: unknown): Promise<never> => Promise.reject(toStreamError(this, error));
-    const leave = await joinMulticast(this, all, group, iface).catch(fail);
-    return { leave: () => inbox.isClosed ? Promise.resolve() : leave().catch(fail) };
+  ): Promise<MulticastMembership> {
+    return joinMulticast(this, this.#sockets, group, iface);
   }
 
   /** Closes every socket for good. Iterators end, and pending calls are `ECANCELED`. */
@@ -152,7 +178,7 @@ export class IpMessageServer implements Disposable {
   }
 
   #answer({ sender, socket }: Origin, data: PStringLike, count?: number): Promise<void> {
-    return this.#sockets.send(data, count, () => sender.ip, sender.port, () => socket);
+    return this.#sockets.send(data, count, sender.port, () => sender, () => socket);
   }
 
   #noSender(): Error {

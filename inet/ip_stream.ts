@@ -1,13 +1,6 @@
-import { errorCode } from "../streams/_internal.ts";
-import { IO_CONNECTING, IO_RESOLVED, IO_RESOLVING } from "../streams/constants.ts";
-import {
-  checkPort,
-  endpointName,
-  socketError,
-  toEndpoint,
-  withoutDelay,
-} from "./_addresses/address.ts";
+import { endpointName, toEndpoint } from "./_addresses/address.ts";
 import { Host } from "./_addresses/host.ts";
+import { connectTcp } from "./_connections/tcp.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { IpAddress } from "./ip_address.ts";
 import type { SocketOptions } from "./types.ts";
@@ -93,25 +86,8 @@ export class IpStream extends DuplexStream {
   }
 
   /** Looks up the peer and connects. */
-  protected override async connect(signal: AbortSignal): Promise<Deno.Conn> {
-    const [peer, port] = [this.#peer, checkPort(this, this.#port, 1)];
-    this.setStatus(IO_RESOLVING);
-    try {
-      await peer.resolveIp();
-    } catch (error) {
-      // `--allow-net=host:port` denies a look-up of its own, but allows the one in `connect`.
-      if (errorCode(error) !== "EACCES") throw error;
-    }
-    signal.throwIfAborted();
-    this.setStatus(IO_RESOLVED);
-    this.setStatus(IO_CONNECTING);
-    // By name, Deno tries each of the host's addresses.
-    const hostname = String(peer.given);
-    const conn = await Deno.connect({ hostname, port, signal }).catch((error) => {
-      throw socketError(this, hostname, error);
-    });
-    peer.ip = toEndpoint(conn.remoteAddr).ip;
-    return withoutDelay(conn);
+  protected override connect(signal: AbortSignal): Promise<Deno.Conn> {
+    return connectTcp(this, this.#peer, this.#port, signal, (code) => this.setStatus(code));
   }
 
   #aim(peer: Host, port: number): void {

@@ -1,5 +1,7 @@
 import { Acceptor } from "./_connections/acceptor.ts";
-import { bindWith, endpointName, toEndpoint, withoutDelay } from "./_addresses/address.ts";
+import { boundName, toEndpoint } from "./_addresses/address.ts";
+import { bindWith } from "./_addresses/bind.ts";
+import { withoutDelay } from "./_connections/tcp.ts";
 import { noSocket } from "./_waiting/inbox.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import { IpStream } from "./ip_stream.ts";
@@ -42,7 +44,7 @@ export class IpStreamServer implements Disposable {
 
   /** The name that error messages end with. */
   get streamName(): string {
-    return this.#bound.map(({ ip, port }) => endpointName(ip, port)).join(", ") || "<not bound>";
+    return boundName(this.#bound);
   }
 
   /** Listens on an address now, and returns its bind number, from 0. Port 0 picks a free one. */

@@ -1,6 +1,7 @@
-import { errorCode, ignore, toStreamError } from "../streams/_internal.ts";
+import { errorCode, failure, ignore, toStreamError } from "../streams/_internal.ts";
 import type { StreamError } from "../streams/stream_error.ts";
 import { Acceptor } from "./_connections/acceptor.ts";
+import { PipeListener } from "./_connections/pipe_listener.ts";
 import {
   claimed,
   inUse,
@@ -46,7 +47,7 @@ export class NamedPipeServer implements Disposable {
 
   readonly #path: string;
   readonly #acceptor: Acceptor<NamedPipe>;
-  #isBound = false;
+  #listener: PipeListener | undefined;
   #failure: StreamError | undefined;
 
   /** Binds now. A name without a slash lives in `/tmp`. `options` are for each stream. */
@@ -69,7 +70,7 @@ export class NamedPipeServer implements Disposable {
     this.ready = !unsettled.has(path) && this.#tryBind() ? Promise.resolve() : this.#takeOver();
     claimed.add(path);
     this.ready.catch(ignore);
-    if (!this.#isBound) settleAfter(path, this.ready);
+    if (this.#listener === undefined) settleAfter(path, this.ready);
   }
 
   /** The name that error messages end with. */
@@ -79,7 +80,10 @@ export class NamedPipeServer implements Disposable {
 
   /** The next connection as an open stream, or `null` on timeout, which loses none. */
   serve(timeout: number = -1): Promise<NamedPipe | null> {
-    return this.#acceptor.serve(-1, timeout);
+    if (arguments[1] === undefined) return this.#acceptor.serve(-1, timeout);
+    return Promise.reject(
+      failure(this, "EINVAL", "serve() takes a timeout alone, and returns the stream"),
+    );
   }
 
   /** Yields open streams until `close()` or the abort of `signal`. */
@@ -91,14 +95,9 @@ export class NamedPipeServer implements Disposable {
   close(): void {
     if (this.#acceptor.inbox.isClosed) return;
     if (this.#failure === undefined) claimed.delete(this.#path);
-    try {
-      if (this.#isBound) Deno.removeSync(this.#path);
-    } catch {
-      // Someone else has removed it.
-    }
-    // Deno removes the path too, when the pending accept ends: a successor must not bind before.
-    const pending = this.#acceptor.inbox.close();
-    if (pending.length > 0) settleAfter(this.#path, Promise.all(pending));
+    const closeSocket = (): Promise<void>[] => this.#acceptor.inbox.close();
+    if (this.#listener === undefined) closeSocket();
+    else this.#listener.close(closeSocket);
   }
 
   /** Stops listening, and removes its socket file. */
@@ -110,8 +109,9 @@ export class NamedPipeServer implements Disposable {
   #tryBind(): boolean {
     try {
       try {
-        this.#acceptor.add(Deno.listen({ transport: "unix", path: this.#path }));
-        return this.#isBound = true;
+        this.#listener = new PipeListener(this.#path);
+        this.#acceptor.add(this.#listener.socket);
+        return true;
       } catch (error) {
         if (errorCode(error) !== "EADDRINUSE") throw error;
       }

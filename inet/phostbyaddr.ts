@@ -1,4 +1,6 @@
-import { deniedLookUp, literalIp } from "./_addresses/address.ts";
+import { literalIp } from "./_addresses/address.ts";
+import { requireDeno } from "./_errors/checks.ts";
+import { deniedLookUp } from "./_errors/look_up_error.ts";
 import type { IpAddress } from "./ip_address.ts";
 
 /**
@@ -13,6 +15,8 @@ import type { IpAddress } from "./ip_address.ts";
  * ```
  */
 export async function phostbyaddr(ip: IpAddress): Promise<string> {
+  const about = { streamName: `${ip}`, stream: undefined };
+  requireDeno(about);
   try {
     const { hostname } = await process.getBuiltinModule("node:dns/promises").lookupService(
       `${ip}`,
@@ -20,7 +24,7 @@ export async function phostbyaddr(ip: IpAddress): Promise<string> {
     );
     return literalIp(hostname) === undefined ? hostname : "";
   } catch (error) {
-    const denied = deniedLookUp({ streamName: `${ip}`, stream: undefined }, error);
+    const denied = deniedLookUp(about, error);
     if (denied !== undefined) throw denied;
     return "";
   }

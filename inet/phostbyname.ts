@@ -1,10 +1,5 @@
-import {
-  checkHostName,
-  deniedLookUp,
-  literalIp,
-  reportedIp,
-  unknownHost,
-} from "./_addresses/address.ts";
+import { literalIp } from "./_addresses/address.ts";
+import { lookUp, preferred } from "./_addresses/look_up.ts";
 import type { IpAddress } from "./ip_address.ts";
 
 /**
@@ -20,14 +15,5 @@ import type { IpAddress } from "./ip_address.ts";
  * ```
  */
 export async function phostbyname(name: string): Promise<IpAddress> {
-  const literal = literalIp(name);
-  if (literal !== undefined) return literal;
-  const about = { streamName: name, stream: undefined };
-  checkHostName(about, name);
-  try {
-    const found = await process.getBuiltinModule("node:dns/promises").lookup(name, { all: true });
-    return reportedIp((found.find(({ family }) => family === 4) ?? found[0]).address);
-  } catch (error) {
-    throw deniedLookUp(about, error) ?? unknownHost(about, name, error);
-  }
+  return literalIp(name) ?? preferred(await lookUp({ streamName: name, stream: undefined }, name));
 }

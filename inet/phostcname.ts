@@ -1,13 +1,19 @@
-import { failure } from "../streams/_internal.ts";
-import { checkHostName, deniedLookUp, literalIp } from "./_addresses/address.ts";
-import { phostbyname } from "./phostbyname.ts";
+import { failure, type Named } from "../streams/_internal.ts";
+import type { StreamError } from "../streams/stream_error.ts";
+import { literalIp } from "./_addresses/address.ts";
+import { checkHostName, lookUp } from "./_addresses/look_up.ts";
+import { requireDeno } from "./_errors/checks.ts";
+import { deniedLookUp } from "./_errors/look_up_error.ts";
 
 const MAX_ALIASES = 16;
 
+/** libuv's `EAI_NODATA`: the name exists, and has no address. */
+const NO_ADDRESS = -3007;
+
 /**
- * Follows CNAME records to a host's canonical name, which is `name` itself if it has none. It needs
- * `--allow-net` for the name server. If no server answers, a name that is not in the hosts file
- * either is `ENOTFOUND`.
+ * Follows CNAME records to a host's canonical name, which is `name` itself if it has none, and `""`
+ * if the host is unknown. It needs `--allow-net` for the name server. If no server answers, a name
+ * that is not in the hosts file either is `ENOTFOUND`.
  *
  * @example
  * ```ts
@@ -20,25 +26,43 @@ const MAX_ALIASES = 16;
 export async function phostcname(name: string): Promise<string> {
   if (literalIp(name) !== undefined) return name;
   const about = { streamName: name, stream: undefined };
+  requireDeno(about);
   checkHostName(about, name);
   for (let aliases = 0; aliases < MAX_ALIASES; aliases++) {
-    try {
-      // RFC 6761 keeps this name away from name servers.
-      if (/^localhost\.?$/i.test(name)) return await confirmed(name);
-      const [target] = await Deno.resolveDns(name, "CNAME");
-      if (target === undefined) return name;
-      name = target.replace(/\.$/, "");
-    } catch (error) {
-      if (error instanceof Deno.errors.NotFound) return name;
-      const denied = deniedLookUp(about, error);
-      if (denied !== undefined) throw denied;
-      return await confirmed(name);
-    }
+    // RFC 6761 keeps this name away from name servers.
+    const aliasOf = /^localhost\.?$/i.test(name) ? undefined : await records(about, name, "CNAME");
+    if (aliasOf === undefined) return await lookUp(about, name).then(() => name);
+    if (aliasOf.length === 0) return await exists(about, name) ? name : "";
+    name = aliasOf[0].replace(/\.$/, "");
   }
   throw failure(about, "ELOOP", `More than ${MAX_ALIASES} CNAME records in a row`);
 }
 
-async function confirmed(name: string): Promise<string> {
-  await phostbyname(name);
-  return name;
+/** The records of one type, or `undefined` if no name server answers. */
+async function records(
+  about: Named,
+  name: string,
+  type: "A" | "AAAA" | "CNAME",
+): Promise<string[] | undefined> {
+  try {
+    return await Deno.resolveDns(name, type);
+  } catch (error) {
+    const denied = deniedLookUp(about, error);
+    if (denied !== undefined) throw denied;
+    return error instanceof Deno.errors.NotFound ? [] : undefined;
+  }
+}
+
+/** Deno reports a missing name as it does a missing record. The system tells them apart. */
+async function exists(about: Named, name: string): Promise<boolean> {
+  try {
+    await lookUp(about, name);
+    return true;
+  } catch (error) {
+    const { code, cause } = error as StreamError;
+    if (code !== "EACCES") return Object(cause).errno === NO_ADDRESS;
+    // Only the name server is allowed.
+    const found = await Promise.all([records(about, name, "A"), records(about, name, "AAAA")]);
+    return found.some((addresses) => addresses?.length);
+  }
 }

@@ -19,7 +19,17 @@ export interface Datagram extends Endpoint {
 /** A datagram that a server received. */
 export interface ServerDatagram extends Datagram {
   /** Answers this datagram's sender from the socket it used, whatever has arrived since. */
-  reply(data: PStringLike): Promise<void>;
+  reply(data: PStringLike, count?: number): Promise<void>;
+}
+
+/** A server's place in a multicast group. The settings hold for all that its sockets send. */
+export interface MulticastMembership {
+  /** Leaves the group. */
+  leave(): Promise<void>;
+  /** Sets how many hops a multicast may travel, from 0 to 255. For an IPv6 group it is `ENOTSUP`. */
+  setTtl(hops: number): Promise<void>;
+  /** Sets whether this machine hears its own multicasts, as it does at first. */
+  setLoopback(on: boolean): Promise<void>;
 }
 
 /** How a stream socket reads, writes and waits. The default `limit` is 16 MiB. */

@@ -1,4 +1,4 @@
-import { errorCode, type Named } from "../../streams/_internal.ts";
+import { errorCode, failure, type Named } from "../../streams/_internal.ts";
 import { accepted } from "./accepted.ts";
 import { Inbox } from "../_waiting/inbox.ts";
 import type { DuplexStream } from "../duplex_stream.ts";
@@ -9,6 +9,7 @@ const OUT_OF_HANDLES = ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM"];
 /** The listeners of a TCP or Unix server, and every rule of turning connections into streams. */
 export class Acceptor<Stream extends DuplexStream> {
   readonly inbox: Inbox<Deno.Conn>;
+  readonly #owner: Named;
   readonly #toStream: (conn: Deno.Conn) => Stream;
   readonly #signal: AbortSignal | undefined;
 
@@ -20,6 +21,7 @@ export class Acceptor<Stream extends DuplexStream> {
     signal: AbortSignal | undefined,
   ) {
     this.inbox = new Inbox(owner, checkReady);
+    this.#owner = owner;
     this.#toStream = toStream;
     this.#signal = signal;
   }
@@ -29,6 +31,9 @@ export class Acceptor<Stream extends DuplexStream> {
   }
 
   async serve(number: number, timeout: number): Promise<Stream | null> {
+    if (typeof number === "object" || typeof timeout === "object") {
+      throw failure(this.#owner, "EINVAL", "serve() takes only numbers, and returns the stream");
+    }
     const patience = { timeout, signal: this.#signal, otherwise: null };
     const conn = await this.inbox.take<Deno.Conn | null>(number, patience, (conn) => conn);
     if (conn === null) return null;

@@ -1,6 +1,7 @@
 // The files of Unix sockets: where they are, and whether one may be taken over.
 
 import { errorCode, failure, type Named } from "../../streams/_internal.ts";
+import { requireDeno } from "../_errors/checks.ts";
 
 /** For each path, what this process must finish there before the file can be relied on. */
 export const unsettled: Map<string, Promise<unknown>> = new Map();
@@ -10,8 +11,14 @@ export const claimed: Set<string> = new Set();
 
 /** A bare name lives in `/tmp`. */
 export function pipePath(owner: Named, pipeName: string): string {
+  requireDeno(owner);
   if (pipeName === "") throw failure(owner, "EINVAL", "The pipe has no name");
   return pipeName.includes("/") ? pipeName : `/tmp/${pipeName}`;
+}
+
+/** A new path beside `path`, which a server binds in its stead. */
+export function aliasOf(path: string): string {
+  return `${path}~${crypto.randomUUID().slice(0, 8)}`;
 }
 
 /** Has later users of `path` wait for `work`. */
@@ -47,8 +54,9 @@ export function isListed(path: string): boolean {
   if (names.some((name) => Deno.permissions.querySync({ name }).state !== "granted")) return false;
   try {
     const rows = Deno.readTextFileSync("/proc/net/unix").split("\n");
-    return path[0] === "/" &&
-      rows.some((row) => row.includes(" 00010000 ") && row.endsWith(" " + path));
+    const isAtPath = (row: string): boolean =>
+      row.endsWith(" " + path) || row.replace(/~[\da-f]{8}$/, "").endsWith(" " + path);
+    return path[0] === "/" && rows.some((row) => row.includes(" 00010000 ") && isAtPath(row));
   } catch {
     return false;
   }

@@ -1,20 +1,28 @@
-import { failure, type Named } from "../../streams/_internal.ts";
-import { literalIp } from "../_addresses/address.ts";
-import type { UdpSocket } from "./udp_socket.ts";
+import { checkCount, failure, type Named, toStreamError } from "../../streams/_internal.ts";
+import { isMulticast, literalIp } from "../_addresses/address.ts";
+import { checkFlag } from "../_errors/checks.ts";
 import type { IpAddress } from "../ip_address.ts";
+import type { MulticastMembership } from "../types.ts";
+import type { UdpSockets } from "./udp_sockets.ts";
 
-/** Joins `group` on those `sockets` that are of its family, all or none. Returns how to leave. */
+/** One socket's membership, as Deno gives it. That of an IPv6 group has no `setTTL`. */
+interface Joined {
+  leave(): Promise<void>;
+  setLoopback(on: boolean): Promise<void>;
+  setTTL?(hops: number): Promise<void>;
+}
+
+/** Joins `group` on those sockets that are of its family, all or none. */
 export async function joinMulticast(
   owner: Named,
-  sockets: readonly UdpSocket[],
+  { all, inbox }: UdpSockets,
   group: IpAddress | string,
   iface: IpAddress | string | number | undefined,
-): Promise<() => Promise<void>> {
+): Promise<MulticastMembership> {
+  inbox.checkNumber(0);
   const invalid = (text: string): Error => failure(owner, "EINVAL", text);
   const ip = literalIp(group);
-  if (
-    ip === undefined || !(ip.family === 4 ? ip.toBytes()[0] >> 4 === 14 : ip.toBytes()[0] === 255)
-  ) {
+  if (ip === undefined || !isMulticast(ip)) {
     throw invalid(`'${group}' is not a multicast address: one in 224.0.0.0/4 or ff00::/8`);
   }
   const via = iface ?? (ip.family === 4 ? "0.0.0.0" : 0);
@@ -22,12 +30,22 @@ export async function joinMulticast(
   if (ip.family === 4 ? isIndex || literalIp(via)?.family !== 4 : !isIndex) {
     throw invalid(`Name the interface by its IPv4 address, or for IPv6 by its index, not '${via}'`);
   }
-  const members = sockets.filter(({ local }) => local.ip.family === ip.family);
+  if (isIndex) checkCount(owner, via, "interface index", 2 ** 32 - 1);
+  const members = all.filter(({ local }) => local.ip.family === ip.family);
   if (members.length === 0) throw invalid(`Bind an IPv${ip.family} address to join ${ip}`);
 
-  const joined: { leave(): Promise<void> }[] = [];
+  const joined: Joined[] = [];
+  const onEach = async (step: (joined: Joined) => Promise<void>): Promise<void> => {
+    inbox.checkOpen();
+    await Promise.all(joined.map(step)).catch((error) => {
+      throw toStreamError(owner, error);
+    });
+  };
+  let hasLeft = false;
   const leave = async (): Promise<void> => {
-    await Promise.all(joined.splice(0).map((membership) => membership.leave()));
+    if (hasLeft || inbox.isClosed) return;
+    hasLeft = true;
+    await onEach((one) => one.leave());
   };
   try {
     for (const { socket } of members) {
@@ -38,9 +56,21 @@ export async function joinMulticast(
           : socket.joinMulticastV4(name, `${via}`)),
       );
     }
-    return leave;
   } catch (error) {
     await leave();
-    throw error;
+    throw toStreamError(owner, error);
   }
+  return {
+    leave,
+    async setLoopback(on: boolean): Promise<void> {
+      checkFlag(owner, on, "the loopback");
+      await onEach((one) => one.setLoopback(on));
+    },
+    async setTtl(hops: number): Promise<void> {
+      if (ip.family === 6) throw failure(owner, "ENOTSUP", "Deno cannot set the TTL for IPv6");
+      if (typeof hops !== "number") throw invalid(`The TTL must be a number, not a ${typeof hops}`);
+      checkCount(owner, hops, "TTL", 255);
+      await onEach((one) => one.setTTL!(hops));
+    },
+  };
 }

@@ -1,5 +1,8 @@
 import { failure, type Named } from "../../streams/_internal.ts";
-import { bindWith, endpointName, reportedIp, toEndpoint } from "../_addresses/address.ts";
+import { endpointName, reportedIp, toEndpoint } from "../_addresses/address.ts";
+import { bindWith } from "../_addresses/bind.ts";
+import type { Target } from "../_addresses/host.ts";
+import { requireDeno } from "../_errors/checks.ts";
 import type { Port } from "../_waiting/inbox.ts";
 import type { IpAddress } from "../ip_address.ts";
 import type { Endpoint } from "../types.ts";
@@ -22,6 +25,7 @@ export class UdpSocket implements Port<Packet> {
   #sender: { hostname: string; ip: IpAddress } | undefined;
 
   constructor(owner: Named, host: IpAddress | string, port: number, reuseAddress: boolean) {
+    requireDeno(owner);
     if (typeof Deno.listenDatagram !== "function") {
       const text = 'UDP needs the --unstable-net flag, or "unstable": ["net"] in deno.json';
       throw failure(owner, "ENOTSUP", text);
@@ -43,18 +47,19 @@ export class UdpSocket implements Port<Packet> {
     return { ip: this.#sender.ip, port };
   }
 
-  /** Whether it can send to `ip`. A socket on `::` speaks IPv4 too. */
-  reaches(ip: IpAddress): boolean {
-    return ip.family === this.local.ip.family || this.local.ip.toString() === "::";
+  /** Whether it may send to `ip`. A socket on `::` speaks IPv4 on some systems, so not `surely`. */
+  reaches(ip: IpAddress, surely: boolean): boolean {
+    return ip.family === this.local.ip.family || (!surely && this.local.ip.toString() === "::");
   }
 
   /** Starts a send. The caller leaves `data` alone until it ends. */
-  send(data: Uint8Array, ip: IpAddress, port: number): Promise<unknown> {
+  send(data: Uint8Array, { ip, port, byName }: Target): Promise<unknown> {
     if (data.length > MAX_PAYLOAD[ip.family]) {
       const text = `${data.length} bytes are more than the ${MAX_PAYLOAD[ip.family]} of a datagram`;
       throw failure(this.#about(ip, port), "EMSGSIZE", text);
     }
-    const hostname = ip.family < this.local.ip.family ? `::ffff:${ip}` : ip.toString();
+    const hostname = byName?.name ??
+      (ip.family < this.local.ip.family ? `::ffff:${ip}` : ip.toString());
     return this.socket.send(data, { transport: "udp", hostname, port });
   }
 

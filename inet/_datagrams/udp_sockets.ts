@@ -3,20 +3,31 @@ import {
   checkBuffer,
   checkCount,
   encodeText,
+  errorCode,
   failure,
   type Named,
+  type Patience,
   toStreamError,
 } from "../../streams/_internal.ts";
 import type { WaitOptions } from "../../streams/types.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
-import { checkPort, endpointName } from "../_addresses/address.ts";
+import { endpointName } from "../_addresses/address.ts";
+import type { Target } from "../_addresses/host.ts";
+import { checkOptions, checkPort } from "../_errors/checks.ts";
 import { Inbox, noSocket } from "../_waiting/inbox.ts";
-import { type Packet, UdpSocket } from "./udp_socket.ts";
-import type { IpAddress } from "../ip_address.ts";
+import { IpAddress } from "../ip_address.ts";
 import type { Endpoint } from "../types.ts";
+import { onceBound } from "./other_family.ts";
+import { type Packet, UdpSocket } from "./udp_socket.ts";
 
 const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const FOR_EVER = { timeout: -1, signal: undefined };
+
+/** How systems refuse to send to IPv4 from a socket that speaks only IPv6. */
+const IPV6_ONLY = ["EADDRNOTAVAIL", "EAFNOSUPPORT", "EHOSTUNREACH", "EINVAL", "ENETUNREACH"];
+
+/** Picks the socket that sends to `ip`; with `surely`, one of its own family. */
+export type Route = (ip: IpAddress, surely: boolean) => UdpSocket;
 
 /** Where a datagram came from, and the socket it came to. */
 export interface Origin {
@@ -43,20 +54,30 @@ export class UdpSockets {
     });
   }
 
-  bind(host: IpAddress | string, port: number, reuseAddress: boolean = false): number {
+  /** Makes a socket, for `add`. */
+  bind(host: IpAddress | string, port: number, reuseAddress: boolean = false): UdpSocket {
     this.inbox.checkOpen();
-    const socket = new UdpSocket(this.#owner, host, port, reuseAddress);
+    return new UdpSocket(this.#owner, host, port, reuseAddress);
+  }
+
+  /** Receives from `socket` too, and returns its bind number: a new one, unless it shares `number`. */
+  add(socket: UdpSocket, number?: number): number {
     this.all.push(socket);
-    return this.inbox.add(socket);
+    return this.inbox.add(socket, number);
+  }
+
+  /** Drops every datagram whose sender `admits` refuses. */
+  filter(admits: (sender: Endpoint) => boolean): void {
+    this.inbox.admits = (packet, socket) => admits((socket as UdpSocket).senderOf(packet));
   }
 
   /** Sends after every earlier send, from the socket that `route` picks once the address is known. */
   send(
     data: PStringLike,
     count: number | undefined,
-    resolveIp: () => IpAddress | Promise<IpAddress>,
     port: number,
-    route: (ip: IpAddress) => UdpSocket,
+    resolve: (port: number) => Target | Promise<Target>,
+    route: Route,
   ): Promise<void> {
     const owner = this.#owner;
     let sent: Promise<unknown>;
@@ -65,12 +86,12 @@ export class UdpSockets {
       const given = checkBuffer(owner, encodeText(owner, data), count);
       // The system may read the bytes later, when the caller has changed them.
       const bytes = data instanceof Uint8Array ? new Uint8Array(given) : given;
-      checkPort(owner, port, 1);
-      const ip = resolveIp();
-      const start = (ip: IpAddress): Promise<unknown> => route(ip).send(bytes, ip, port);
-      sent = this.#sending === 0 && !(ip instanceof Promise)
-        ? start(ip)
-        : Promise.allSettled([this.#lastSend, ip]).then(() => ip).then(start);
+      const found = resolve(checkPort(owner, port, 1));
+      const to = found instanceof Promise ? onceBound(found) : found;
+      sent = this.#sending === 0 && !(to instanceof Promise)
+        ? this.#start(bytes, to, route)
+        : Promise.allSettled([this.#lastSend, to])
+          .then(async () => await this.#start(bytes, await to, route));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -87,26 +108,52 @@ export class UdpSockets {
     options: WaitOptions | undefined,
     use: (data: Uint8Array<ArrayBuffer>, origin: Origin) => T,
   ): Promise<T> {
-    const patience = options
-      ? { timeout: options.timeout ?? -1, signal: options.signal }
-      : FOR_EVER;
-    return this.inbox.take(-1, patience, (packet, number) => {
-      const socket = this.all[number];
-      return use(packet[0], this.last = { sender: socket.senderOf(packet), socket });
-    });
-  }
-
-  /** Both forms of `receive`. */
-  receive(into: Uint8Array | number = Infinity, options?: WaitOptions): Promise<number | string> {
     try {
-      if (into instanceof Uint8Array) {
-        return this.take(options, (data) => (into.set(this.#fit(data, into.length)), data.length));
-      }
-      checkCount(this.#owner, into, "size");
-      return this.take(options, (data) => this.#decode(this.#fit(data, into)));
+      return this.inbox.take(-1, this.#patience(options), (packet, port) => {
+        const socket = port as UdpSocket;
+        return use(packet[0], this.last = { sender: socket.senderOf(packet), socket });
+      });
     } catch (error) {
       return Promise.reject(error);
     }
+  }
+
+  /** Every form of `receive`. */
+  receive(
+    into: Uint8Array | number = Infinity,
+    second?: number | WaitOptions,
+    third?: WaitOptions,
+  ): Promise<number | string> {
+    try {
+      if (!(into instanceof Uint8Array)) {
+        checkCount(this.#owner, into, "size");
+        return this.take(second as WaitOptions, (data) => this.#decode(this.#fit(data, into)));
+      }
+      const hasCount = typeof second === "number" || third !== undefined;
+      const room = hasCount ? checkBuffer(this.#owner, into, second as number) : into;
+      const options = hasCount ? third : second;
+      return this.take(options, (data) => (room.set(this.#fit(data, room.length)), data.length));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #patience(options: WaitOptions | undefined): Patience<never> {
+    if (!checkOptions(this.#owner, options)) return FOR_EVER;
+    if (options instanceof IpAddress) {
+      throw failure(this.#owner, "EINVAL", "An address cannot be filled in; call receiveFrom()");
+    }
+    return { timeout: options!.timeout ?? -1, signal: options!.signal };
+  }
+
+  /** Only trying tells whether a socket on `::` speaks IPv4. If it does not, another must. */
+  #start(bytes: Uint8Array, to: Target, route: Route): Promise<unknown> {
+    const socket = route(to.ip, false);
+    const sent = socket.send(bytes, to);
+    return socket.reaches(to.ip, true) ? sent : sent.catch((error) => {
+      const other = IPV6_ONLY.includes(errorCode(error)) ? route(to.ip, true) : socket;
+      return other === socket ? Promise.reject(error) : other.send(bytes, to);
+    });
   }
 
   #fit(data: Uint8Array, most: number): Uint8Array {

@@ -7,12 +7,34 @@ import {
   type Patience,
   toStreamError,
 } from "../../streams/_internal.ts";
+import { pollSockets } from "./poll_sockets.ts";
 
-/** Failures that concern one peer, who has gone, and not the socket. */
-const PEER_GONE = ["ECONNABORTED", "ECONNREFUSED", "ECONNRESET", "ENOTCONN"];
+/**
+ * Failures that concern one peer, who has gone or cannot be reached, and not the socket. macOS gives
+ * `EINVAL` for a client that left before it was accepted.
+ */
+const PEER_GONE = [
+  "ECONNABORTED",
+  "ECONNREFUSED",
+  "ECONNRESET",
+  "EHOSTDOWN",
+  "EHOSTUNREACH",
+  "EINVAL",
+  "ENETDOWN",
+  "ENETRESET",
+  "ENETUNREACH",
+  "ENONET",
+  "ENOPROTOOPT",
+  "ENOTCONN",
+  "EPROTO",
+  "ETIMEDOUT",
+];
 
-/** How many items are fetched before the event loop gets a turn, when there are several sockets. */
-const BURST = 8;
+/** The milliseconds of rest after a burst of those, so that one that never passes cannot spin. */
+const PAUSE = 5;
+
+/** How many items are fetched before the event loop gets a turn, when others may need one. */
+const BURST = 16;
 
 /** A bound socket, as a supply of datagrams or connections. */
 export interface Port<Item> {
@@ -30,6 +52,8 @@ interface Slot<Item> {
   /** Its outcome, until a call takes it. */
   held: { item: Item } | { error: unknown } | undefined;
   keepsAlive: boolean;
+  /** How many times in a row it has failed because a peer was gone. */
+  failures: number;
 }
 
 /** The error for a call that needs a socket before there is one. `advice` tells how to get one. */
@@ -45,6 +69,8 @@ export function noSocket(owner: Named, advice: string): Error {
  * waiting call keeps the process alive.
  */
 export class Inbox<Item> {
+  /** If set, an item that it refuses when a call looks is dropped unseen. */
+  admits: ((item: Item, port: Port<Item>) => boolean) | undefined;
   readonly #owner: Named;
   readonly #checkReady: () => void;
   readonly #slots: Slot<Item>[] = [];
@@ -52,6 +78,8 @@ export class Inbox<Item> {
   readonly #calls: CallQueue;
   #isClosed = false;
   #started = 0;
+  #numbers = 0;
+  #hasDropped = false;
 
   /** `checkReady` is asked while there is no socket, and throws unless one is on its way. */
   constructor(owner: Named, checkReady: () => void) {
@@ -75,14 +103,14 @@ export class Inbox<Item> {
   /** Returns `number` if it is that of a socket. */
   checkNumber(number: number): number {
     this.#check(number);
-    if (this.#slots[number] !== undefined) return number;
+    if (this.#slots.some((slot) => slot.number === number)) return number;
     throw failure(this.#owner, "EINVAL", `There is no bind number ${number}`);
   }
 
-  /** Adds a socket, and returns its number. */
-  add(port: Port<Item>): number {
-    const number = this.#slots.length;
-    this.#slots.push({ port, number, pending: undefined, held: undefined, keepsAlive: true });
+  /** Adds a socket, and returns its number: a new one, unless it is to share `number`. */
+  add(port: Port<Item>, number: number = this.#numbers++): number {
+    const idle = { pending: undefined, held: undefined, keepsAlive: true, failures: 0 };
+    this.#slots.push({ port, number, ...idle });
     this.advance();
     return number;
   }
@@ -105,7 +133,7 @@ export class Inbox<Item> {
   take<T>(
     number: number,
     patience: Patience<T>,
-    use: (item: Item, number: number) => T,
+    use: (item: Item, port: Port<Item>) => T,
   ): Promise<T> {
     return this.#calls.run(() => {
       const slot = this.#pull(number);
@@ -113,7 +141,7 @@ export class Inbox<Item> {
       const held = slot.held!;
       slot.held = undefined;
       if ("error" in held) throw toStreamError(this.#owner, held.error);
-      return use(held.item, slot.number);
+      return use(held.item, slot.port);
     }, patience);
   }
 
@@ -147,9 +175,21 @@ export class Inbox<Item> {
   /** Takes the first slot that suits `number` off the list of arrivals. */
   #pull(number: number): Slot<Item> | undefined {
     this.#check(number);
+    if (this.admits !== undefined) this.#dropRefused(this.admits);
     if (number === -1) return this.#arrived.shift();
-    const at = this.#arrived.indexOf(this.#slots[this.checkNumber(number)]);
+    this.checkNumber(number);
+    const at = this.#arrived.findIndex((slot) => slot.number === number);
     return at < 0 ? undefined : this.#arrived.splice(at, 1)[0];
+  }
+
+  #dropRefused(admits: (item: Item, port: Port<Item>) => boolean): void {
+    for (let at = this.#arrived.length - 1; at >= 0; at--) {
+      const slot = this.#arrived[at];
+      if ("error" in slot.held! || admits(slot.held!.item, slot.port)) continue;
+      slot.held = undefined;
+      this.#arrived.splice(at, 1);
+      this.#hasDropped = true;
+    }
   }
 
   #demand(): void {
@@ -165,11 +205,15 @@ export class Inbox<Item> {
     }
   }
 
-  /** A busy socket answers without a turn of the event loop, which the others need to be heard. */
-  #next({ port }: Slot<Item>): Promise<Item> {
-    if (this.#slots.length === 1 || ++this.#started % BURST !== 0) return port.next();
-    // Work on another thread has Deno poll its sockets. `setImmediate` does not, and a timer sleeps.
-    return crypto.subtle.digest("SHA-1", new Uint8Array(0)).then(() => port.next());
+  /** A busy socket answers without a turn of the event loop, which other sockets and timers need. */
+  #next({ port, failures }: Slot<Item>): Promise<Item> {
+    if (failures % BURST === BURST - 1) {
+      return new Promise((resolve) => setTimeout(resolve, PAUSE)).then(() => port.next());
+    }
+    const isAlone = this.#slots.length === 1 && !this.#hasDropped;
+    if (isAlone || ++this.#started % BURST !== 0) return port.next();
+    this.#hasDropped = false;
+    return pollSockets().then(() => port.next());
   }
 
   #rest(): void {
@@ -187,6 +231,7 @@ export class Inbox<Item> {
       return outcome && "item" in outcome ? slot.port.discard?.(outcome.item) : undefined;
     }
     slot.held = outcome;
+    slot.failures = outcome === undefined ? slot.failures + 1 : 0;
     if (outcome !== undefined) this.#arrived.push(slot);
     this.advance();
   }

@@ -1,0 +1,25 @@
+import { failure, type Named } from "../../streams/_internal.ts";
+
+/** Throws `ENOTSUP` on another runtime. Whatever would touch the network asks first. */
+export function requireDeno(owner: Named): void {
+  if (typeof Deno !== "undefined") return;
+  throw failure(owner, "ENOTSUP", "Sockets and look-ups need Deno, and this is another runtime");
+}
+
+/** Returns `port` if it is one; 0, "any", only if it is `least`. */
+export function checkPort(owner: Named, port: number, least: 0 | 1): number {
+  if (Number.isInteger(port) && port >= least && port <= 65535) return port;
+  throw failure(owner, "EINVAL", `Set the port to an integer from ${least} to 65535, not ${port}`);
+}
+
+/** Returns `options` unless it is a bare value, such as a port or a timeout, that nothing would read. */
+export function checkOptions<T>(owner: Named, options: T): T {
+  if (options === undefined || typeof options === "object") return options;
+  throw failure(owner, "EINVAL", `The options must be an object, not ${String(options)}`);
+}
+
+/** Returns `flag` if it is a boolean; otherwise throws `EINVAL`. */
+export function checkFlag(owner: Named, flag: boolean, name: string): boolean {
+  if (typeof flag === "boolean") return flag;
+  throw failure(owner, "EINVAL", `Set ${name} to true or false, not ${String(flag)}`);
+}
