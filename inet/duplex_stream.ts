@@ -1,4 +1,5 @@
 import type { FormatArgs } from "../format/format_args.ts";
+import { checkOptions, unreadBytes } from "../streams/_internal.ts";
 import { AsyncInStream } from "../streams/async_in_stream.ts";
 import type { AsyncOutStream } from "../streams/async_out_stream.ts";
 import { IO_CLOSED, IO_CONNECTED, IO_WRITING } from "../streams/constants.ts";
@@ -6,49 +7,56 @@ import type { NumberOf, NumberType } from "../streams/number_type.ts";
 import type { StreamError } from "../streams/stream_error.ts";
 import type { AsyncSource } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { accepted } from "./_connections/accepted.ts";
+import { Linger } from "./_connections/linger.ts";
+import { Link } from "./_connections/link.ts";
+import { type Wiring, wirings } from "./_connections/wiring.ts";
 import { WritingHalf } from "./_connections/writing_half.ts";
-import { checkOptions } from "./_errors/checks.ts";
-import type { SocketOptions } from "./types.ts";
+import type { Conn, SocketOptions } from "./types.ts";
 
 const LIMIT = 16 * 1024 * 1024;
 
 /**
- * A connection that is read and written: the base of {@linkcode IpStream} and {@linkcode NamedPipe}.
+ * A connection that is read and written: the base of {@linkcode IpStream}, {@linkcode NamedPipe}
+ * and {@linkcode ConnStream}.
  *
  * Output is flushed whenever a read has to wait, so a request and its reply cannot deadlock, and an
  * echo loop over pipelined input makes few writes. `tell` counts the bytes read.
  *
+ * If input is unread, `close()` reads and drops it for a few seconds at most, until the peer ends or
+ * falls silent: the system would reset the connection, and cut the output short.
+ *
  * @example A new kind of connection
  * ```ts
- * import { DuplexStream } from "@ptypes/core/inet";
+ * import { type Conn, DuplexStream } from "@ptypes/core/inet";
  * import { assertEquals } from "@std/assert";
  *
- * class TlsStream extends DuplexStream {
- *   protected override connect(): Promise<Deno.Conn> {
- *     return Deno.connectTls({ hostname: "localhost", port: 993 });
+ * class FailoverStream extends DuplexStream {
+ *   protected override connect(): Promise<Conn> {
+ *     return Deno.connect({ port: 7379 }).catch(() => Deno.connect({ port: 7380 }));
  *   }
  * }
- * assertEquals(new TlsStream({ timeout: 5000 }).out.timeout, 5000);
+ * assertEquals(new FailoverStream({ timeout: 5000 }).out.timeout, 5000);
  * ```
  */
 export abstract class DuplexStream extends AsyncInStream {
   readonly #out: WritingHalf;
-  #connecting: Promise<Deno.Conn> | undefined;
-  #conn: Deno.Conn | undefined;
+  readonly #wiring: Wiring = {};
+  #connecting: Promise<Link> | undefined;
   /** Whether a read that nobody waits for has been told not to keep the process alive. */
   #isResting = false;
 
   /** Makes a closed stream. */
   constructor(options: SocketOptions = {}) {
-    checkOptions({ streamName: new.target.name }, options);
+    options = checkOptions(new.target, options);
     super((signal) => this.#openBoth(signal), { ...options, limit: options.limit ?? LIMIT });
     this.#out = new WritingHalf({
       name: () => this.streamName,
-      connection: () => this.#connecting ?? Promise.try(() => (this.ensureOpen(), this.#conn!)),
+      link: async () => await (this.#connecting ?? this.#link),
       isWaiting: () => this.isWaiting,
+      isClosing: () => this.isClosing,
       onWriting: () => this.active && this.setStatus(IO_WRITING),
     }, options);
+    wirings.set(this, this.#wiring);
   }
 
   /** The writing half. Closing it is {@linkcode DuplexStream.closeWrite}. */
@@ -147,16 +155,17 @@ export abstract class DuplexStream extends AsyncInStream {
   /** Drops buffered output, rejects the pending calls of both halves, and closes. */
   override cancel(): Promise<void> {
     this.#out.cancel();
+    // This ends the wait of a close that is under way.
+    if (this.isClosing) this.#wiring.link?.close();
     return super.cancel();
   }
 
   /** Makes the connection, and may announce the statuses that lead up to `IO_CONNECTED`. */
-  protected abstract connect(signal: AbortSignal): Promise<Deno.Conn>;
+  protected abstract connect(signal: AbortSignal): Promise<Conn>;
 
   /** The connection, or `EBADF`. */
-  protected get connection(): Deno.Conn {
-    if (this.#conn === undefined) this.ensureOpen();
-    return this.#conn!;
+  protected get connection(): Conn {
+    return this.#link.conn;
   }
 
   /** Nothing: the stream stays open for an answer. */
@@ -164,52 +173,70 @@ export abstract class DuplexStream extends AsyncInStream {
     return Promise.resolve();
   }
 
-  /** Flushes and ends the writing half. */
-  protected override drain(): Promise<void> {
-    return this.#out[Symbol.asyncDispose]();
+  /** Flushes and ends the writing half, and sees that unread input does not cut that short. */
+  protected override async drain(): Promise<void> {
+    const linger = this.#linger();
+    await this.#out[Symbol.asyncDispose]();
+    if (this.#out.error !== undefined || this.#out.cancelled) return;
+    await (linger ?? this.#linger())?.finish(this.timeout);
   }
 
   /** Releases both halves. */
   protected override release(reason: Error): unknown {
-    this.#conn = this.#connecting = undefined;
+    this.#wiring.link = this.#connecting = undefined;
     super.release(reason);
     return this.#out.status === IO_CLOSED ? this.#out.close() : this.#out.cancel();
   }
 
   /** Sends what is buffered, and starts a read. */
   protected override demand(): void {
-    if (this.#isResting) this.#conn?.ref();
+    const { link, upgrade } = this.#wiring;
+    if (this.#isResting) link?.conn.ref();
     this.#isResting = false;
     this.#out.sendIfUrgent();
-    super.demand();
+    if (link?.onDropped === undefined && !upgrade?.barsReads) super.demand();
   }
 
   /** Lets the process exit although a read is pending. */
   protected override giveUp(): void {
     super.giveUp();
-    this.#isResting = !this.isWaiting;
-    if (this.#isResting) this.#conn?.unref();
+    this.#isResting = !this.isWaiting && !this.isClosing;
+    if (this.#isResting) this.#wiring.link?.conn.unref();
+  }
+
+  get #link(): Link {
+    if (this.#wiring.link === undefined) this.ensureOpen();
+    return this.#wiring.link!;
+  }
+
+  /** Starts to drop the input, unless the connection is still being made or upgraded. */
+  #linger(): Linger | undefined {
+    const { link, upgrade } = this.#wiring;
+    if (link === undefined || upgrade !== undefined) return undefined;
+    const mayAsk = this.active && !this.isWaiting && super.error === undefined;
+    return new Linger(this, link, mayAsk && (unreadBytes(this) ?? 0) > 0);
   }
 
   async #openBoth(signal: AbortSignal): Promise<AsyncSource> {
     const connecting = this.#connecting = this.#connectUntil(signal);
-    const [conn] = await Promise.all([connecting, this.#out.open()]);
-    return { read: (p) => conn.read(p) };
+    const [link] = await Promise.all([connecting, this.#out.open()]);
+    return { read: (p) => link.read(p) };
   }
 
   /** Makes a connection that is closed when `signal` aborts, however this use of the stream ends. */
-  async #connectUntil(signal: AbortSignal): Promise<Deno.Conn> {
-    const given = accepted.get(this);
-    accepted.delete(this);
-    const conn = given ?? await this.connect(signal);
-    if (signal.aborted) conn.close();
+  async #connectUntil(signal: AbortSignal): Promise<Link> {
+    const wiring = this.#wiring;
+    const { accepted } = wiring;
+    wiring.accepted = undefined;
+    const link = new Link(this, accepted ?? await this.connect(signal), accepted !== undefined);
+    if (signal.aborted) link.close();
     signal.throwIfAborted();
-    signal.addEventListener("abort", () => {
-      conn.ref();
-      conn[Symbol.dispose]();
-    });
-    this.#conn = conn;
+    signal.addEventListener("abort", () => link.close());
+    const preparing = wiring.prepare?.(link);
+    if (preparing !== undefined) await preparing;
+    signal.throwIfAborted();
+    wiring.link = link;
     this.setStatus(IO_CONNECTED);
-    return conn;
+    return link;
   }
 }

@@ -1,4 +1,4 @@
-import { failure } from "../streams/_internal.ts";
+import { checkOptions, failure } from "../streams/_internal.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { endpointName } from "./_addresses/address.ts";
@@ -6,7 +6,7 @@ import { Host, type Target } from "./_addresses/host.ts";
 import { PeerFilter } from "./_datagrams/peer_filter.ts";
 import type { UdpSocket } from "./_datagrams/udp_socket.ts";
 import { type Route, UdpSockets } from "./_datagrams/udp_sockets.ts";
-import { checkFlag, checkOptions } from "./_errors/checks.ts";
+import { checkFlag } from "./_errors/checks.ts";
 import { noSocket } from "./_waiting/inbox.ts";
 import type { IpAddress } from "./ip_address.ts";
 import type { Datagram, Endpoint } from "./types.ts";
@@ -58,7 +58,7 @@ export class IpMessage implements Disposable {
   ) {
     this.#peer = new Host(this, peer);
     this.port = port;
-    this.#localIp = checkOptions(this, options).localIp;
+    this.#localIp = checkOptions(new.target, options).localIp;
     this.#localPort = options.localPort ?? 0;
     if (checkFlag(this, options.peerOnly ?? false, "peerOnly")) {
       const filter = this.#filter = new PeerFilter(this);

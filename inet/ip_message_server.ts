@@ -1,4 +1,4 @@
-import { failure } from "../streams/_internal.ts";
+import { checkOptions, failure } from "../streams/_internal.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { boundName, literalIp } from "./_addresses/address.ts";
@@ -6,7 +6,6 @@ import { Host, type Target } from "./_addresses/host.ts";
 import { joinMulticast } from "./_datagrams/multicast.ts";
 import { bindOtherFamily } from "./_datagrams/other_family.ts";
 import { type Origin, type Route, UdpSockets } from "./_datagrams/udp_sockets.ts";
-import { checkOptions } from "./_errors/checks.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import type { Endpoint, MulticastMembership, ServerDatagram } from "./types.ts";
 
@@ -39,7 +38,7 @@ export class IpMessageServer implements Disposable {
 
   /** Makes a server with no address. With `reuseAddress`, others can bind the same port. */
   constructor(options: { reuseAddress?: boolean } = {}) {
-    this.#reuseAddress = checkOptions(this, options).reuseAddress ?? false;
+    this.#reuseAddress = checkOptions(new.target, options).reuseAddress ?? false;
   }
 
   /** The last sender's address. */

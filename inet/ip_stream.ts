@@ -1,15 +1,21 @@
 import { endpointName, toEndpoint } from "./_addresses/address.ts";
 import { Host } from "./_addresses/host.ts";
-import { connectTcp } from "./_connections/tcp.ts";
+import { connectTcp, turnOn } from "./_connections/tcp.ts";
+import { checkTlsOptions } from "./_connections/tls.ts";
+import { Upgrade } from "./_connections/upgrade.ts";
+import { wirings } from "./_connections/wiring.ts";
+import type { WritingHalf } from "./_connections/writing_half.ts";
+import { checkFlag } from "./_errors/checks.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { IpAddress } from "./ip_address.ts";
-import type { SocketOptions } from "./types.ts";
+import type { Conn, IpStreamOptions, TlsOptions } from "./types.ts";
 
 /**
- * A TCP connection as a buffered stream. It needs `--allow-net` for the peer.
+ * A TCP or TLS connection as a buffered stream. It needs `--allow-net` for the peer.
  *
  * `open()` passes through the statuses resolving, resolved, connecting and connected, and is bound
- * by `timeout` and `signal` like any other call. Setting `ip`, `host` or `port` closes the stream.
+ * by `timeout` and `signal` like any other call. With `tls` it finishes the handshake too. Setting
+ * `ip`, `host` or `port` closes the stream.
  *
  * @example
  * ```ts
@@ -27,10 +33,18 @@ export class IpStream extends DuplexStream {
   #port: number;
 
   /** Makes a closed stream for a peer, given by address or by name. */
-  constructor(peer?: IpAddress | string, port: number = 0, options?: SocketOptions) {
+  constructor(peer?: IpAddress | string, port: number = 0, options?: IpStreamOptions) {
     super(options);
     this.#peer = new Host(this, peer);
     this.#port = port;
+    const about = { streamName: new.target.name, stream: this };
+    const keepAlive = checkFlag(about, options?.keepAlive ?? false, "keepAlive");
+    const given = options?.tls ?? false;
+    const tls = given !== false && checkTlsOptions(about, given === true ? {} : given);
+    wirings.get(this)!.prepare = (link) => {
+      if (keepAlive) turnOn(link.conn, "setKeepAlive");
+      return tls ? link.secure(this.#forPeer(tls)) : undefined;
+    };
   }
 
   /** The peer's address, as set or once resolved. Setting it clears `host`. */
@@ -70,6 +84,11 @@ export class IpStream extends DuplexStream {
     return toEndpoint(this.connection.localAddr).port;
   }
 
+  /** The protocol that was agreed on, while the stream is open under TLS. */
+  get alpnProtocol(): string | undefined {
+    return wirings.get(this)!.link?.alpnProtocol;
+  }
+
   /** The peer, as `host:port`. */
   override get streamName(): string {
     return endpointName(this.#peer.given, this.#port);
@@ -85,9 +104,33 @@ export class IpStream extends DuplexStream {
     return this.#peer.resolveName();
   }
 
+  /**
+   * Goes on under TLS, once the server has given its go-ahead. It runs in call order, flushes first,
+   * and waits for the LF of a line that ended at a CR. Other unread plain text is `EPROTO`.
+   *
+   * It is `EINVAL`, and changes nothing, under TLS, on an accepted stream, or while a read is pending
+   * after a timeout or a false `waitFor`. Any other failure closes the stream.
+   */
+  async startTls(options?: TlsOptions): Promise<void> {
+    const upgrade = new Upgrade(this, wirings.get(this)!, {
+      isWaiting: this.isWaiting,
+      call: (attempt) => this.call(() => (this.ensureOpen(), attempt())),
+      advance: () => this.advance(),
+      abort: (error) => {
+        this.fail(error);
+        return this.cancel();
+      },
+    }, this.#forPeer(checkTlsOptions(this, options)));
+    await upgrade.run(this.out as WritingHalf);
+  }
+
   /** Looks up the peer and connects. */
-  protected override connect(signal: AbortSignal): Promise<Deno.Conn> {
+  protected override connect(signal: AbortSignal): Promise<Conn> {
     return connectTcp(this, this.#peer, this.#port, signal, (code) => this.setStatus(code));
+  }
+
+  #forPeer(options: TlsOptions): TlsOptions {
+    return { ...options, hostname: options.hostname ?? String(this.#peer.given) };
   }
 
   #aim(peer: Host, port: number): void {

@@ -1,7 +1,9 @@
+import { checkOptions } from "../streams/_internal.ts";
 import { Acceptor } from "./_connections/acceptor.ts";
 import { boundName, toEndpoint } from "./_addresses/address.ts";
 import { bindWith } from "./_addresses/bind.ts";
 import { withoutDelay } from "./_connections/tcp.ts";
+import { refuseTls } from "./_connections/tls.ts";
 import { noSocket } from "./_waiting/inbox.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import { IpStream } from "./ip_stream.ts";
@@ -30,14 +32,15 @@ export class IpStreamServer implements Disposable {
   readonly #bound: Endpoint[] = [];
 
   /** Makes a server with no address. `options` are for each stream; `signal` ends `serve` too. */
-  constructor(options: SocketOptions = {}) {
+  constructor(options: SocketOptions & { keepAlive?: boolean } = {}) {
     // A bad option fails here, not at the first connection.
+    refuseTls(this, checkOptions(new.target, options));
     new IpStream(undefined, 0, options);
     const checkReady = (): void => {
       throw noSocket(this, "call bind() first");
     };
     this.#acceptor = new Acceptor(this, checkReady, (conn) => {
-      const { ip, port } = toEndpoint(withoutDelay(conn as Deno.TcpConn).remoteAddr);
+      const { ip, port } = toEndpoint(withoutDelay(conn).remoteAddr);
       return new IpStream(ip, port, options);
     }, options.signal);
   }

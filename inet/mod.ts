@@ -1,5 +1,5 @@
 /**
- * Addresses, UDP with timeouts, and TCP and Unix sockets as buffered streams.
+ * Addresses, UDP with timeouts, and TCP, TLS and Unix sockets as buffered streams.
  *
  * ```ts
  * import { IpMessage, IpMessageServer } from "@ptypes/core/inet";
@@ -14,6 +14,7 @@
  *
  * @module
  */
+export * from "./conn_stream.ts";
 export * from "./duplex_stream.ts";
 export * from "./ip_address.ts";
 export * from "./ip_message.ts";

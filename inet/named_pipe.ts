@@ -1,7 +1,8 @@
 import { IO_CONNECTING } from "../streams/constants.ts";
 import { pipePath, unsettled } from "./_connections/socket_file.ts";
+import { refuseTls } from "./_connections/tls.ts";
 import { DuplexStream } from "./duplex_stream.ts";
-import type { SocketOptions } from "./types.ts";
+import type { Conn, SocketOptions } from "./types.ts";
 
 /**
  * A Unix socket as a buffered stream. It needs `--allow-read`, `--allow-write` and `--allow-net`.
@@ -27,6 +28,7 @@ export class NamedPipe extends DuplexStream {
   /** Makes a closed stream. A name without a slash lives in `/tmp`. */
   constructor(pipeName: string, options?: SocketOptions) {
     super(options);
+    refuseTls({ streamName: pipeName, stream: this }, options);
     this.#pipeName = pipeName;
   }
 
@@ -46,7 +48,7 @@ export class NamedPipe extends DuplexStream {
   }
 
   /** Connects, once any server of this process has finished taking the path over. */
-  protected override async connect(signal: AbortSignal): Promise<Deno.Conn> {
+  protected override async connect(signal: AbortSignal): Promise<Conn> {
     const path = pipePath(this, this.#pipeName);
     this.setStatus(IO_CONNECTING);
     await unsettled.get(path);

@@ -34,3 +34,48 @@ export interface MulticastMembership {
 
 /** How a stream socket reads, writes and waits. The default `limit` is 16 MiB. */
 export type SocketOptions = InOptions & OutOptions & WaitOptions;
+
+/** How a client checks a server, and what it offers. Certificates are always checked. */
+export interface TlsOptions {
+  /** Issuers to trust besides the runtime's own, as PEM text. */
+  caCerts?: string[];
+  /** The name that the certificate must hold; by default the peer as it was given. */
+  hostname?: string;
+  /** The protocols to offer, such as `"h2"`, the preferred one first. */
+  alpnProtocols?: string[];
+}
+
+/** How an {@linkcode IpStream} connects, reads, writes and waits. */
+export interface IpStreamOptions extends SocketOptions {
+  /** Whether `open()` starts TLS, and how. */
+  tls?: boolean | TlsOptions;
+  /** Whether the system probes an idle connection, so that a dead peer is noticed. */
+  keepAlive?: boolean;
+}
+
+/** A connection. It is Deno's `Conn`, spelt out so that the types check where there is no Deno. */
+export interface Conn extends Disposable {
+  /** The address of this end. */
+  readonly localAddr:
+    | { transport: "tcp" | "udp"; hostname: string; port: number }
+    | { transport: "unix" | "unixpacket"; path: string }
+    | { transport: "vsock"; cid: number; port: number };
+  /** The address of the peer. */
+  readonly remoteAddr: Conn["localAddr"];
+  /** The input as a web stream. */
+  readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
+  /** The output as a web stream. */
+  readonly writable: WritableStream<Uint8Array>;
+  /** Fills part of `p` and returns the count, or `null` at the end. */
+  read(p: Uint8Array): Promise<number | null>;
+  /** Takes some or all of `p` and returns the count. */
+  write(p: Uint8Array): Promise<number>;
+  /** Tells the peer that no more will come. */
+  closeWrite(): Promise<void>;
+  /** Closes both directions. */
+  close(): void;
+  /** Has a pending read keep the process alive. */
+  ref(): void;
+  /** Lets the process exit although a read is pending. */
+  unref(): void;
+}

@@ -1,6 +1,6 @@
 import { isMapped, parseIp } from "./ip_text.ts";
 import { IpAddress } from "../ip_address.ts";
-import type { Endpoint } from "../types.ts";
+import type { Conn, Endpoint } from "../types.ts";
 
 /** `host:port`, for messages. */
 export function endpointName(host: IpAddress | string | undefined, port: number): string {
@@ -25,7 +25,7 @@ export function reportedIp(hostname: string): IpAddress {
   return ip.family === 6 && isMapped(ip.toBytes()) ? new IpAddress(ip.toBytes().subarray(12)) : ip;
 }
 
-export function toEndpoint(address: Deno.Addr): Endpoint {
+export function toEndpoint(address: Conn["localAddr"]): Endpoint {
   const { hostname, port } = address as Deno.NetAddr;
   return { ip: reportedIp(hostname), port };
 }

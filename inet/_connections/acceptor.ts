@@ -1,23 +1,24 @@
 import { errorCode, failure, type Named } from "../../streams/_internal.ts";
-import { accepted } from "./accepted.ts";
 import { Inbox } from "../_waiting/inbox.ts";
 import type { DuplexStream } from "../duplex_stream.ts";
+import type { Conn } from "../types.ts";
+import { wirings } from "./wiring.ts";
 
 /** Failures that pass once other connections have closed. */
 const OUT_OF_HANDLES = ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM"];
 
 /** The listeners of a TCP or Unix server, and every rule of turning connections into streams. */
 export class Acceptor<Stream extends DuplexStream> {
-  readonly inbox: Inbox<Deno.Conn>;
+  readonly inbox: Inbox<Conn>;
   readonly #owner: Named;
-  readonly #toStream: (conn: Deno.Conn) => Stream;
+  readonly #toStream: (conn: Conn) => Stream;
   readonly #signal: AbortSignal | undefined;
 
   /** `toStream` makes a closed stream. `signal` ends the waits of `serve` too. */
   constructor(
     owner: Named,
     checkReady: () => void,
-    toStream: (conn: Deno.Conn) => Stream,
+    toStream: (conn: Conn) => Stream,
     signal: AbortSignal | undefined,
   ) {
     this.inbox = new Inbox(owner, checkReady);
@@ -35,11 +36,11 @@ export class Acceptor<Stream extends DuplexStream> {
       throw failure(this.#owner, "EINVAL", "serve() takes only numbers, and returns the stream");
     }
     const patience = { timeout, signal: this.#signal, otherwise: null };
-    const conn = await this.inbox.take<Deno.Conn | null>(number, patience, (conn) => conn);
+    const conn = await this.inbox.take<Conn | null>(number, patience, (conn) => conn);
     if (conn === null) return null;
     try {
       const stream = this.#toStream(conn);
-      accepted.set(stream, conn);
+      wirings.get(stream)!.accepted = conn;
       // The connection is made: no timeout, however short, may lose it now.
       const { timeout } = stream;
       stream.timeout = -1;

@@ -5,6 +5,7 @@ import type { Host } from "../_addresses/host.ts";
 import { checkHostName } from "../_addresses/look_up.ts";
 import { checkPort, requireDeno } from "../_errors/checks.ts";
 import { socketError } from "../_errors/look_up_error.ts";
+import type { Conn } from "../types.ts";
 
 /**
  * Connects, and announces the statuses on the way. A name is left to Deno, which looks it up once,
@@ -16,7 +17,7 @@ export async function connectTcp(
   port: number,
   signal: AbortSignal,
   announce: (status: number) => void,
-): Promise<Deno.TcpConn> {
+): Promise<Conn> {
   requireDeno(owner);
   checkPort(owner, port, 1);
   announce(IO_RESOLVING);
@@ -53,12 +54,17 @@ function connect(hostname: string, port: number, signal: AbortSignal): Promise<D
   return Deno.connect({ hostname, port, signal: stop });
 }
 
-/** Turns off Nagle's algorithm: the stream gathers small writes itself. */
-export function withoutDelay(conn: Deno.TcpConn): Deno.TcpConn {
+/** Turns off Nagle's algorithm, if `conn` can: the stream gathers small writes itself. */
+export function withoutDelay(conn: Conn): Conn {
+  turnOn(conn, "setNoDelay");
+  return conn;
+}
+
+/** Turns on an option that only a plain TCP connection has. */
+export function turnOn(conn: Conn, option: "setNoDelay" | "setKeepAlive"): void {
   try {
-    conn.setNoDelay();
+    (conn as Partial<Deno.TcpConn>)[option]?.(true);
   } catch {
     // The peer has reset the connection already, which the first read or write reports.
   }
-  return conn;
 }

@@ -1,25 +1,27 @@
-import { errorCode } from "../../streams/_internal.ts";
 import { AsyncOutStream } from "../../streams/async_out_stream.ts";
 import { IO_WRITING } from "../../streams/constants.ts";
 import type { AsyncSink } from "../../streams/types.ts";
 import type { SocketOptions } from "../types.ts";
+import type { Link } from "./link.ts";
 
 /** What the writing half of a socket needs of the reading half. */
 export interface ReadingHalf {
   name(): string;
-  connection(): Promise<Deno.Conn>;
+  link(): Promise<Link>;
   /** Whether a read is waiting, perhaps for the answer to what is still buffered. */
   isWaiting(): boolean;
+  isClosing(): boolean;
   onWriting(): void;
 }
 
 /** The output side of a socket. Closing it shuts down that direction alone. */
 export class WritingHalf extends AsyncOutStream {
   readonly #other: ReadingHalf;
+  #opening: Promise<this> | undefined;
 
   constructor(other: ReadingHalf, options: SocketOptions) {
     // The reading half listens to the signal, and cancels both.
-    super(() => other.connection().then(toSink), {
+    super(() => other.link().then((link) => this.#toSink(link)), {
       ...options,
       signal: undefined,
       autoClose: true,
@@ -31,8 +33,17 @@ export class WritingHalf extends AsyncOutStream {
     return this.#other.name();
   }
 
+  override open(): Promise<this> {
+    return this.#opening = super.open();
+  }
+
   override sendIfUrgent(): void {
     super.sendIfUrgent();
+  }
+
+  /** Flushes, and runs `step` after the last of those bytes is written and before any later one. */
+  async flushThen(step: () => void): Promise<void> {
+    await Promise.all([this.flush(), this.call(() => (this.active && step(), true))]);
   }
 
   protected override get isUrgent(): boolean {
@@ -43,15 +54,14 @@ export class WritingHalf extends AsyncOutStream {
     super.setStatus(code);
     if (code === IO_WRITING) this.#other.onWriting();
   }
-}
 
-function toSink(conn: Deno.Conn): AsyncSink & { close(): Promise<void> } {
-  return {
-    write: (p: Uint8Array) => conn.write(p),
-    close: () =>
-      conn.closeWrite().catch((error) => {
-        // Every byte was handed over, and the peer has since hung up.
-        if (errorCode(error) !== "ENOTCONN") throw error;
-      }),
-  };
+  #toSink(link: Link): AsyncSink & { close(): Promise<void> | undefined } {
+    return {
+      // The calls that were made while it opened get their turn first: one may be `flushThen`.
+      write: (p: Uint8Array) =>
+        this.active ? link.write(p) : this.#opening!.then(() => link.write(p)),
+      // A stream that closes with nothing more to send does not wait for a handshake.
+      close: () => link.hold && this.#other.isClosing() ? undefined : link.closeWrite(),
+    };
+  }
 }

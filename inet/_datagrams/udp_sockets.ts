@@ -2,6 +2,7 @@ import {
   cancellation,
   checkBuffer,
   checkCount,
+  checkOptions,
   encodeText,
   errorCode,
   failure,
@@ -13,7 +14,7 @@ import type { WaitOptions } from "../../streams/types.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
 import { endpointName } from "../_addresses/address.ts";
 import type { Target } from "../_addresses/host.ts";
-import { checkOptions, checkPort } from "../_errors/checks.ts";
+import { checkPort } from "../_errors/checks.ts";
 import { Inbox, noSocket } from "../_waiting/inbox.ts";
 import { IpAddress } from "../ip_address.ts";
 import type { Endpoint } from "../types.ts";
@@ -139,11 +140,12 @@ export class UdpSockets {
   }
 
   #patience(options: WaitOptions | undefined): Patience<never> {
-    if (!checkOptions(this.#owner, options)) return FOR_EVER;
+    if (options === undefined) return FOR_EVER;
     if (options instanceof IpAddress) {
       throw failure(this.#owner, "EINVAL", "An address cannot be filled in; call receiveFrom()");
     }
-    return { timeout: options!.timeout ?? -1, signal: options!.signal };
+    const { timeout, signal } = checkOptions({ name: "receive" }, options);
+    return { timeout: timeout ?? -1, signal };
   }
 
   /** Only trying tells whether a socket on `::` speaks IPv4. If it does not, another must. */

@@ -12,12 +12,6 @@ export function checkPort(owner: Named, port: number, least: 0 | 1): number {
   throw failure(owner, "EINVAL", `Set the port to an integer from ${least} to 65535, not ${port}`);
 }
 
-/** Returns `options` unless it is a bare value, such as a port or a timeout, that nothing would read. */
-export function checkOptions<T>(owner: Named, options: T): T {
-  if (options === undefined || typeof options === "object") return options;
-  throw failure(owner, "EINVAL", `The options must be an object, not ${String(options)}`);
-}
-
 /** Returns `flag` if it is a boolean; otherwise throws `EINVAL`. */
 export function checkFlag(owner: Named, flag: boolean, name: string): boolean {
   if (typeof flag === "boolean") return flag;
