@@ -16,7 +16,8 @@ import type { Conn, SocketOptions } from "./types.ts";
  * import { assertEquals } from "@std/assert";
  *
  * using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
- * await using near = await new ConnStream(await Deno.connect(listener.addr)).open();
+ * const conn = await Deno.connect({ hostname: "127.0.0.1", port: listener.addr.port });
+ * await using near = await new ConnStream(conn).open();
  * await using far = await new ConnStream(await listener.accept()).open();
  * await near.putLine("hello");
  * await near.closeWrite();
