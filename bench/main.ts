@@ -11,6 +11,7 @@ import { asyncLineJob, lineJob, tokenJob } from "./scan_jobs.ts";
 import { stringJobs } from "./string_jobs.ts";
 import { tcpJobs } from "./tcp_jobs.ts";
 import { udpJobs } from "./udp_jobs.ts";
+import { useEveryOutput, writeJobs } from "./write_jobs.ts";
 
 const dir = Deno.makeTempDirSync();
 const made = new Set<string>();
@@ -41,6 +42,10 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(putfJob(`${dir}/putf`));
   },
   mix: raceSprintfMix,
+  async write() {
+    await useEveryOutput(`${dir}/written`);
+    for (const job of writeJobs(log(130), `${dir}/written`)) await race(job);
+  },
   async udp() {
     for (const job of udpJobs) await race(job);
   },
