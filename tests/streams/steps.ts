@@ -1,6 +1,6 @@
 // Runs the steps of the scan vectors, and of the property tests, on any input stream.
 import { AsyncInStream, type InStream, StreamError } from "../../mod.ts";
-import { fromRaw } from "../support.ts";
+import { fromRaw, utf8 } from "../support.ts";
 
 export type Step = [method: string, ...args: (string | number)[]];
 
@@ -44,4 +44,16 @@ export function channel(...chunks: (Uint8Array | null)[]) {
 
 export async function* byteByByte(data: Uint8Array) {
   for (const byte of data) yield Uint8Array.of(byte);
+}
+
+/** An open stream on a channel that the test feeds. `null` ends it, and an error breaks it. */
+export async function fedStream(options = {}) {
+  let channel: ReadableStreamDefaultController<Uint8Array>;
+  const source = new ReadableStream<Uint8Array>({ start: (given) => void (channel = given) });
+  const feed = (next: string | Error | null) => {
+    if (typeof next === "string") channel.enqueue(utf8(next));
+    else if (next === null) channel.close();
+    else channel.error(next);
+  };
+  return Object.assign(await new AsyncInStream(source, options).open(), { feed });
 }
