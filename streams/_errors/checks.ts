@@ -2,9 +2,11 @@ import { failure, type Named } from "./failure.ts";
 
 /** Returns `value` if it is a whole number from 0 to `most`; otherwise throws `EINVAL`. */
 export function checkCount(stream: Named, value: number, name: string, most = Infinity): number {
-  if (value >= 0 && value <= most && Math.floor(value) === value) return value;
+  const isWhole = typeof value === "number" && Math.floor(value) === value;
+  if (isWhole && value >= 0 && value <= most) return value;
   const range = most === Infinity ? "that is not negative" : `from 0 to ${most}`;
-  throw failure(stream, "EINVAL", `The ${name} must be a whole number ${range}, not ${value}`);
+  const given = typeof value === "number" ? value : `the ${typeof value} ${String(value)}`;
+  throw failure(stream, "EINVAL", `The ${name} must be a whole number ${range}, not ${given}`);
 }
 
 /** Returns `value` if it is one of `allowed`; otherwise throws `EINVAL`. */

@@ -1,5 +1,6 @@
 // The rules for where a stream stands.
 
+import { isStandardInput } from "../_errors/failure.ts";
 import type { SeekRequest } from "../_media/seek.ts";
 import { IO_END } from "../constants.ts";
 import type { Hold } from "./hold.ts";
@@ -34,7 +35,7 @@ export function location(buffer: InputBuffer): { line: number; column: number } 
   if (buffer.counter !== undefined) {
     throw buffer.error("EINVAL", "The line is not known after a seek, other than to the start");
   }
-  const how = buffer.stream.streamName === "<stdin>"
+  const how = isStandardInput(buffer.stream)
     ? "; for standard input, use new InStream(Deno.stdin, { countLines: true })"
     : "";
   throw buffer.error("EINVAL", `location needs the option countLines: true${how}`);

@@ -3,6 +3,7 @@
 import { codeOf, INCOMPLETE, INVALID, packChar, sizeOf } from "../../strings/_internal.ts";
 import { UTF8 } from "../_encodings/codec.ts";
 import { encodingName } from "../_encodings/encoding.ts";
+import { isStandardInput } from "../_errors/failure.ts";
 import type { StreamError } from "../stream_error.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 
@@ -50,9 +51,12 @@ export function invalidAt(buffer: InputBuffer, at: number): StreamError {
   if (encoding.refusal !== undefined) {
     return buffer.error("EILSEQ", `Cannot read text at ${where}. ${encoding.refusal}`);
   }
-  const example = buffer.codec === UTF8 ? ', such as "windows-1252"' : "";
-  const advice = `name the right one in the encoding option or property${example}, or set ` +
-    `invalidText to "replace"`;
+  const example = buffer.codec === UTF8 ? '"windows-1252"' : "label";
+  // The options of `pin` are not the user's to give.
+  const advice = isStandardInput(buffer.stream)
+    ? `name the right one, as in pin.encoding = ${example}, or set pin.invalidText = "replace"`
+    : `name the right one in the encoding option, as in { encoding: ${example} }, or set the ` +
+      `option { invalid: "replace" }`;
   const name = encodingName(encoding).toUpperCase();
   return buffer.error("EILSEQ", `Invalid ${name} at ${where}; ${advice}`);
 }

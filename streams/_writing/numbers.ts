@@ -64,6 +64,6 @@ export function numberRefusal(stream: Named, type: string, value: unknown): Erro
 }
 
 export function unknownNumberType(stream: Named, type: unknown): Error {
-  const known = `u8, i8, or one of ${SIZES.join(" ")} with be or le`;
+  const known = `u8, i8, or one of ${SIZES.join(" ")} with be or le, as in u32be`;
   return failure(stream, "EINVAL", `A number type is ${known}, not ${String(type)}`);
 }

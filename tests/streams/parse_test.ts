@@ -194,6 +194,7 @@ describe("parse", PURE, () => {
       return Array.from({ length: size }, () => (parsed++, reply(cursor)));
     });
     port1.close();
+    port2.close();
     assertEquals(items.length, count);
     // A run for each of the 2,740 pieces would parse the message 1,370 times over.
     assertLess(parsed / count, 30);

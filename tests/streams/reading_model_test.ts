@@ -129,7 +129,10 @@ async function expectations({ data, encoding, calls, lineEnd }: Case) {
   const model = Object.assign(new ReadingModel(data, encoding), { lineEnd });
   const scanf = model.scanf.bind(model);
   let isJudged = true;
-  model.scanf = (format) => (isJudged &&= model.isValid) ? scanf(format) : null;
+  model.scanf = (format) => {
+    isJudged &&= model.isValid;
+    return isJudged ? scanf(format) : null;
+  };
   const judged: [Call, unknown][] = [];
   for (const call of [...calls, ["location"], ["readAll"]] as Call[]) {
     const { at } = model;
