@@ -1,0 +1,123 @@
+import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
+import { describe, it } from "@std/testing/bdd";
+import { reply } from "../../examples/redis/reply.ts";
+import { send } from "../../examples/redis/send.ts";
+import { AsyncInStream, InFile, InMemory, IpStream } from "../../mod.ts";
+import {
+  deno,
+  hasProgram,
+  LOOPBACK_PROCESSES,
+  PURE,
+  raw,
+  rejectsCode,
+  ROOT,
+  run,
+  start,
+  tempDir,
+  throwsCode,
+  utf8,
+} from "../support.ts";
+
+/** Starts a real Redis that logs each write to an append-only file. */
+async function startRedis() {
+  const dir = tempDir();
+  const probe = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  probe.close();
+  const { port } = probe.addr;
+  const flags = `--bind 127.0.0.1 --port ${port} --appendonly yes --appendfsync always`.split(" ");
+  const child = start(["redis-server", ...flags, "--save", "", "--dir", dir.path]);
+  const log = await new AsyncInStream(child.stdout).open();
+  assert(await log.skipUntil("Ready to accept connections"), "Redis did not start");
+  return {
+    port,
+    connect: (timeout = 10_000) => new IpStream("127.0.0.1", port, { timeout }).open(),
+    /** Before version 7, Redis kept one file and no folder. */
+    appendOnlyFile: [...Deno.readDirSync(dir.path)].some(({ isDirectory }) => isDirectory)
+      ? dir.file("appendonlydir/appendonly.aof.1.incr.aof")
+      : dir.file("appendonly.aof"),
+    async [Symbol.asyncDispose]() {
+      child.kill("SIGKILL");
+      await Promise.all([child.status, log.close(), child.stderr.cancel(), child.stdin.close()]);
+      dir[Symbol.dispose]();
+    },
+  };
+}
+
+const main = (...args: string[]) =>
+  run(
+    deno("run", "--allow-read", "--allow-net=127.0.0.1", `${ROOT}examples/redis/main.ts`, ...args),
+  );
+
+describe("the Redis parser", PURE, () => {
+  const MESSAGE = raw("*6\r\n+OK\r\n:-9007199254740993\r\n$3\r\n\xff\r\n\r\n$-1\r\n*-1\r\n*0\r\n");
+
+  it("reads every kind of reply, and no prefix of one", () => {
+    const expected = ["OK", -9007199254740993n, raw("\xff\r\n"), null, null, []];
+    assertEquals(new InMemory(MESSAGE).open().parse(reply), expected);
+    for (let size = 0; size < MESSAGE.length; size++) {
+      throwsCode("ENODATA", () => new InMemory(MESSAGE.slice(0, size)).open().parse(reply));
+    }
+  });
+
+  it("names what is wrong with a bad reply", () => {
+    const cases = [
+      ["HTTP/1.1 400", 'cannot start with "H"'],
+      ["$\r\n", 'Not an integer: ""'],
+      [":1e3\r\n", 'Not an integer: "1e3"'],
+      ["*-2\r\n", "cannot have -2 items"],
+      ["$-2\r\n", "not -2"],
+      ["$1099511627776\r\n", "above the limit"],
+      ["$1\r\nab\r\n", 'Expected "\\r\\n" at offset 5'],
+    ];
+    for (const [text, reason] of cases) {
+      assertThrows(() => new InMemory(text).open().parse(reply), Error, reason);
+    }
+  });
+});
+
+describe("the Redis client", { ...LOOPBACK_PROCESSES, ignore: !hasProgram("redis-server") }, () => {
+  it("stores binary values, and reads them back from the socket and the file", async () => {
+    await using server = await startRedis();
+    await using redis = await server.connect();
+    const large = Uint8Array.from({ length: 3_000_000 }, (_, i) => i * 7 % 256);
+    const values = [raw(""), raw("\r\n$-1\r\n\0\xff\xfe"), large];
+    for (const value of values) {
+      assertEquals(await send(redis, ["SET", "clé", value]), "OK");
+      assertEquals(await send(redis, ["GET", "clé"]), value);
+    }
+    using file = new InFile(server.appendOnlyFile).open();
+    assertEquals([...file.parseAll(reply)], [
+      [utf8("SELECT"), utf8("0")],
+      ...values.map((value) => [utf8("SET"), utf8("clé"), value]),
+    ]);
+  });
+
+  it("gives each of 20,000 pipelined commands its own reply", async () => {
+    await using server = await startRedis();
+    await using redis = await server.connect(60_000);
+    const texts = Array.from({ length: 20_000 }, (_, i) => `${i}`.repeat(i % 40));
+    const replies = await Promise.all(texts.map((text) => send(redis, ["ECHO", text])));
+    assertEquals(replies, texts.map(utf8));
+  });
+
+  it("never takes a late reply for that of the next command", async () => {
+    await using server = await startRedis();
+    await using redis = await server.connect();
+    redis.timeout = 20;
+    await rejectsCode("ETIMEDOUT", send(redis, ["BLPOP", "empty", "0"]));
+    await rejectsCode("EBADF", send(redis, ["PING"]));
+  });
+
+  it("prints replies, and then the commands in the append-only file", async () => {
+    await using server = await startRedis();
+    const commands = ["RPUSH list a é", "LRANGE list 0 -1", "GET none", "INCR list"];
+    const { code, out } = await main(String(server.port), ...commands);
+    assertEquals(code, 0);
+    assertStringIncludes(out, '2\n["a" "\\xc3\\xa9"]\nnull\n(error) WRONGTYPE ');
+    assertEquals(await main(server.appendOnlyFile), {
+      code: 0,
+      out: '["SELECT" "0"]\n["RPUSH" "list" "a" "\\xc3\\xa9"]\n',
+      err: "",
+    });
+  });
+});
