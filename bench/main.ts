@@ -6,11 +6,14 @@ import { pout } from "../mod.ts";
 import { putfJob, raceSprintfMix, sprintfJob } from "./format_jobs.ts";
 import { generateLog, type LogOptions } from "./generate_log.ts";
 import { reportGrowth, reportRetention } from "./memory.ts";
+import { parseJob } from "./parse_jobs.ts";
 import { race } from "./race.ts";
+import { lineNeighbourJobs, openFileJob, reportMemoryStreams, smallReadJobs } from "./read_jobs.ts";
 import { asyncLineJob, lineJob, tokenJob } from "./scan_jobs.ts";
 import { stringJobs } from "./string_jobs.ts";
 import { tcpJobs } from "./tcp_jobs.ts";
 import { udpJobs } from "./udp_jobs.ts";
+import { useEveryInput } from "./use_every_input.ts";
 import { useEveryOutput, writeJobs } from "./write_jobs.ts";
 
 const dir = Deno.makeTempDirSync();
@@ -37,13 +40,24 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
   },
   async: () => race(asyncLineJob(log(130))),
   tokens: () => race(tokenJob(log(130))),
+  async read() {
+    for (const job of [...smallReadJobs(log(130)), ...lineNeighbourJobs(log(130))]) await race(job);
+  },
+  async open() {
+    await race(openFileJob(log(0.002)));
+    reportMemoryStreams(log(10));
+  },
+  async parse() {
+    await race(parseJob("parseAll of 300,000 Redis messages", 65_536));
+    await race(parseJob("The same, 10% of values not ASCII", 65_536, 0.1));
+    await race(parseJob("The same, in pieces of 1,460 bytes", 1460));
+  },
   async format() {
     await race(sprintfJob());
     await race(putfJob(`${dir}/putf`));
   },
   mix: raceSprintfMix,
   async write() {
-    await useEveryOutput(`${dir}/written`);
     for (const job of writeJobs(log(130), `${dir}/written`)) await race(job);
   },
   async udp() {
@@ -70,6 +84,8 @@ try {
     Deno.build.target,
     navigator.hardwareConcurrency,
   );
+  await useEveryInput(log(10, { wideShare: 0.1 }));
+  await useEveryOutput(`${dir}/written`);
   for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(GROUPS)) {
     if (!Object.hasOwn(GROUPS, name)) {
       throw new Error(`The groups are ${Object.keys(GROUPS).join(", ")}`);
