@@ -1,5 +1,5 @@
 import type { FormatArgs } from "../format/format_args.ts";
-import { checkOptions, unreadBytes } from "../streams/_internal.ts";
+import { checkOptions, refuseInsideParser, unreadBytes } from "../streams/_internal.ts";
 import { AsyncInStream } from "../streams/async_in_stream.ts";
 import type { AsyncOutStream } from "../streams/async_out_stream.ts";
 import { IO_CLOSED, IO_CONNECTED, IO_WRITING } from "../streams/constants.ts";
@@ -54,6 +54,7 @@ export abstract class DuplexStream extends AsyncInStream {
       link: async () => await (this.#connecting ?? this.#link),
       isWaiting: () => this.isWaiting,
       isClosing: () => this.isClosing,
+      refuseInsideParser: () => refuseInsideParser(this),
       onWriting: () => this.active && this.setStatus(IO_WRITING),
     }, options);
     wirings.set(this, this.#wiring);
@@ -147,9 +148,9 @@ export abstract class DuplexStream extends AsyncInStream {
   }
 
   /** Flushes, and tells the peer that no more will come. Reading goes on. */
-  async closeWrite(): Promise<void> {
-    this.ensureOpen();
-    await this.#out[Symbol.asyncDispose]();
+  closeWrite(): Promise<void> {
+    refuseInsideParser(this);
+    return this.#closeWrite();
   }
 
   /** Drops buffered output, rejects the pending calls of both halves, and closes. */
@@ -207,6 +208,11 @@ export abstract class DuplexStream extends AsyncInStream {
   get #link(): Link {
     if (this.#wiring.link === undefined) this.ensureOpen();
     return this.#wiring.link!;
+  }
+
+  async #closeWrite(): Promise<void> {
+    this.ensureOpen();
+    await this.#out[Symbol.asyncDispose]();
   }
 
   /** Starts to drop the input, unless the connection is still being made or upgraded. */

@@ -7,7 +7,7 @@ import { joinMulticast } from "./_datagrams/multicast.ts";
 import { bindOtherFamily } from "./_datagrams/other_family.ts";
 import { type Origin, type Route, UdpSockets } from "./_datagrams/udp_sockets.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
-import type { Endpoint, MulticastMembership, ServerDatagram } from "./types.ts";
+import type { Endpoint, ServerDatagram } from "./types.ts";
 
 /**
  * A UDP server on one or more addresses. It needs `--unstable-net`, and `--allow-net` for the
@@ -158,11 +158,18 @@ export class IpMessageServer implements Disposable {
   /**
    * Joins a group on each bound socket of its family. `iface` is the address of an interface for
    * IPv4, and its index for IPv6; by default the system chooses.
+   *
+   * `setTtl` takes 0 to 255 hops, and is `ENOTSUP` for IPv6. `setLoopback` sets whether this machine
+   * hears its own multicasts, as it does at first. Both hold for all that those sockets send.
    */
   joinMulticast(
     group: IpAddress | string,
     iface?: IpAddress | string | number,
-  ): Promise<MulticastMembership> {
+  ): Promise<{
+    leave(): Promise<void>;
+    setTtl(hops: number): Promise<void>;
+    setLoopback(on: boolean): Promise<void>;
+  }> {
     return joinMulticast(this, this.#sockets, group, iface);
   }
 

@@ -1,3 +1,4 @@
+import { refuseInsideParser } from "../streams/_internal.ts";
 import { endpointName, toEndpoint } from "./_addresses/address.ts";
 import { Host } from "./_addresses/host.ts";
 import { connectTcp, turnOn } from "./_connections/tcp.ts";
@@ -111,7 +112,17 @@ export class IpStream extends DuplexStream {
    * It is `EINVAL`, and changes nothing, under TLS, on an accepted stream, or while a read is pending
    * after a timeout or a false `waitFor`. Any other failure closes the stream.
    */
-  async startTls(options?: TlsOptions): Promise<void> {
+  startTls(options?: TlsOptions): Promise<void> {
+    refuseInsideParser(this);
+    return this.#startTls(options);
+  }
+
+  /** Looks up the peer and connects. */
+  protected override connect(signal: AbortSignal): Promise<Conn> {
+    return connectTcp(this, this.#peer, this.#port, signal, (code) => this.setStatus(code));
+  }
+
+  async #startTls(options: TlsOptions | undefined): Promise<void> {
     const upgrade = new Upgrade(this, wirings.get(this)!, {
       isWaiting: this.isWaiting,
       call: (attempt) => this.call(() => (this.ensureOpen(), attempt())),
@@ -122,11 +133,6 @@ export class IpStream extends DuplexStream {
       },
     }, this.#forPeer(checkTlsOptions(this, options)));
     await upgrade.run(this.out as WritingHalf);
-  }
-
-  /** Looks up the peer and connects. */
-  protected override connect(signal: AbortSignal): Promise<Conn> {
-    return connectTcp(this, this.#peer, this.#port, signal, (code) => this.setStatus(code));
   }
 
   #forPeer(options: TlsOptions): TlsOptions {

@@ -22,16 +22,6 @@ export interface ServerDatagram extends Datagram {
   reply(data: PStringLike, count?: number): Promise<void>;
 }
 
-/** A server's place in a multicast group. The settings hold for all that its sockets send. */
-export interface MulticastMembership {
-  /** Leaves the group. */
-  leave(): Promise<void>;
-  /** Sets how many hops a multicast may travel, from 0 to 255. For an IPv6 group it is `ENOTSUP`. */
-  setTtl(hops: number): Promise<void>;
-  /** Sets whether this machine hears its own multicasts, as it does at first. */
-  setLoopback(on: boolean): Promise<void>;
-}
-
 /** How a stream socket reads, writes and waits. The default `limit` is 16 MiB. */
 export type SocketOptions = InOptions & OutOptions & WaitOptions;
 

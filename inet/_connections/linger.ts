@@ -13,6 +13,9 @@ const QUIET = 1000;
 const MOST = 5000;
 const LEAST = 20;
 
+/** The milliseconds that a peer which has said nothing yet is given to begin. */
+const GREETING = 50;
+
 /** Output of this size fits the peer's own buffer, so it arrives whether the peer reads or not. */
 const SMALL = 64 * 1024;
 
@@ -23,7 +26,7 @@ let bin: Uint8Array | undefined;
 export class Linger {
   readonly #owner: Named;
   readonly #link: Link;
-  /** Whether input has come that nobody read, or is on its way. */
+  /** Whether input has come that nobody read. */
   #hasUnread: boolean;
   #heardAt = 0;
   #onEnd: () => void = ignore;
@@ -32,8 +35,7 @@ export class Linger {
   constructor(owner: Named, link: Link, hasUnread: boolean) {
     this.#owner = owner;
     this.#link = link;
-    // A server sends session tickets after the handshake, and before anything else.
-    this.#hasUnread = hasUnread || (isTls(link.conn) && link.received === 0);
+    this.#hasUnread = hasUnread;
     link.onDropped = () => {
       if (link.end !== undefined) return this.#onEnd();
       this.#hasUnread = true;
@@ -51,9 +53,9 @@ export class Linger {
   async finish(timeout: number): Promise<void> {
     const link = this.#link;
     if (link.sent === 0 || this.#isEnded) return;
-    if (!this.#hasUnread) await pollSockets();
-    if (!this.#hasUnread) return;
     const most = timeout === -1 ? MOST : Math.max(LEAST, Math.min(timeout, MOST));
+    if (!this.#hasUnread) await this.#lookForInput(most);
+    if (!this.#hasUnread) return;
     const isOver = await this.#endOrSilence(Math.min(QUIET, most / 2), most);
     if (link.sent <= SMALL) return;
     const { error } = link.end ?? {};
@@ -66,6 +68,17 @@ export class Linger {
 
   get #isEnded(): boolean {
     return this.#link.end !== undefined;
+  }
+
+  /**
+   * Lets input show that the system holds. The system takes megabytes of output at once, which can be
+   * before the peer's greeting has come; and a TLS server sends tickets after the handshake.
+   */
+  #lookForInput(most: number): Promise<unknown> {
+    const { conn, received, sent, handshakeTime } = this.#link;
+    if (received > 0 || (sent <= SMALL && !isTls(conn))) return pollSockets();
+    const wait = Math.min(GREETING + handshakeTime, most);
+    return this.#endOrSilence(wait, wait);
   }
 
   #read(): void {

@@ -7,6 +7,8 @@ export class Link {
   conn: Conn;
   readonly isAccepted: boolean;
   alpnProtocol: string | undefined;
+  /** The milliseconds that the handshake took, which is at least one round trip. */
+  handshakeTime = 0;
   /** How many bytes have been read, since TLS began if it has, and how many written. */
   received = 0;
   sent = 0;
@@ -55,7 +57,9 @@ export class Link {
         if (this.#isClosed) this.close();
       }
       if (!isTls(this.conn)) return;
+      const start = performance.now();
       this.alpnProtocol = (await this.conn.handshake()).alpnProtocol ?? undefined;
+      this.handshakeTime = performance.now() - start;
     } catch (error) {
       throw tlsFailure(this.#owner, "The TLS handshake failed", error);
     }

@@ -25,8 +25,10 @@ export class Upgrade {
   readonly #reading: ReadingSide;
   readonly #options: TlsOptions;
   #step: "flushing" | "flushed" | "awaiting LF" | "shaking" | "secure" = "flushing";
-  /** Present once its turn has come and it was not refused. From then on a failure closes. */
+  /** Present once its turn has come and it was not refused. */
   #link: Link | undefined;
+  /** Any other failure closes the stream, so that later output cannot leave as plain text. */
+  #isRefused = false;
   #failure: { error: unknown } | undefined;
   #aborting: Promise<void> | undefined;
   #endHold: (() => void) | undefined;
@@ -98,6 +100,7 @@ export class Upgrade {
   }
 
   #refusal(why: string): Error {
+    this.#isRefused = true;
     return failure(this.#stream, "EINVAL", `Cannot start TLS on this stream: ${why}`);
   }
 
@@ -120,7 +123,7 @@ export class Upgrade {
     if (!this.#isCurrent) return;
     this.#wiring.upgrade = undefined;
     this.#failure = outcome;
-    if (outcome !== undefined && this.#link !== undefined && this.#link === this.#wiring.link) {
+    if (outcome !== undefined && !this.#isRefused && this.#wiring.link !== undefined) {
       this.#aborting = this.#reading.abort(outcome.error);
     }
     this.#endHold?.();

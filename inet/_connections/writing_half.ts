@@ -1,6 +1,8 @@
 import { AsyncOutStream } from "../../streams/async_out_stream.ts";
 import { IO_WRITING } from "../../streams/constants.ts";
+import type { NumberOf, NumberType } from "../../streams/number_type.ts";
 import type { AsyncSink } from "../../streams/types.ts";
+import type { PStringLike } from "../../strings/pstring.ts";
 import type { SocketOptions } from "../types.ts";
 import type { Link } from "./link.ts";
 
@@ -11,6 +13,8 @@ export interface ReadingHalf {
   /** Whether a read is waiting, perhaps for the answer to what is still buffered. */
   isWaiting(): boolean;
   isClosing(): boolean;
+  /** Throws inside a parser, which may be run again and would then repeat its output. */
+  refuseInsideParser(): void;
   onWriting(): void;
 }
 
@@ -35,6 +39,41 @@ export class WritingHalf extends AsyncOutStream {
 
   override open(): Promise<this> {
     return this.#opening = super.open();
+  }
+
+  override put(text: PStringLike): Promise<void> {
+    this.#other.refuseInsideParser();
+    return super.put(text);
+  }
+
+  override putByte(byte: number): Promise<void> {
+    this.#other.refuseInsideParser();
+    return super.putByte(byte);
+  }
+
+  override putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void> {
+    this.#other.refuseInsideParser();
+    return super.putNumber(type, value);
+  }
+
+  override putLine(text: PStringLike): Promise<void> {
+    this.#other.refuseInsideParser();
+    return super.putLine(text);
+  }
+
+  override vputf(format: string, args: readonly unknown[]): Promise<void> {
+    this.#other.refuseInsideParser();
+    return super.vputf(format, args);
+  }
+
+  override write(buf: Uint8Array, count?: number): Promise<number> {
+    this.#other.refuseInsideParser();
+    return super.write(buf, count);
+  }
+
+  override flush(): Promise<void> {
+    this.#other.refuseInsideParser();
+    return super.flush();
   }
 
   override sendIfUrgent(): void {

@@ -2,8 +2,14 @@ import { checkCount, failure, type Named, toStreamError } from "../../streams/_i
 import { isMulticast, literalIp } from "../_addresses/address.ts";
 import { checkFlag } from "../_errors/checks.ts";
 import type { IpAddress } from "../ip_address.ts";
-import type { MulticastMembership } from "../types.ts";
 import type { UdpSockets } from "./udp_sockets.ts";
+
+/** A server's place in a group. */
+interface Membership {
+  leave(): Promise<void>;
+  setTtl(hops: number): Promise<void>;
+  setLoopback(on: boolean): Promise<void>;
+}
 
 /** One socket's membership, as Deno gives it. That of an IPv6 group has no `setTTL`. */
 interface Joined {
@@ -18,7 +24,7 @@ export async function joinMulticast(
   { all, inbox }: UdpSockets,
   group: IpAddress | string,
   iface: IpAddress | string | number | undefined,
-): Promise<MulticastMembership> {
+): Promise<Membership> {
   inbox.checkNumber(0);
   const invalid = (text: string): Error => failure(owner, "EINVAL", text);
   const ip = literalIp(group);

@@ -6,6 +6,7 @@ import {
   IpAddress,
   ipany,
   ipbcast,
+  IpStream,
   iptostring,
   phostbyaddr,
   phostbyname,
@@ -116,6 +117,14 @@ describe("a look-up", LOOPBACK_PROCESSES, () => {
   it("refuses, without asking, names that the system would read as an address", async () => {
     for (const name of ["", "0", "127.1", "0177.0.0.1", "0x7f000001", "localhost\0x"]) {
       await rejectsCode("ENOTFOUND", phostbyname(name), "Unknown host");
+    }
+  });
+
+  it("names a zone, brackets or a port as the fault, not the spelling", async () => {
+    await rejectsCode("ENOTFOUND", phostbyname("::1%lo"), "with a zone is not supported");
+    await rejectsCode("ENOTFOUND", new IpStream("::1%lo", 9).open(), "with a zone");
+    for (const name of ["[::1]", "localhost:80"]) {
+      await rejectsCode("ENOTFOUND", phostbyname(name), "without brackets or a port");
     }
   });
 

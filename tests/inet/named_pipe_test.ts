@@ -1,7 +1,8 @@
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { NamedPipe, NamedPipeServer } from "../../mod.ts";
+import { ConnStream, NamedPipe, NamedPipeServer } from "../../mod.ts";
 import {
+  delay,
   isLinux,
   isWindows,
   rejectsCode,
@@ -64,6 +65,22 @@ describe("a named pipe", { permissions, ignore: isWindows }, () => {
       await assertServes(server);
       await server.serve(0);
     }
+  });
+
+  it("leaves alone the socket of a successor that binds as soon as it has closed", async () => {
+    using dir = tempDir();
+    const path = dir.file("s");
+    const server = new NamedPipeServer(path);
+    await server.serve(0);
+    server.close();
+    using successor = Deno.listen({ transport: "unix", path });
+    await delay(20);
+    await using client = await new NamedPipe(path).open();
+    await using peer = await new ConnStream(await successor.accept()).open();
+    await client.putNumber("u16be", 258);
+    await client.flush();
+    assertEquals([await peer.readNumber("u16le"), peer.streamName], [513, path]);
+    assertEquals([...Deno.readDirSync(dir.path)].map(({ name }) => name), ["s"]);
   });
 
   it("never removes an ordinary file, or the socket of a live server", async () => {

@@ -1,9 +1,9 @@
-import { assert, assertEquals, assertLess } from "@std/assert";
+import { assert, assertEquals, assertLess, assertMatch, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { once } from "node:events";
 import { connect } from "node:net";
 import * as p from "../../mod.ts";
-import { IpAddress, IpStream, IpStreamServer, type SocketOptions } from "../../mod.ts";
+import { IpAddress, IpStream, IpStreamServer } from "../../mod.ts";
 import {
   delay,
   hasIpv6,
@@ -19,20 +19,7 @@ import {
   utf8,
   works,
 } from "../support.ts";
-
-function listening(options?: SocketOptions, ip = "127.0.0.1") {
-  const server = new IpStreamServer({ eol: "\n", ...options });
-  server.bind(ip, 0);
-  return server;
-}
-
-/** A stream whose peer is a plain Deno connection. */
-async function withRawPeer(options?: SocketOptions) {
-  using server = listening(options);
-  const peer = await Deno.connect({ hostname: "127.0.0.1", port: server.address().port });
-  const stream = (await server.serve())!;
-  return { stream, peer, [Symbol.asyncDispose]: () => (peer[Symbol.dispose](), stream.cancel()) };
-}
+import { client as clientOf, flood, hear, HERE, listening, say, withRawPeer } from "./peers.ts";
 
 async function echo(stream: IpStream) {
   await using client = stream;
@@ -143,6 +130,21 @@ describe("IpStream", LOOPBACK, () => {
     }
   });
 
+  it("leaks no socket when a cancel races the end of its connect", async () => {
+    using server = listening();
+    const serving = (async () => {
+      for await (const stream of server) await stream.cancel();
+    })();
+    for (let turns = 0; turns < 300; turns++) {
+      const client = new IpStream("127.0.0.1", server.address().port);
+      const opening = client.open().catch((error) => assertEquals(error.code, "ECANCELED"));
+      for (let i = 0; i < turns % 75; i++) await new Promise((resolve) => setImmediate(resolve));
+      await Promise.all([client.cancel(), opening]);
+    }
+    server.close();
+    await serving;
+  });
+
   it("gives a line at its CR, and then exactly the body of the next packet", async () => {
     await using ends = await withRawPeer();
     await ends.peer.write(utf8("head\r"));
@@ -202,11 +204,55 @@ describe("IpStream", LOOPBACK, () => {
 
   it("rejects a waiting read and write when it is cancelled", async () => {
     await using ends = await withRawPeer();
-    const pending = [ends.stream.line(), ends.stream.write(new Uint8Array(3e7))].map((call) =>
+    const pending = [ends.stream.line(), flood(ends.stream)].map((call) =>
       rejectsCode("ECANCELED", call)
     );
     await delay(20);
     await Promise.all([...pending, ends.stream.cancel()]);
+  });
+});
+
+describe("setting active on a socket", LOOPBACK, () => {
+  it("connects, with later calls waiting for that, and flushes and closes", async () => {
+    using listener = Deno.listen(HERE);
+    await using stream = clientOf(listener);
+    for (const word of ["one", "two"]) {
+      stream.active = true;
+      const calls = Promise.all([stream.putLine(word), stream.line()]);
+      using peer = await listener.accept();
+      await say(peer, await hear(peer));
+      assertEquals([(await calls)[1], stream.active], [word, true]);
+      await stream.put("last");
+      stream.active = false;
+      assertEquals(await hear(peer), "last");
+    }
+  });
+
+  it("holds writes too until a close that is under way has ended", async () => {
+    using listener = Deno.listen(HERE);
+    await using stream = await clientOf(listener).open();
+    using first = await listener.accept();
+    await stream.put("old");
+    stream.active = false;
+    await stream.close();
+    stream.active = true;
+    await stream.putLine("new");
+    await stream.flush();
+    using second = await listener.accept();
+    assertEquals([await hear(first), await hear(second)], ["old", "new\n"]);
+  });
+
+  it("hands a failure to connect to reads and writes, waiting and later", async () => {
+    const listener = Deno.listen(HERE);
+    listener.close();
+    await using stream = clientOf(listener);
+    stream.active = true;
+    for (let round = 0; round < 2; round++) {
+      const calls = [stream.line(), stream.putLine("a"), stream.flush(), stream.closeWrite()];
+      await Promise.all(calls.map((call) => rejectsCode("ECONNREFUSED", call)));
+      await delay(5);
+    }
+    assertEquals([stream.active, stream.error?.code], [false, "ECONNREFUSED"]);
   });
 });
 
@@ -218,26 +264,25 @@ describe("a bad peer", LOOPBACK, () => {
     await once(peer.resetAndDestroy(), "close");
     await rejectsCode("ECONNRESET", stream!.line());
     await stream!.put("lost");
-    await rejectsCode("EPIPE", stream![Symbol.asyncDispose]());
+    // Linux reports a reset once, and Windows each time.
+    const { code } = await assertRejects(() => stream![Symbol.asyncDispose](), p.StreamError);
+    assertMatch(code, isLinux ? /^EPIPE$/ : /^(?:EPIPE|ECONNRESET|ECONNABORTED)$/);
   });
 
   it("that never reads stops the writer near its buffer, and times it out", async () => {
     await using ends = await withRawPeer({ timeout: 100 });
-    const flood = async () => {
-      for (;;) await ends.stream.put("x".repeat(1000));
-    };
-    await rejectsCode("ETIMEDOUT", flood());
+    await rejectsCode("ETIMEDOUT", flood(ends.stream));
     assertLess(ends.stream.out.tell(), 64e6);
     await ends.stream[Symbol.asyncDispose]();
   });
 
   it("that sends an endless line is ERANGE at 16 MiB", async () => {
     await using ends = await withRawPeer();
-    const flood = (async () => {
+    const sending = (async () => {
       for (const chunk = new Uint8Array(1 << 20).fill(120);;) await ends.peer.write(chunk);
     })().catch(() => {});
     await rejectsCode("ERANGE", ends.stream.line(), "16777216");
-    await Promise.all([ends.stream.close(), flood]);
+    await Promise.all([ends.stream.close(), sending]);
   });
 });
 
@@ -249,9 +294,17 @@ describe("IpStreamServer", LOOPBACK, () => {
       for await (const stream of server) echoes.push(echo(stream));
       await Promise.all(echoes);
     })();
-    const clients = await Promise.all(
-      Array.from({ length: 500 }, () => new IpStream("127.0.0.1", server.address().port).open()),
-    );
+    // They connect in batches, since some systems queue no more than 128 connections.
+    const clients: IpStream[] = [];
+    while (clients.length < 500) {
+      const open = async () => {
+        const client = await new IpStream("127.0.0.1", server.address().port).open();
+        await client.putLine("accepted?");
+        await client.line();
+        return client;
+      };
+      clients.push(...await Promise.all(Array.from({ length: 50 }, open)));
+    }
     await Promise.all(clients.map(async (stream, id) => {
       await using client = stream;
       for (const n of [0, 1, 2]) {
@@ -275,6 +328,28 @@ describe("IpStreamServer", LOOPBACK, () => {
     assertEquals([await server.poll(1, 5000), await server.serve(0, 0)], [true, null]);
     await using stream = (await server.serve(-1, 0))!;
     assertEquals([stream.active, stream.port], [true, peer.localAddr.port]);
+  });
+
+  it("goes on after a failed accept that concerns one peer, and ends on any other", async () => {
+    const { listen } = Deno;
+    const codes = ["EINVAL", "EPROTO", "EHOSTUNREACH", "ECONNABORTED", undefined, "EBADF"];
+    const failing = (options: Deno.TcpListenOptions) => {
+      const listener = listen(options);
+      const accept = listener.accept.bind(listener);
+      listener.accept = () => {
+        const code = codes.shift();
+        return code ? Promise.reject(Object.assign(new Error("injected"), { code })) : accept();
+      };
+      return listener;
+    };
+    Deno.listen = failing as typeof listen;
+    using server = await Promise.try(listening).finally(() => Deno.listen = listen);
+    using peer = await Deno.connect({ ...HERE, port: server.address().port });
+    const loop = async () => {
+      for await (await using stream of server) await stream.put("served");
+    };
+    await rejectsCode("EBADF", loop(), "injected");
+    assertEquals(await hear(peer), "served");
   });
 
   it("closes a connection that it accepted and never served", async () => {
@@ -320,6 +395,26 @@ describe("TCP across processes", LOOPBACK_PROCESSES, () => {
     ));
     assertEquals([out, code], ["null false 127.0.0.1\n", 0]);
   });
+
+  it(
+    "has the system probe an idle connection if keepAlive is set",
+    { ignore: !isLinux },
+    async () => {
+      for (const [near, far] of [[true, false], [false, true]]) {
+        using server = new IpStreamServer({ keepAlive: far });
+        server.bind("127.0.0.1", 0);
+        await using client = await new IpStream("127.0.0.1", server.address().port, {
+          keepAlive: near,
+        }).open();
+        await using peer = (await server.serve())!;
+        const { out } = await run(["cat", "/proc/net/tcp"]);
+        // The sixth column starts with the kind of timer that is running, and 2 is the probe's.
+        const isProbing = ({ myPort, port }: IpStream) =>
+          new RegExp(p.sprintf(":%04X \\w+:%04X 01 \\S+ 02:", myPort, port)).test(out);
+        assertEquals([isProbing(client), isProbing(peer)], [near, far]);
+      }
+    },
+  );
 
   it("goes on serving after it ran out of handles", { ignore: !isLinux }, async () => {
     const program = script(

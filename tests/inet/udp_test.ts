@@ -62,6 +62,21 @@ describe("UDP", LOOPBACK, () => {
     assertEquals([await server.receive(), await server.receive()], ["", "\ufeff"]);
   });
 
+  it("receives no more than count bytes into a buffer", async () => {
+    using ends = pair();
+    const { server, client } = ends;
+    for (const data of ["123", "12"]) await client.send(data);
+    const buf = utf8("....");
+    await rejectsCode("EMSGSIZE", server.receive(buf, 2), "room for 2");
+    assertEquals([await server.receive(buf, 2, SOON), fromUtf8(buf)], [2, "12.."]);
+    await server.send("abc");
+    await rejectsCode("EMSGSIZE", client.receive(buf, 2));
+    await rejectsCode("ETIMEDOUT", client.receive(buf, 2, { timeout: 0 }));
+    await rejectsCode("EINVAL", client.receive(buf, 5), "count");
+    await rejectsCode("EINVAL", client.receive(9, 5 as never), "options");
+    await rejectsCode("EINVAL", client.receive(9, server.ip as never), "receiveFrom()");
+  });
+
   it("sends the largest datagram and refuses a larger one", { ignore: !isLinux }, async () => {
     using ends = pair();
     await rejectsCode("EMSGSIZE", ends.client.send(new Uint8Array(65_508)), "65507");
@@ -238,6 +253,48 @@ describe("IpMessage", LOOPBACK, () => {
   });
 });
 
+describe("IpMessage with peerOnly", LOOPBACK, () => {
+  const bound = () => Deno.listenDatagram({ transport: "udp", hostname: "127.0.0.1", port: 0 });
+  const portOf = (socket: Deno.DatagramConn) => (socket.addr as Deno.NetAddr).port;
+  const tell = (from: Deno.DatagramConn, { myPort: port }: IpMessage, text: string) =>
+    from.send(utf8(text), { transport: "udp", hostname: "127.0.0.1", port });
+
+  for (const host of ["127.0.0.1", "localhost"]) {
+    it(`drops a stranger's datagrams unseen, and hears ${host}`, async () => {
+      const [peer, stranger] = [bound(), bound()];
+      using client = new IpMessage(host, portOf(peer), { peerOnly: true });
+      await client.send("question");
+      await tell(stranger, client, "forged");
+      assertEquals(await client.waitFor(20), false);
+      for (let i = 0; i < 40; i++) await tell(stranger, client, "too large for the buffer");
+      await tell(peer, client, "answer");
+      assertEquals(await client.receive(6, SOON), "answer");
+      for (const socket of [peer, stranger]) socket.close();
+    });
+  }
+
+  it("follows the latest send, not the peer that is set", async () => {
+    const [first, second] = [bound(), bound()];
+    using client = new IpMessage("127.0.0.1", portOf(first), { peerOnly: true });
+    await client.send("question");
+    client.port = portOf(second);
+    await tell(first, client, "late");
+    assertEquals(await client.waitFor(5000), true);
+    await client.send("question");
+    await tell(second, client, "answer");
+    assertEquals(await client.receive(9, SOON), "answer");
+    for (const socket of [first, second]) socket.close();
+  });
+
+  it("refuses a broadcast or multicast peer, and a flag that is none", async () => {
+    for (const group of ["255.255.255.255", "239.1.2.3", "ff02::1"]) {
+      using client = new IpMessage(group, 9, { peerOnly: true });
+      await rejectsCode("EINVAL", client.send("a"), "a single peer");
+    }
+    throwsCode("EINVAL", () => new IpMessage("::1", 9, { peerOnly: 1 as never }), "peerOnly");
+  });
+});
+
 describe("IpMessageServer on several addresses", LOOPBACK, () => {
   it("starves none, and answers from the socket that was used", async () => {
     using ends = pair();
@@ -306,6 +363,19 @@ describe("UDP across processes", LOOPBACK_PROCESSES, () => {
     ));
     assertEquals(code, 0);
     assertLess(parseInt(out), 2e6);
+  });
+
+  it("sends to a name that is allowed although its address is not", async () => {
+    const { out, err } = await run(script(
+      `using server = new p.IpMessageServer();
+      server.bind("localhost", 0);
+      using client = new p.IpMessage("localhost", server.address().port);
+      await client.send("a");
+      console.log(await server.receive(9, { timeout: 5000 }));`,
+      "--allow-net=localhost,0.0.0.0,[::]",
+      UDP[1],
+    ));
+    assertEquals([out, err], ["a\n", ""]);
   });
 
   it("names the flag that is missing", async () => {
