@@ -44,6 +44,8 @@ export abstract class DuplexStream extends AsyncInStream {
   #connecting: Promise<Link> | undefined;
   /** Whether a read that nobody waits for has been told not to keep the process alive. */
   #isResting = false;
+  /** Present while `active` has been set and a close must end first. Calls wait for it. */
+  #reopening: Promise<void> | undefined;
 
   /** Makes a closed stream. */
   constructor(options: SocketOptions = {}) {
@@ -54,9 +56,10 @@ export abstract class DuplexStream extends AsyncInStream {
       link: async () => await (this.#connecting ?? this.#link),
       isWaiting: () => this.isWaiting,
       isClosing: () => this.isClosing,
-      refuseInsideParser: () => refuseInsideParser(this),
+      admit: (call) => this.#admit(call),
+      ensureOpen: () => this.ensureOpen(),
       onWriting: () => this.active && this.setStatus(IO_WRITING),
-    }, options);
+    }, { ...options, encoding: this.encoding === "latin1" ? "latin1" : "utf-8" });
     wirings.set(this, this.#wiring);
   }
 
@@ -77,6 +80,18 @@ export abstract class DuplexStream extends AsyncInStream {
 
   set flushEol(flushEol: boolean) {
     this.#out.flushEol = flushEol;
+  }
+
+  /** Whether the stream is open. Setting it starts to connect or close, and later calls wait. */
+  override get active(): boolean {
+    return super.active;
+  }
+
+  override set active(active: boolean) {
+    if (active && this.isClosing) {
+      this.#reopening ??= this.close().then(() => this.#reopening = undefined);
+    }
+    super.active = active;
   }
 
   /** The milliseconds that each later call of either half may take. */
@@ -149,8 +164,12 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** Flushes, and tells the peer that no more will come. Reading goes on. */
   closeWrite(): Promise<void> {
-    refuseInsideParser(this);
-    return this.#closeWrite();
+    return this.#admit(async () => {
+      // Closing the writing half while it opens would stop the connect, so a flush waits for that.
+      if (!this.active && this.#connecting !== undefined) await this.#out.flush();
+      else this.ensureOpen();
+      await this.#out[Symbol.asyncDispose]();
+    });
   }
 
   /** Drops buffered output, rejects the pending calls of both halves, and closes. */
@@ -167,6 +186,15 @@ export abstract class DuplexStream extends AsyncInStream {
   /** The connection, or `EBADF`. */
   protected get connection(): Conn {
     return this.#link.conn;
+  }
+
+  /** Tries `attempt` in its turn, which comes after an opening that was asked for earlier. */
+  protected override call<T>(
+    attempt: () => T | undefined,
+    patience?: { timeout: number; otherwise: T },
+  ): Promise<T> {
+    return this.#reopening?.then(() => super.call(attempt, patience)) ??
+      super.call(attempt, patience);
   }
 
   /** Nothing: the stream stays open for an answer. */
@@ -210,9 +238,10 @@ export abstract class DuplexStream extends AsyncInStream {
     return this.#wiring.link!;
   }
 
-  async #closeWrite(): Promise<void> {
-    this.ensureOpen();
-    await this.#out[Symbol.asyncDispose]();
+  /** A parser may be run again, so output from inside it would be repeated. */
+  #admit<T>(call: () => Promise<T>): Promise<T> {
+    refuseInsideParser(this);
+    return this.#reopening?.then(call) ?? call();
   }
 
   /** Starts to drop the input, unless the connection is still being made or upgraded. */
@@ -225,7 +254,7 @@ export abstract class DuplexStream extends AsyncInStream {
 
   async #openBoth(signal: AbortSignal): Promise<AsyncSource> {
     const connecting = this.#connecting = this.#connectUntil(signal);
-    const [link] = await Promise.all([connecting, this.#out.open()]);
+    const [link] = await Promise.all([connecting, this.#out.start()]);
     return { read: (p) => link.read(p) };
   }
 

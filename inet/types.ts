@@ -22,8 +22,11 @@ export interface ServerDatagram extends Datagram {
   reply(data: PStringLike, count?: number): Promise<void>;
 }
 
-/** How a stream socket reads, writes and waits. The default `limit` is 16 MiB. */
-export type SocketOptions = InOptions & OutOptions & WaitOptions;
+/**
+ * How a stream socket reads, writes and waits. The default `limit` is 16 MiB. Output is Latin-1 if
+ * `encoding` names that, and otherwise UTF-8.
+ */
+export type SocketOptions = InOptions & Omit<OutOptions, "encoding"> & WaitOptions;
 
 /** How a client checks a server, and what it offers. Certificates are always checked. */
 export interface TlsOptions {

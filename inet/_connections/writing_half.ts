@@ -1,9 +1,8 @@
 import { AsyncOutStream } from "../../streams/async_out_stream.ts";
 import { IO_WRITING } from "../../streams/constants.ts";
 import type { NumberOf, NumberType } from "../../streams/number_type.ts";
-import type { AsyncSink } from "../../streams/types.ts";
+import type { AsyncSink, OutOptions, WaitOptions } from "../../streams/types.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
-import type { SocketOptions } from "../types.ts";
 import type { Link } from "./link.ts";
 
 /** What the writing half of a socket needs of the reading half. */
@@ -13,8 +12,10 @@ export interface ReadingHalf {
   /** Whether a read is waiting, perhaps for the answer to what is still buffered. */
   isWaiting(): boolean;
   isClosing(): boolean;
-  /** Throws inside a parser, which may be run again and would then repeat its output. */
-  refuseInsideParser(): void;
+  /** Makes a call of the user's, if and when the socket takes one. */
+  admit<T>(call: () => Promise<T>): Promise<T>;
+  /** Throws why the socket is not open, if it is not. */
+  ensureOpen(): void;
   onWriting(): void;
 }
 
@@ -23,7 +24,7 @@ export class WritingHalf extends AsyncOutStream {
   readonly #other: ReadingHalf;
   #opening: Promise<this> | undefined;
 
-  constructor(other: ReadingHalf, options: SocketOptions) {
+  constructor(other: ReadingHalf, options: OutOptions & WaitOptions) {
     // The reading half listens to the signal, and cancels both.
     super(() => other.link().then((link) => this.#toSink(link)), {
       ...options,
@@ -37,43 +38,42 @@ export class WritingHalf extends AsyncOutStream {
     return this.#other.name();
   }
 
+  /** Opens by the setter, which hands a failure to the writes that wait meanwhile. */
+  start(): Promise<this> {
+    this.active = true;
+    return this.#opening!;
+  }
+
   override open(): Promise<this> {
     return this.#opening = super.open();
   }
 
   override put(text: PStringLike): Promise<void> {
-    this.#other.refuseInsideParser();
-    return super.put(text);
+    return this.#other.admit(() => super.put(text));
   }
 
   override putByte(byte: number): Promise<void> {
-    this.#other.refuseInsideParser();
-    return super.putByte(byte);
+    return this.#other.admit(() => super.putByte(byte));
   }
 
   override putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void> {
-    this.#other.refuseInsideParser();
-    return super.putNumber(type, value);
+    return this.#other.admit(() => super.putNumber(type, value));
   }
 
   override putLine(text: PStringLike): Promise<void> {
-    this.#other.refuseInsideParser();
-    return super.putLine(text);
+    return this.#other.admit(() => super.putLine(text));
   }
 
   override vputf(format: string, args: readonly unknown[]): Promise<void> {
-    this.#other.refuseInsideParser();
-    return super.vputf(format, args);
+    return this.#other.admit(() => super.vputf(format, args));
   }
 
   override write(buf: Uint8Array, count?: number): Promise<number> {
-    this.#other.refuseInsideParser();
-    return super.write(buf, count);
+    return this.#other.admit(() => super.write(buf, count));
   }
 
   override flush(): Promise<void> {
-    this.#other.refuseInsideParser();
-    return super.flush();
+    return this.#other.admit(() => super.flush());
   }
 
   override sendIfUrgent(): void {
@@ -87,6 +87,11 @@ export class WritingHalf extends AsyncOutStream {
 
   protected override get isUrgent(): boolean {
     return this.#other.isWaiting();
+  }
+
+  protected override ensureOpen(): void {
+    if (!this.active) this.#other.ensureOpen();
+    super.ensureOpen();
   }
 
   protected override setStatus(code: number): void {

@@ -228,31 +228,38 @@ describe("setting active on a socket", LOOPBACK, () => {
     }
   });
 
-  it("holds writes too until a close that is under way has ended", async () => {
-    using listener = Deno.listen(HERE);
-    await using stream = await clientOf(listener).open();
-    using first = await listener.accept();
+  it("takes a whole request while it connects, after a change of peer", async () => {
+    using first = Deno.listen(HERE);
+    using second = Deno.listen(HERE);
+    await using stream = await clientOf(first).open();
     await stream.put("old");
-    stream.active = false;
-    await stream.close();
+    stream.port = second.addr.port;
     stream.active = true;
-    await stream.putLine("new");
-    await stream.flush();
-    using second = await listener.accept();
-    assertEquals([await hear(first), await hear(second)], ["old", "new\n"]);
+    const calls = Promise.all([stream.put("new"), stream.closeWrite(), stream.atEof()]);
+    for (const [listener, text] of [[first, "old"], [second, "new"]] as const) {
+      using peer = await listener.accept();
+      assertEquals(await hear(peer), text);
+    }
+    assertEquals((await calls)[2], true);
   });
 
   it("hands a failure to connect to reads and writes, waiting and later", async () => {
-    const listener = Deno.listen(HERE);
-    listener.close();
-    await using stream = clientOf(listener);
-    stream.active = true;
-    for (let round = 0; round < 2; round++) {
-      const calls = [stream.line(), stream.putLine("a"), stream.flush(), stream.closeWrite()];
-      await Promise.all(calls.map((call) => rejectsCode("ECONNREFUSED", call)));
-      await delay(5);
+    using stalled = Deno.listen(HERE);
+    const gone = Deno.listen(HERE);
+    gone.close();
+    const cases = [["ECONNREFUSED", gone, -1], ["ETIMEDOUT", stalled, 20]] as const;
+    for (const [code, listener, timeout] of cases) {
+      await using stream = clientOf(listener, { tls: true, timeout });
+      stream.active = true;
+      for (let round = 0; round < 2; round++) {
+        const calls = [stream.line(), stream.putLine("a"), stream.flush(), stream.closeWrite()];
+        await Promise.all(calls.map((call) => rejectsCode(code, call)));
+        await delay(5);
+      }
+      assertEquals([stream.active, stream.error?.code], [false, code]);
+      await rejectsCode(code, stream.open());
+      await rejectsCode("EBADF", stream.putLine("a"));
     }
-    assertEquals([stream.active, stream.error?.code], [false, "ECONNREFUSED"]);
   });
 });
 
