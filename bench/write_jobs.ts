@@ -44,6 +44,12 @@ class BareWriter implements Disposable {
     this.#at += 14;
   }
 
+  write(buf: Uint8Array, count: number): void {
+    if (this.#at + count > this.#bytes.length) this.#flush();
+    for (let i = 0; i < count; i++) this.#bytes[this.#at + i] = buf[i];
+    this.#at += count;
+  }
+
   [Symbol.dispose](): void {
     this.#flush();
     this.#file.close();
@@ -89,11 +95,16 @@ export async function useEveryOutput(path: string): Promise<void> {
 
 /** `log` is read, and `path` is written. */
 export function writeJobs(log: string, path: string): Job[] {
-  const digest = async (): Promise<string> =>
-    new Uint8Array(await crypto.subtle.digest("SHA-1", await Deno.readFile(path))).toHex();
+  // Each answer removes the file, or the next run would be timed emptying it.
+  const digest = async (): Promise<string> => {
+    const bytes = await Deno.readFile(path);
+    await Deno.remove(path);
+    return new Uint8Array(await crypto.subtle.digest("SHA-1", bytes)).toHex();
+  };
   const against = (name: string, ours: Contender, bare: Contender): Job => (
     { name, target: 0.4, ours, peers: { "a bare loop": bare } }
   );
+  const record = Uint8Array.from({ length: 16 }, (_, i) => i);
   return [
     against("50 million putByte", () => {
       using out = new OutFile(path).open();
@@ -126,6 +137,15 @@ export function writeJobs(log: string, path: string): Job[] {
       for (let i = 0; i < BYTES / 14; i++) out.putRecord(i & 0xffff, -i, i / 7);
       return digest;
     }),
+    against("50 MB of write(buf, 8)", () => {
+      using out = new OutFile(path).open();
+      for (let i = 0; i < BYTES / 8; i++) out.write(record, 8);
+      return digest;
+    }, () => {
+      using out = new BareWriter(path);
+      for (let i = 0; i < BYTES / 8; i++) out.write(record, 8);
+      return digest;
+    }),
     copyJob("line() then putLine to a file", log, () => new OutFile(path, { eol: "\n" })),
     copyJob(
       "The same, to a sink that discards",
@@ -137,11 +157,12 @@ export function writeJobs(log: string, path: string): Job[] {
 
 /** Both sides answer with the size of the log, which is ASCII. */
 function copyJob(name: string, log: string, create: () => OutStream): Job {
-  const ours = (): number => {
+  const ours = (): () => number => {
     using file = new InFile(log).open();
     using out = create().open();
     while (!file.eof) out.putLine(file.line());
-    return out.tellx();
+    const size = out.tellx();
+    return () => (out instanceof OutFile && Deno.removeSync(out.fileName), size);
   };
   const alone = (): number => {
     let size = 0;

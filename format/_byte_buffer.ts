@@ -74,7 +74,8 @@ export class ByteBuffer {
     for (let perUnit = 1; text !== ""; perUnit = 3) {
       const room = this.reserve(text.length * perUnit).subarray(this.length);
       const { read, written } = encoder.encodeInto(text, room);
-      this.length += written;
+      // The runtime gives a float, which would make the engine keep every `length` as one.
+      this.length += written | 0;
       text = text.slice(read);
     }
   }

@@ -2,7 +2,7 @@
 
 export { isSpace, skipSpace } from "./_ascii.ts";
 export { BoundedCache } from "./_bounded_cache.ts";
-export { ByteBuffer } from "./_byte_buffer.ts";
+export { ByteBuffer, SHORT } from "./_byte_buffer.ts";
 export { decompose } from "./_double.ts";
 export { abridge } from "./_messages.ts";
 export { render } from "./_print/render.ts";

@@ -82,17 +82,17 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Writes text or bytes. Line ends in them are not translated. */
   put(text: PStringLike): Promise<void> {
-    return this.#put((buffer) => buffer.put(text));
+    return this.#put((buffer) => buffer.put(text, this.flushEol));
   }
 
   /** Writes one byte, 0 to 255. */
   putByte(byte: number): Promise<void> {
-    return this.#put((buffer) => buffer.putByte(byte));
+    return this.#put((buffer) => buffer.putByte(byte, this.flushEol));
   }
 
   /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
   putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void> {
-    return this.#put((buffer) => buffer.putNumber(type, value));
+    return this.#put((buffer) => buffer.putNumber(type, value, this.flushEol));
   }
 
   /** Writes the line end that the `eol` option names. */
@@ -102,7 +102,7 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Writes `text` and a line end. */
   putLine(text: PStringLike): Promise<void> {
-    return this.#put((buffer) => buffer.putLine(text));
+    return this.#put((buffer) => buffer.putLine(text, this.flushEol));
   }
 
   /** Writes what `sprintf` would return. If it rejects with a `FormatError`, it writes nothing. */
@@ -112,7 +112,7 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Like {@linkcode AsyncOutStream.putf}, with the arguments in an array. */
   vputf(format: string, args: readonly unknown[]): Promise<void> {
-    return this.#put((buffer) => buffer.putf(format, args));
+    return this.#put((buffer) => buffer.putf(format, args, this.flushEol));
   }
 
   /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
@@ -218,15 +218,15 @@ export class AsyncOutStream extends AsyncIOBase {
     return this.#seeking?.then(() => this.#inTurn(output, call)) ?? call(output);
   }
 
-  #put(add: (buffer: OutputBuffer) => number): Promise<void> {
+  #put(add: (buffer: OutputBuffer) => boolean): Promise<void> {
     return this.#begin((output) => {
       if (output.failure !== undefined) throw this.fail(output.failure);
       if (this.active && !this.isClosing) this.setStatus(IO_WRITING);
       const { buffer } = output;
-      const start = add(buffer);
-      if (buffer.isDue(start, this.flushEol)) return this.#reported(this.#flush(output));
+      if (add(buffer)) return this.#reported(this.#flush(output));
       this.sendIfUrgent();
-      const isBacklogged = output.sent - output.written + buffer.length >= buffer.size;
+      const backlog = output.sent - output.written;
+      const isBacklogged = backlog > 0 && backlog + buffer.length >= buffer.size;
       return isBacklogged || this.isWaiting ? this.#reported(this.#written(output)) : DONE;
     });
   }

@@ -1,12 +1,13 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { checkBuffer } from "./_errors/checks.ts";
+import { checkBuffer, checkCount } from "./_errors/checks.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { isStandardOutput } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { flushAtExit, forget } from "./_writing/exit.ts";
 import { Output } from "./_writing/output.ts";
 import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
+import { addReadySlot, readyBuffer, setReady } from "./_writing/ready_slot.ts";
 import type { Medium } from "./_media/seek.ts";
 import { IO_CLOSING, IO_WRITING } from "./constants.ts";
 import { IOBase } from "./io_base.ts";
@@ -48,6 +49,7 @@ export class OutStream extends IOBase {
   constructor(sink: SyncSink | (() => SyncSink), options: OutOptions & WrapOptions = {}) {
     options = checkOptions(new.target, options);
     super(options.bufSize);
+    addReadySlot(this);
     this.flushEol = options.flushEol ?? false;
     this.#openSink = typeof sink === "function" ? sink : () => sink;
     this.#settings = putSettings({ streamName: new.target.name }, options);
@@ -62,17 +64,18 @@ export class OutStream extends IOBase {
   /** Writes text or bytes. Line ends in them are not translated. */
   put(text: PStringLike): void {
     if (text instanceof Uint8Array) return void this.write(text);
-    this.#end(this.#begin().put(text));
+    this.#end(this.#begin().put(text, this.flushEol));
   }
 
   /** Writes one byte, 0 to 255. */
   putByte(byte: number): void {
-    this.#end(this.#begin().putByte(byte));
+    if (!readyBuffer(this)?.tryByte(byte, this.flushEol)) OutStream.#putByte(this, byte);
   }
 
   /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
   putNumber<T extends NumberType>(type: T, value: NumberOf<T>): void {
-    this.#end(this.#begin().putNumber(type, value));
+    if (!this.flushEol && readyBuffer(this)?.tryNumber(type, value)) return;
+    OutStream.#putNumber(this, type, value);
   }
 
   /** Writes the line end that the `eol` option names. */
@@ -82,7 +85,7 @@ export class OutStream extends IOBase {
 
   /** Writes `text` and a line end. */
   putLine(text: PStringLike): void {
-    this.#end(this.#begin().putLine(text));
+    this.#end(this.#begin().putLine(text, this.flushEol));
   }
 
   /** Writes what `sprintf` would return. If it throws a `FormatError`, it writes nothing. */
@@ -92,18 +95,19 @@ export class OutStream extends IOBase {
 
   /** Like {@linkcode OutStream.putf}, with the arguments in an array. */
   vputf(format: string, args: readonly unknown[]): void {
-    this.#end(this.#begin().putf(format, args));
+    this.#end(this.#begin().putf(format, args, this.flushEol));
   }
 
   /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
   write(buf: Uint8Array, count?: number): number {
     const buffer = this.#begin();
-    const bytes = checkBuffer(this, buf, count);
-    if (bytes.length >= buffer.size && buffer.held === 0) {
-      buffer.base += bytes.length;
-      this.#writeAll(this.#open, bytes);
-    } else this.#end(buffer.put(bytes));
-    return bytes.length;
+    const { length } = checkBuffer(this, buf);
+    const size = count === undefined ? length : checkCount(this, count, "count", length);
+    if (size >= buffer.size && buffer.held === 0) {
+      buffer.base += size;
+      this.#writeAll(this.#open, buf.subarray(0, size));
+    } else this.#end(buffer.write(buf, size, this.flushEol));
+    return size;
   }
 
   /** The same as `write(buf)`, under the name that `@std/io` looks for. */
@@ -113,7 +117,7 @@ export class OutStream extends IOBase {
 
   /** Hands the buffered bytes to the sink. */
   flush(): void {
-    this.#flush(this.#open);
+    this.#flush();
   }
 
   /** The offset of the next byte. */
@@ -135,9 +139,9 @@ export class OutStream extends IOBase {
 
   /** Flushes, and releases the sink. */
   protected override doClose(): void {
-    const [output, sink] = [this.#output!, this.#sink!];
-    if (!this.cancelled) this.quietly(() => this.#flush(output));
-    forget(this);
+    const sink = this.#sink!;
+    if (!this.cancelled) this.quietly(() => this.#flush());
+    this.#unready();
     this.#output = this.#sink = undefined;
     if (this.#autoClose ?? !isStandardOutput(sink)) sink.close?.();
   }
@@ -149,7 +153,7 @@ export class OutStream extends IOBase {
     const target = output.target({ position, mode, most });
     if (output.buffer.seekInside(target)) return target;
     output.seeker.require();
-    this.#flush(output);
+    this.#flush();
     output.moveTo(target);
     return target;
   }
@@ -159,8 +163,18 @@ export class OutStream extends IOBase {
     return this.#output!;
   }
 
+  static readonly #putByte = outOfLine((out: OutStream, byte: number): void => {
+    out.#end(out.#begin().putByte(byte, out.flushEol));
+  });
+
+  static readonly #putNumber = outOfLine((out: OutStream, type: string, value: unknown): void => {
+    out.#end(out.#begin().putNumber(type, value, out.flushEol));
+  });
+
   /** Starts a call that puts bytes. */
   #begin(): OutputBuffer {
+    const ready = readyBuffer(this);
+    if (ready !== undefined) return ready;
     if (this.status !== IO_WRITING) {
       this.ensureOpen();
       if (this.status !== IO_CLOSING) this.setStatus(IO_WRITING);
@@ -170,16 +184,25 @@ export class OutStream extends IOBase {
     return buffer;
   }
 
-  /** Ends a call whose bytes begin at `start` of the buffer. */
-  #end(start: number): void {
-    const output = this.#open;
-    if (output.buffer.isDue(start, this.flushEol) || (start === 0 && !flushAtExit(this))) {
-      this.#flush(output);
-    }
+  /** Ends a call. Bytes that stay in the buffer are due to be flushed at exit. */
+  #end(isDue: boolean): void {
+    if (isDue) return this.#flush();
+    if (readyBuffer(this) !== undefined) return;
+    // A `toString` may have made the stream fail in the middle of a `putf`.
+    const { buffer, failure } = this.#open;
+    if (failure === undefined && flushAtExit(this)) setReady(this, buffer);
+    else this.#flush();
   }
 
-  #flush(output: Output): void {
+  #unready(): void {
+    if (readyBuffer(this) === undefined) return;
     forget(this);
+    setReady(this, undefined);
+  }
+
+  #flush(): void {
+    const output = this.#open;
+    this.#unready();
     const { offset } = output.buffer;
     this.#writeAll(output, output.buffer.take(false), offset);
   }
@@ -191,8 +214,17 @@ export class OutStream extends IOBase {
       while (bytes.length > 0) bytes = output.rest(bytes, this.#sink!.writeSync(bytes));
       if (offset !== output.buffer.offset && output.seeker.canSeek) output.moveTo(offset);
     } catch (error) {
+      this.#unready();
       output.failure = toStreamError(this, error);
       throw this.status === IO_CLOSING ? output.failure : this.fail(output.failure);
     }
   }
+}
+
+/**
+ * Keeps the engine from inlining `general`, as it cannot a proxy. Otherwise a program that has used
+ * unbuffered streams finds the small call around it too big to inline, and four times as slow.
+ */
+function outOfLine<F extends (...args: never[]) => void>(general: F): F {
+  return new Proxy(general, {});
 }

@@ -16,8 +16,9 @@ let isEnding = (): boolean => false;
  * now: no later chance will come, so the caller must flush.
  */
 export function flushAtExit(stream: Flushable): boolean {
+  if (isEnding()) return false;
   holding.add(stream);
-  return !isEnding();
+  return true;
 }
 
 /** Notes that `stream` holds nothing, or has failed and said so. */
@@ -40,6 +41,5 @@ export function flushOrReport(stream: Flushable): void {
 // Listening from the start puts this ahead of the program's own listeners, which may still write.
 onEnding((isStillEnding) => {
   if (!isEnding()) isEnding = isStillEnding;
-  // A stream that writes into another makes that one hold bytes; the loop reaches it too.
   for (const stream of holding) flushOrReport(stream);
 });

@@ -1,50 +1,55 @@
 import { failure, type Named } from "../_errors/failure.ts";
+import type { NumberType } from "../number_type.ts";
 
 /** The most bytes that a number takes. */
 export const NUMBER_ROOM = 8;
 
 const SIZES = ["u16", "i16", "u32", "i32", "u64", "i64", "f32", "f64"];
 
+type Store = (view: DataView, at: number, value: unknown) => number;
+
+const isU8 = (n: unknown): n is number => typeof n === "number" && (n & 0xff) === n;
+const isI8 = (n: unknown): n is number => typeof n === "number" && n << 24 >> 24 === n;
+const isU16 = (n: unknown): n is number => typeof n === "number" && (n & 0xffff) === n;
+const isI16 = (n: unknown): n is number => typeof n === "number" && n << 16 >> 16 === n;
+const isU32 = (n: unknown): n is number => typeof n === "number" && n >>> 0 === n;
+const isI32 = (n: unknown): n is number => typeof n === "number" && (n | 0) === n;
+const isU64 = (n: unknown): n is bigint => typeof n === "bigint" && BigInt.asUintN(64, n) === n;
+const isI64 = (n: unknown): n is bigint => typeof n === "bigint" && BigInt.asIntN(64, n) === n;
+const isFloat = (n: unknown): n is number => typeof n === "number";
+
+// A caller names its type in a literal, so the engine inlines just that entry. A switch is too big
+// to inline, and takes two to three times as long.
+const STORES: Record<string, Store | undefined> = Object.setPrototypeOf(
+  {
+    u8: (view, at, n) => isU8(n) ? (view.setUint8(at, n), 1) : 0,
+    i8: (view, at, n) => isI8(n) ? (view.setInt8(at, n), 1) : 0,
+    u16be: (view, at, n) => isU16(n) ? (view.setUint16(at, n), 2) : 0,
+    u16le: (view, at, n) => isU16(n) ? (view.setUint16(at, n, true), 2) : 0,
+    i16be: (view, at, n) => isI16(n) ? (view.setInt16(at, n), 2) : 0,
+    i16le: (view, at, n) => isI16(n) ? (view.setInt16(at, n, true), 2) : 0,
+    u32be: (view, at, n) => isU32(n) ? (view.setUint32(at, n), 4) : 0,
+    u32le: (view, at, n) => isU32(n) ? (view.setUint32(at, n, true), 4) : 0,
+    i32be: (view, at, n) => isI32(n) ? (view.setInt32(at, n), 4) : 0,
+    i32le: (view, at, n) => isI32(n) ? (view.setInt32(at, n, true), 4) : 0,
+    u64be: (view, at, n) => isU64(n) ? (view.setBigUint64(at, n), 8) : 0,
+    u64le: (view, at, n) => isU64(n) ? (view.setBigUint64(at, n, true), 8) : 0,
+    i64be: (view, at, n) => isI64(n) ? (view.setBigInt64(at, n), 8) : 0,
+    i64le: (view, at, n) => isI64(n) ? (view.setBigInt64(at, n, true), 8) : 0,
+    f32be: (view, at, n) => isFloat(n) ? (view.setFloat32(at, n), 4) : 0,
+    f32le: (view, at, n) => isFloat(n) ? (view.setFloat32(at, n, true), 4) : 0,
+    f64be: (view, at, n) => isFloat(n) ? (view.setFloat64(at, n), 8) : 0,
+    f64le: (view, at, n) => isFloat(n) ? (view.setFloat64(at, n, true), 8) : 0,
+  } satisfies Record<NumberType, Store>,
+  null,
+);
+
 /**
  * Stores `value` at `at` and returns its size; or stores nothing and returns 0, if the type is
- * unknown or cannot hold it. A caller names its type in a literal, so the engine keeps one case.
+ * unknown or cannot hold it.
  */
 export function storeNumber(view: DataView, at: number, type: string, value: unknown): number {
-  if (typeof value !== "number") return storeBigInt(view, at, type, value);
-  switch (type) {
-    case "u8":
-      return (value & 0xff) === value ? (view.setUint8(at, value), 1) : 0;
-    case "i8":
-      return value << 24 >> 24 === value ? (view.setInt8(at, value), 1) : 0;
-    case "u16be":
-    case "u16le":
-      return (value & 0xffff) === value ? (view.setUint16(at, value, type === "u16le"), 2) : 0;
-    case "i16be":
-    case "i16le":
-      return value << 16 >> 16 === value ? (view.setInt16(at, value, type === "i16le"), 2) : 0;
-    case "u32be":
-    case "u32le":
-      return value >>> 0 === value ? (view.setUint32(at, value, type === "u32le"), 4) : 0;
-    case "i32be":
-    case "i32le":
-      return (value | 0) === value ? (view.setInt32(at, value, type === "i32le"), 4) : 0;
-    case "f32be":
-    case "f32le":
-      return (view.setFloat32(at, value, type === "f32le"), 4);
-    case "f64be":
-    case "f64le":
-      return (view.setFloat64(at, value, type === "f64le"), 8);
-    default:
-      return 0;
-  }
-}
-
-function storeBigInt(view: DataView, at: number, type: string, value: unknown): number {
-  if (typeof value !== "bigint") return 0;
-  const fits = type === "u64be" || type === "u64le"
-    ? BigInt.asUintN(64, value) === value
-    : (type === "i64be" || type === "i64le") && BigInt.asIntN(64, value) === value;
-  return fits ? (view.setBigUint64(at, value, type === "u64le" || type === "i64le"), 8) : 0;
+  return STORES[type]?.(view, at, value) ?? 0;
 }
 
 /** The `EINVAL` that tells why {@linkcode storeNumber} refused. */

@@ -1,4 +1,4 @@
-import { ByteBuffer, bytesOf, render } from "../../format/_internal.ts";
+import { ByteBuffer, bytesOf, render, SHORT } from "../../format/_internal.ts";
 import { binaryToBytes, isAscii } from "../../strings/_internal.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
 import { checkChoice, checkCount } from "../_errors/checks.ts";
@@ -8,6 +8,7 @@ import type { OutOptions } from "../types.ts";
 import { NUMBER_ROOM, numberRefusal, storeNumber } from "./numbers.ts";
 
 const encoder = new TextEncoder();
+const NO_VIEW = new DataView(new ArrayBuffer(0));
 
 /** The options of an output stream that are fixed when it is made, checked. */
 export interface PutSettings {
@@ -52,7 +53,20 @@ export class OutputBuffer {
   readonly #stream: Named;
   readonly #eol: string;
   readonly #out: ByteBuffer;
-  #view: DataView = new DataView(new ArrayBuffer(0));
+  /**
+   * Below this length a byte or number needs no check of the buffer: it fits, no flush falls due,
+   * and no text is waiting. Whatever could make that untrue sets it to 0.
+   */
+  #safeLength = 0;
+  /** The storage of `#out` when `#safeLength` was last worked out. */
+  #viewed: Uint8Array | undefined;
+  #view: DataView = NO_VIEW;
+  /**
+   * Text that follows the bytes of `#out`. Encoding costs more for each call than for each
+   * character, so long strings are joined first, for as long as they surely leave room.
+   */
+  #text: string | undefined;
+  #mayJoin: boolean;
   /** After a seek back, the bytes as they were. Those past `length` are still to be written. */
   #saved: Uint8Array | undefined;
 
@@ -62,12 +76,14 @@ export class OutputBuffer {
     this.size = stream.bufSize;
     this.#stream = stream;
     this.#eol = eol;
+    // Any other encoding can fail, which the call itself must report.
+    this.#mayJoin = encoding === "utf-8";
     this.#out = new ByteBuffer(64, encoding === "utf-8" ? undefined : putEncoded);
   }
 
   /** How many bytes lie before the position. */
   get length(): number {
-    return this.#out.length;
+    return this.#encoded().length;
   }
 
   /** The offset of the next byte to be put. */
@@ -80,50 +96,81 @@ export class OutputBuffer {
     return Math.max(this.length, this.#saved?.length ?? 0);
   }
 
-  // Each of these returns where its bytes start.
+  // Each of these puts a valid value where that is all there is to do, and tells whether it did.
+  // They are small, so that the engine can inline them.
 
-  put(text: PStringLike): number {
+  tryByte(byte: number, flushEol: boolean): boolean {
+    const out = this.#out;
+    const at = out.length;
+    if (at >= this.#safeLength || typeof byte !== "number" || (byte & 0xff) !== byte) return false;
+    if (isLineEnd(byte) && flushEol) return false;
+    out.bytes[at] = byte;
+    out.length = at + 1;
+    return true;
+  }
+
+  tryNumber(type: string, value: unknown): boolean {
+    const out = this.#out;
+    const at = out.length;
+    if (at >= this.#safeLength || out.bytes !== this.#viewed) return false;
+    const size = storeNumber(this.#view, at, type, value);
+    out.length = at + size;
+    return size > 0;
+  }
+
+  // Each of these tells whether the call is to end with a flush.
+
+  put(text: PStringLike, flushEol: boolean, end: string = ""): boolean {
+    if (typeof text === "string" && !flushEol && this.#join(text, end)) return false;
     const bytes = typeof text === "string" ? undefined : encodeText(this.#stream, text);
-    const start = this.length;
-    if (bytes === undefined) this.#out.putText(text as string);
-    else this.#out.putBytes(bytes);
-    return start;
+    const out = this.#encoded();
+    const start = out.length;
+    if (bytes === undefined) out.putText(text as string);
+    else out.putBytes(bytes);
+    if (end !== "") out.putText(end);
+    return this.#isDue(start, flushEol);
   }
 
-  putLine(text: PStringLike): number {
-    const start = this.put(text);
-    this.#out.putText(this.#eol);
-    return start;
+  putLine(text: PStringLike, flushEol: boolean): boolean {
+    return this.put(text, flushEol, this.#eol);
   }
 
-  putByte(byte: number): number {
-    this.#out.putByte(checkCount(this.#stream, byte, "byte", 255));
-    return this.length - 1;
+  /** Puts the first `count` bytes of `buf`. */
+  write(buf: Uint8Array, count: number, flushEol: boolean): boolean {
+    const out = this.#encoded();
+    const start = out.length;
+    const bytes = out.reserve(count);
+    if (count > SHORT) bytes.set(count < buf.length ? buf.subarray(0, count) : buf, start);
+    else for (let i = 0; i < count; i++) bytes[start + i] = buf[i];
+    out.length = start + count;
+    return this.#isDue(start, flushEol);
   }
 
-  putNumber(type: string, value: unknown): number {
-    const start = this.length;
-    const { buffer } = this.#out.reserve(NUMBER_ROOM);
-    if (this.#view.buffer !== buffer) this.#view = new DataView(buffer);
+  putByte(byte: number, flushEol: boolean): boolean {
+    return this.putNumber("u8", checkCount(this.#stream, byte, "byte", 255), flushEol);
+  }
+
+  putNumber(type: string, value: unknown, flushEol: boolean): boolean {
+    const out = this.#encoded();
+    const start = out.length;
+    const bytes = out.reserve(NUMBER_ROOM);
+    if (bytes !== this.#viewed) this.#view = new DataView((this.#viewed = bytes).buffer);
+    this.#safeLength = Math.min(bytes.length, this.size) - NUMBER_ROOM;
     const size = storeNumber(this.#view, start, type, value);
     if (size === 0) throw numberRefusal(this.#stream, type, value);
-    this.#out.length = start + size;
-    return start;
+    out.length = start + size;
+    return this.#isDue(start, flushEol);
   }
 
-  putf(format: string, args: readonly unknown[]): number {
-    return render(this.#out, format, args);
-  }
-
-  /** Whether the call that began at `start` is to end with a flush. */
-  isDue(start: number, flushEol: boolean): boolean {
-    const { bytes, length } = this.#out;
-    if (length >= this.size) return true;
-    if (!flushEol) return false;
-    for (let at = length - 1; at >= start; at--) {
-      if (bytes[at] === 0x0a || bytes[at] === 0x0d) return true;
+  putf(format: string, args: readonly unknown[], flushEol: boolean): boolean {
+    // What an argument's `toString` puts must be in place before the fields are.
+    const mayJoin = this.#mayJoin;
+    this.#mayJoin = false;
+    try {
+      return this.#isDue(render(this.#encoded(), format, args), flushEol);
+    } finally {
+      this.#mayJoin = mayJoin;
     }
-    return false;
   }
 
   /** Moves to `offset` if it lies within the bytes held, and tells whether it did. */
@@ -137,7 +184,7 @@ export class OutputBuffer {
 
   /** Hands over the bytes held, and moves to their end. Unless `toKeep`, the next put reuses them. */
   take(toKeep: boolean): Uint8Array {
-    const out = this.#out;
+    const out = this.#encoded();
     this.#restore();
     const bytes = out.view();
     this.base += out.length;
@@ -145,11 +192,49 @@ export class OutputBuffer {
     if (out.bytes.length <= 4 * this.size + 65536) return toKeep ? bytes.slice() : bytes;
     // Give back the memory that one giant call took.
     out.bytes = new Uint8Array(this.size);
+    this.#safeLength = 0;
     return bytes;
+  }
+
+  /** Adds `text` and `end` to the text that is waiting, if that pays and is safe. Tells whether. */
+  #join(text: string, end: string): boolean {
+    if (!this.#mayJoin || (this.#text === undefined && text.length <= SHORT)) return false;
+    const waiting = this.#text ?? "";
+    const mostBytes = 3 * (waiting.length + text.length + end.length);
+    if (this.#out.length + mostBytes >= this.size) return false;
+    // Half a surrogate pair must not be completed by the next call.
+    if (end === "" && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800) return false;
+    this.#text = waiting + text + end;
+    this.#safeLength = 0;
+    return true;
+  }
+
+  /** The bytes, with no text left waiting. */
+  #encoded(): ByteBuffer {
+    if (this.#text !== undefined) {
+      this.#out.putText(this.#text);
+      this.#text = undefined;
+    }
+    return this.#out;
+  }
+
+  /** Whether the call that began at `start` is to end with a flush. */
+  #isDue(start: number, flushEol: boolean): boolean {
+    const { bytes, length } = this.#out;
+    if (length >= this.size) return true;
+    if (!flushEol) return false;
+    for (let at = length - 1; at >= start; at--) {
+      if (isLineEnd(bytes[at])) return true;
+    }
+    return false;
   }
 
   #restore(): void {
     if (this.#saved !== undefined) this.#out.putBytes(this.#saved.subarray(this.length));
     this.#saved = undefined;
   }
+}
+
+function isLineEnd(byte: number): boolean {
+  return byte === 0x0a || byte === 0x0d;
 }
