@@ -9,6 +9,7 @@ import { reportGrowth, reportRetention } from "./memory.ts";
 import { parseJob } from "./parse_jobs.ts";
 import { race } from "./race.ts";
 import { lineNeighbourJobs, openFileJob, reportMemoryStreams, smallReadJobs } from "./read_jobs.ts";
+import { reportJob } from "./report_job.ts";
 import { asyncLineJob, lineJob, tokenJob } from "./scan_jobs.ts";
 import { stringJobs } from "./string_jobs.ts";
 import { tcpJobs } from "./tcp_jobs.ts";
@@ -52,6 +53,7 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(parseJob("The same, 10% of values not ASCII", 65_536, 0.1));
     await race(parseJob("The same, in pieces of 1,460 bytes", 1460));
   },
+  report: () => race(reportJob(log(130))),
   async format() {
     await race(sprintfJob());
     await race(putfJob(`${dir}/putf`));

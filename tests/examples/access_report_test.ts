@@ -1,5 +1,6 @@
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
+import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { generateLog } from "../../bench/generate_log.ts";
 import {
@@ -27,25 +28,32 @@ not a log line
 192.0.2.9 - - [10/Oct/2026:13:55:39 +0000] "GET / HTTP/1.1" 200 12x
 192.0.2.9 - - [10/Oct/2026:13:55:39 +0000] "GET / HTTP/1.1" 200 12 "cut off` + "\\";
 
-const REPORT = String.raw`Requests:  4
-Bytes:     9007199254741093
-Malformed: 3 (first at line 4)
+const REPORT = String.raw`Requests:  5
+Bytes:     9007199254741105
+Malformed: 2 (first at line 4)
 
   Requests   Share  Status
-         2   50.0%  200
-         1   25.0%  304
-         1   25.0%  400
+         3   60.0%  200
+         1   20.0%  304
+         1   20.0%  400
 
   Requests   Share  Path
-         2   50.0%  /café
-         1   25.0%  -
-         1   25.0%  /%s\"q\\
+         2   40.0%  /café
+         1   20.0%  -
+         1   20.0%  /
+         1   20.0%  /%s\"q\\
 
   Requests   Share  Client
-         3   75.0%  192.0.2.1
-         1   25.0%  2001:db8::1
+         3   60.0%  192.0.2.1
+         1   20.0%  192.0.2.9
+         1   20.0%  2001:db8::1
 `;
 const SUCCESS = { code: 0, out: REPORT, err: "" };
+
+const line = (path = "/a", agent = "probe") =>
+  `192.0.2.1 - - [10/Oct/2026:00:00:01 +0000] "GET ${path} HTTP/1.1" 200 100 "-" "${agent}"\n`;
+const totals = (requests: number, malformed = "0") =>
+  `Requests:  ${requests}\nBytes:     ${100 * requests}\nMalformed: ${malformed}\n`;
 
 describe("the access report", PROCESSES, () => {
   it("is the same however the log is saved", async () => {
@@ -56,11 +64,16 @@ describe("the access report", PROCESSES, () => {
       "mark.log": utf8("\ufeff" + LOG.replaceAll("\n", "\r") + "\r"),
       "wide.log": utf16("\ufeff" + LOG.replaceAll("\n", "\r\n"), true),
       "log.gz": gzipSync(LOG),
+      "not_compressed.gz": utf8(LOG),
+      "members.1": Buffer.concat([LOG.slice(0, 99), "", LOG.slice(99)].map((p) => gzipSync(p))),
+      "wide_cr.gz": gzipSync(utf16("\ufeff" + LOG.replaceAll("\n", "\r"), false)),
+      "truncated.log": utf8("\0".repeat(9e6) + LOG),
     };
     for (const [name, bytes] of Object.entries(files)) {
       assertEquals(await report([dir.file(name, bytes)]), SUCCESS);
     }
     assertEquals(await report(["-"], { input: LOG }), SUCCESS);
+    assertEquals(await report(["-"], { input: files["members.1"] }), SUCCESS);
   });
 
   it("takes a legacy encoding once it is named", async () => {
@@ -84,6 +97,84 @@ describe("the access report", PROCESSES, () => {
       assertMatch(result.err, code === 1 ? /^access_report: .*(missing|cut).*\r?\n$/ : /^usage: /);
       assertEquals([result.code, result.out], [code, ""]);
     }
+  });
+
+  it("adds up several files, and names the one with the first malformed line", async () => {
+    using dir = tempDir();
+    const rotated = dir.file("log.2.gz", gzipSync(line() + "\njunk\n"));
+    const args = [dir.file("log", line().trim()), dir.file("log.1", ""), rotated, "-", "-"];
+    const { code, out, err } = await report(args, { input: "junk\n" + line() });
+    assertEquals([code, err], [0, ""]);
+    assertStringIncludes(out, totals(3, `2 (first at line 3 of ${rotated})`));
+  });
+
+  it("refuses an archive that is cut off or damaged in any member", async () => {
+    using dir = tempDir();
+    const whole = gzipSync(line());
+    const altered = whole.map((byte, i) => i === whole.length - 6 ? ~byte : byte);
+    const cuts = [1, 12, -20, -1].map((end) => whole.subarray(0, end));
+    for (const second of [...cuts, altered, utf8(line())]) {
+      const path = dir.file("log.1", Buffer.concat([whole, second]));
+      const { code, out, err } = await report([dir.file("log", line()), path]);
+      assertMatch(err, /^access_report: The gzip archive is cut off or damaged: .*log\.1\]\r?\n$/);
+      assertEquals([code, out], [1, ""]);
+    }
+  });
+
+  it("replaces invalid text wherever it stands, and says so once", async () => {
+    using dir = tempDir();
+    const log = raw(line("/a", "a\xffb") + line("/caf\xe9") + line("/a", "a\rb") + "junk\n");
+    const { code, out, err } = await report([dir.file("gz", gzipSync(log)), dir.file("log", log)]);
+    assertMatch(err, /^access_report: Invalid UTF-8 at offset 75; .*replaced.*gz\]\r?\n$/);
+    assertEquals(code, 0);
+    assertStringIncludes(out, totals(6, `2 (first at line 4 of ${dir.file("gz")})`));
+    assertStringIncludes(out, "2   33.3%  /caf\ufffd\n");
+  });
+
+  it("prints control characters escaped", async () => {
+    const { out } = await report(["-"], { input: line("/\x1b[2J\r\0\x7f\x9b\u202e\u2028é") });
+    assertStringIncludes(out, String.raw`  /\x1b[2J\x0d\x00\x7f\x9b\u202e\u2028é` + "\n");
+  });
+
+  it("prints each status as it was logged", async () => {
+    const input = ["009", "-", "200"].map((status) => line().replace(" 200 ", ` ${status} `));
+    assertMatch((await report(["-"], { input: input.join("") })).out, /% +-\n.* 009\n.* 200\n/);
+  });
+
+  it("adds sizes exactly", async () => {
+    const input = line().replace(" 100 ", " 999999999999999 ").repeat(21);
+    assertStringIncludes((await report(["-"], { input })).out, ` ${21n * 999999999999999n}\n`);
+  });
+
+  it("goes on after a line that is too long", async () => {
+    const log = line() + line("/" + "x".repeat(5e6)) + line();
+    for (const input of [log, gzipSync(log)]) {
+      assertStringIncludes((await report(["-"], { input })).out, totals(2, "1 (first at line 2)"));
+    }
+  });
+
+  it("reads a large log whose lines end in CR", async () => {
+    const input = line().replace("\n", "\r").repeat(60_000);
+    assertStringIncludes((await report(["-"], { input })).out, totals(60_000));
+  });
+
+  it("names its formats and fails if no line of an input parses", async () => {
+    using dir = tempDir();
+    const json = dir.file("log.json", '{"client":"192.0.2.1","status":200}\n');
+    const [alone, mixed] = [await report([json]), await report([json, dir.file("log", line())])];
+    for (const { code, err } of [alone, mixed]) {
+      assertMatch(err, /^access_report: No line .*Common, Combined.*log\.json\]\r?\n$/);
+      assertEquals(code, 1);
+    }
+    assertEquals(alone.out, "");
+    assertStringIncludes(mixed.out, "Requests:  1\n");
+  });
+
+  it("fails on UTF-16 without a mark, and names the encoding", async () => {
+    using dir = tempDir();
+    const { code, out, err } = await report([dir.file("log", utf16(line(), true))]);
+    assertMatch(err, /^access_report: .*utf-16le.*\r?\n$/);
+    assertEquals([code, out], [1, ""]);
   });
 
   it("reads its sample by default, and an empty log", async () => {

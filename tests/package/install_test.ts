@@ -26,6 +26,8 @@ async function assertReports(cwd: string, ...program: string[]) {
 function project() {
   const dir = tempDir();
   dir.file("report.ts", Deno.readTextFileSync(EXAMPLE).replace("../mod.ts", config.name));
+  const parser = Deno.readTextFileSync(`${ROOT}examples/access_log.ts`);
+  dir.file("access_log.ts", parser.replace("../mod.ts", config.name));
   return dir;
 }
 
