@@ -19,7 +19,7 @@ export function peekBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayB
 }
 
 export function readText(buffer: InputBuffer, count: number): string {
-  checkSize(buffer, count);
+  count = checkSize(buffer, count);
   requireText(buffer);
   buffer.requireRawBytes();
   need(buffer, count);
@@ -50,10 +50,14 @@ export function readAllText(buffer: InputBuffer, limit?: number): string {
 
 /** Returns `count`, which often comes from the input, if it is valid and within the limit. */
 function checkSize(buffer: InputBuffer, count: number): number {
-  if (checkCount(buffer.stream, count, "count") <= buffer.limit) return count;
-  const text =
-    `The count ${count} at ${buffer.where()} is above the limit of ${buffer.limit} bytes`;
-  throw buffer.error("ERANGE", text);
+  const size = checkCount(buffer.stream, count, "count");
+  if (size > buffer.limit) throw aboveLimit(buffer, size);
+  return size;
+}
+
+function aboveLimit(buffer: InputBuffer, count: number): Error {
+  const limit = `the limit of ${buffer.limit} bytes`;
+  return buffer.error("ERANGE", `The count ${count} at ${buffer.where()} is above ${limit}`);
 }
 
 /** The size of the next `count` characters, or of as many as are left. */

@@ -42,11 +42,20 @@ export class ByteStore {
     return this.#transcoder !== undefined;
   }
 
+  /**
+   * The index of the byte at `offset`. V8 keeps a field as a small integer only until it is once
+   * given a number of another kind, and from then on every call on every stream is twice as slow.
+   * Offsets may be of that kind, and rounding makes a small integer of one.
+   */
+  indexOf(offset: number): number {
+    return Math.floor(offset - this.base);
+  }
+
   /** Where the next read goes, for `wanted` bytes if it can. Bytes before `keep` may be dropped. */
   room(keep: number, wanted: number): Uint8Array<ArrayBuffer> {
     const size = Math.max(this.#readSize, Math.min(wanted, MAX_READ), 1);
     // Half a read is good enough, and spares growing for the stub of a line.
-    if (this.bytes.length - this.length < size / 2) this.#drop(keep - this.base, size);
+    if (this.bytes.length - this.length < size / 2) this.#drop(this.indexOf(keep), size);
     if (this.bytes.length - this.length < size / 2) this.#reserve(size);
     return this.bytes.subarray(this.length, this.length + size);
   }
@@ -54,7 +63,7 @@ export class ByteStore {
   /** Adds the `count` bytes that were read into `room`. */
   commit(room: Uint8Array, count: number): void {
     if (this.#transcoder) return this.#add(this.#transcoder.convert(room.subarray(0, count)));
-    this.length += count;
+    this.length += Math.floor(count);
     if (count >= this.#readSize) this.#readSize = Math.min(2 * this.#readSize, this.#mostReadSize);
   }
 

@@ -28,7 +28,7 @@ export function readChunk(buffer: InputBuffer): Uint8Array<ArrayBuffer> | null {
 }
 
 export function skip(buffer: InputBuffer, count: number): number {
-  checkCount(buffer.stream, count, "count");
+  count = checkCount(buffer.stream, count, "count");
   if (buffer.pos + count > buffer.byteEnd || count === 0 || buffer.skipped > 0) {
     return skipSlowly(buffer, count);
   }

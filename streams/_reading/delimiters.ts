@@ -3,7 +3,7 @@
 import { abridge } from "../../format/_internal.ts";
 import { take } from "./bytes.ts";
 import type { InputBuffer } from "./input_buffer.ts";
-import { done } from "./items.ts";
+import { done, item } from "./items.ts";
 import { Search } from "./search.ts";
 import { requireText, textOf } from "./text.ts";
 
@@ -23,7 +23,7 @@ export function nextField(
   limit?: number,
 ): IteratorResult<string> {
   const size = measureText(buffer, delimiter, limit);
-  return size + buffer.foundSize === 0 ? done() : { done: false, value: takeField(buffer, size) };
+  return size + buffer.foundSize === 0 ? done() : item(takeField(buffer, size));
 }
 
 export function readBytesUntil(

@@ -227,7 +227,7 @@ export class InputBuffer {
     const keep = Math.min(this.offset, this.hold?.outermost.from ?? Infinity) - BEHIND;
     const room = store.room(this.counter?.release(keep) ?? keep, this.#wanted - store.endOffset);
     if (store.base !== base) {
-      const shift = store.base - base;
+      const shift = -store.indexOf(base);
       this.pos -= shift;
       this.gotEnd = Math.max(this.gotEnd - shift, -1);
       this.window.clear();
@@ -254,7 +254,7 @@ export class InputBuffer {
 
   /** Moves to `offset`, which lies within the bytes held. */
   moveTo(offset: number): void {
-    const pos = offset - this.store.base;
+    const pos = this.store.indexOf(offset);
     const outermost = this.hold?.outermost;
     if (outermost !== undefined) outermost.furthest = Math.max(outermost.furthest, this.offset);
     if (pos < this.pos) this.window.stepBack(pos);
@@ -325,7 +325,7 @@ export class InputBuffer {
   messageTooLong(): StreamError {
     const { start, limit } = this.hold!.tightest;
     this.abandon();
-    return this.tooLong("message", limit, start - this.store.base);
+    return this.tooLong("message", limit, this.store.indexOf(start));
   }
 
   /** The error for an input that ends without `what`, which starts at the position. */
@@ -335,10 +335,9 @@ export class InputBuffer {
   }
 
   #visibleEnd(): number {
-    const { hold, store: { base, length } } = this;
-    return hold === undefined || hold.tightest.cap - base >= length
-      ? length
-      : hold.tightest.cap - base;
+    const { hold, store } = this;
+    const isAll = hold === undefined || hold.tightest.cap >= store.endOffset;
+    return isAll ? store.length : store.indexOf(hold.tightest.cap);
   }
 
   #waitFor(count: number): boolean {

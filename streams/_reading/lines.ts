@@ -3,7 +3,7 @@
 import { checkBuffer, checkChoice } from "../_errors/checks.ts";
 import { copyInto, sliceOf } from "./bytes.ts";
 import type { InputBuffer } from "./input_buffer.ts";
-import { done } from "./items.ts";
+import { done, item } from "./items.ts";
 import { endSizeAt, isEndAt, passLine, scanToEnd, sizeInWindow, UNKNOWN } from "./line_ends.ts";
 import { textOf } from "./text.ts";
 
@@ -31,7 +31,7 @@ export function line(
 export function nextLine(buffer: InputBuffer, limit?: number): IteratorResult<string> {
   const most = buffer.limitOr(limit);
   buffer.beginText();
-  return buffer.has(1) ? { done: false, value: line(buffer, most) as string } : done();
+  return buffer.has(1) ? item(line(buffer, most) as string) : done();
 }
 
 export function lineBytes(buffer: InputBuffer, limit?: number): Uint8Array<ArrayBuffer> {

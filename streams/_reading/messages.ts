@@ -4,7 +4,7 @@ import { ignore } from "../_media/async_medium.ts";
 import type { Cursor } from "../cursor.ts";
 import { Hold } from "./hold.ts";
 import type { InputBuffer } from "./input_buffer.ts";
-import { done } from "./items.ts";
+import { done, item } from "./items.ts";
 import { hasMore } from "./place.ts";
 
 export type Parser<T> = (input: Cursor) => T;
@@ -44,7 +44,7 @@ export function nextMessage<T>(
   const hold = begin(buffer, limit);
   try {
     const value = resultOf(buffer, parser(cursor));
-    if (buffer.offset > hold.start && !isJustPastMark(buffer, hold)) return { done: false, value };
+    if (buffer.offset > hold.start && !isJustPastMark(buffer, hold)) return item(value);
     throw buffer.error("EINVAL", `The parser of parseAll consumed nothing at ${buffer.where()}`);
   } catch (error) {
     // Only the parser can tell whether a lone byte-order mark is an empty text, or binary data.

@@ -66,7 +66,7 @@ export class Stop {
   #probeInside(hold: Hold): boolean {
     const buffer = this.#buffer;
     const { pos } = buffer;
-    buffer.pos = this.#offset - buffer.store.base;
+    buffer.pos = buffer.store.indexOf(this.#offset);
     buffer.setHold(hold);
     const isReady = this.#isReady();
     this.#offset = buffer.offset;
