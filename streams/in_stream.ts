@@ -96,7 +96,8 @@ export class InStream extends IOBase implements Cursor {
 
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   get eof(): boolean {
-    return isOver(this) || place.eof(opened(this));
+    const buffer = bufferOf(this);
+    return buffer === undefined ? isOver(this) || place.eof(opened(this)) : place.eof(buffer);
   }
 
   /** Whether a line end is next, or nothing. */
@@ -325,7 +326,12 @@ export class InStream extends IOBase implements Cursor {
 
 /** The buffer of `stream`, or `EBADF`. This is no private method, for the reason given at the slot. */
 function opened(stream: InStream): InputBuffer {
-  return bufferOf(stream) ?? (stream["ensureOpen"](), bufferOf(stream)!);
+  return bufferOf(stream) ?? refuse(stream);
+}
+
+function refuse(stream: InStream): InputBuffer {
+  stream["ensureOpen"]();
+  return bufferOf(stream)!;
 }
 
 /** Whether `stream` was open and has been closed. */

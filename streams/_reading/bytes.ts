@@ -7,7 +7,10 @@ import type { InputBuffer } from "./input_buffer.ts";
 const SHORT = 48;
 
 export function getByte(buffer: InputBuffer): number {
-  return buffer.hasBytes(1) ? buffer.bytes[buffer.pos++] : -1;
+  const { pos } = buffer;
+  if (pos >= buffer.byteEnd) return waitForByte(buffer);
+  buffer.pos = pos + 1;
+  return buffer.bytes[pos];
 }
 
 /** Either form of `read`: all of `count` bytes, or what is at hand. Both work without a buffer. */
@@ -48,10 +51,10 @@ export function need(buffer: InputBuffer, size: number): void {
 
 /** Consumes `size` bytes of binary data, and returns their index; or is `ENODATA`. */
 export function take(buffer: InputBuffer, size: number): number {
-  if (buffer.pos + size > buffer.byteEnd || size === 0) prepareToTake(buffer, size);
-  const at = buffer.pos;
-  buffer.pos = at + size;
-  return at;
+  const { pos } = buffer;
+  if (pos + size > buffer.byteEnd || size === 0) return takeSlowly(buffer, size);
+  buffer.pos = pos + size;
+  return pos;
 }
 
 /** A copy of the next `size` bytes, which are held. It consumes nothing. */
@@ -79,11 +82,16 @@ export function endSkip(buffer: InputBuffer): number {
   return count;
 }
 
-function prepareToTake(buffer: InputBuffer, size: number): void {
-  if (size === 0) return checkEmptyCall(buffer);
+function waitForByte(buffer: InputBuffer): number {
+  return buffer.hasBytes(1) ? buffer.bytes[buffer.pos++] : -1;
+}
+
+function takeSlowly(buffer: InputBuffer, size: number): number {
+  if (size === 0) return (checkEmptyCall(buffer), buffer.pos);
   buffer.beginBytes();
   need(buffer, size);
   if (buffer.offset === 0) buffer.setBinary(true);
+  return (buffer.pos += size) - size;
 }
 
 /** Checks a call for no bytes, which must not wait for a late LF. */

@@ -6,13 +6,15 @@ import type { InputBuffer } from "./input_buffer.ts";
 import { charAt, invalidAt } from "./text.ts";
 
 export function preview(buffer: InputBuffer): string {
-  return stringOf(codeOf(nextChar(buffer)));
+  const byte = nextByte(buffer);
+  return byte < 0x80 ? String.fromCharCode(byte) : stringOf(codeOf(nextChar(buffer)));
 }
 
 export function get(buffer: InputBuffer): string {
-  const char = nextChar(buffer);
-  buffer.gotEnd = buffer.pos += buffer.gotSize = sizeOf(char);
-  return stringOf(codeOf(char));
+  const byte = nextByte(buffer);
+  if (byte >= 0x80) return getAny(buffer);
+  buffer.gotEnd = buffer.pos += buffer.gotSize = 1;
+  return String.fromCharCode(byte);
 }
 
 export function putBack(buffer: InputBuffer): void {
@@ -24,13 +26,19 @@ export function putBack(buffer: InputBuffer): void {
   buffer.moveTo(buffer.offset - buffer.gotSize);
 }
 
-/** The next character, packed. At the end it is a NUL of no bytes, which reads as `EOF_CHAR`. */
-function nextChar(buffer: InputBuffer): number {
-  const { bytes, pos } = buffer;
-  return pos < buffer.textEnd && bytes[pos] < 0x80 ? packChar(bytes[pos], 1) : decodeNext(buffer);
+/** The next byte. It is below 0x80 only if it is a character that needs no further check. */
+function nextByte({ bytes, pos, textEnd }: InputBuffer): number {
+  return pos < textEnd ? bytes[pos] : 0x80;
 }
 
-function decodeNext(buffer: InputBuffer): number {
+function getAny(buffer: InputBuffer): string {
+  const char = nextChar(buffer);
+  buffer.gotEnd = buffer.pos += buffer.gotSize = sizeOf(char);
+  return stringOf(codeOf(char));
+}
+
+/** The next character, packed. At the end it is a NUL of no bytes, which reads as `EOF_CHAR`. */
+function nextChar(buffer: InputBuffer): number {
   buffer.beginText();
   let char = charAt(buffer, buffer.pos);
   if (char === INCOMPLETE) char = waitForChar(buffer);

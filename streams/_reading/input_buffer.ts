@@ -106,8 +106,7 @@ export class InputBuffer {
 
   /** `bytes`, for reading several at once. */
   get view(): DataView {
-    const { bytes } = this;
-    return this.#view ??= new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    return this.#view ?? this.#makeView();
   }
 
   // Beginning
@@ -332,6 +331,11 @@ export class InputBuffer {
   cutOff(what: string): StreamError {
     const text = `Missing ${what} at ${this.where()}: the input ends at ${this.where(this.end)}`;
     return this.error("ENODATA", text);
+  }
+
+  #makeView(): DataView {
+    const { bytes } = this;
+    return this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
   #visibleEnd(): number {
