@@ -49,9 +49,11 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     reportMemoryStreams(log(10));
   },
   async parse() {
-    await race(parseJob("parseAll of 300,000 Redis messages", 65_536));
-    await race(parseJob("The same, 10% of values not ASCII", 65_536, 0.1));
-    await race(parseJob("The same, in pieces of 1,460 bytes", 1460));
+    const commands = { kind: "commands", chunkSize: 65_536 } as const;
+    await race(parseJob("parseAll of 300,000 Redis commands", commands));
+    await race(parseJob("The same, 10% of values not ASCII", { ...commands, wideShare: 0.1 }));
+    await race(parseJob("The same, in pieces of 1,460 bytes", { ...commands, chunkSize: 1460 }));
+    await race(parseJob("Commands mixed with short replies", { ...commands, kind: "mix" }));
   },
   report: () => race(reportJob(log(130))),
   async format() {

@@ -24,14 +24,23 @@ function reply(input: Cursor): Reply {
   return text;
 }
 
-/** Commands as in an append-only file, and the replies that a cache gives; in chunks of `size`. */
-function traffic(wideShare: number, size: number): Buffer[] {
+/** What is parsed. */
+export interface Traffic {
+  /** Commands, as in an append-only file; or a mix of those and the short replies of a cache. */
+  kind: "commands" | "mix";
+  chunkSize: number;
+  /** The share of values that hold text beyond ASCII. */
+  wideShare?: number;
+}
+
+function chunksOf({ kind, chunkSize: size, wideShare = 0 }: Traffic): Buffer[] {
   const { below, pick } = seeded(1);
   const bulk = (text: string): string => `$${Buffer.byteLength(text)}\r\n${text}\r\n`;
   const value = (): string =>
     bulk((below(1000) < 1000 * wideShare ? "café " : "value ").repeat(1 + below(12)));
   const command = (): string => `*3\r\n${bulk("SET")}${bulk(`user:${below(1e6)}`)}${value()}`;
-  const kinds = [command, command, value, () => "+OK\r\n", () => `:${below(1e6)}\r\n`];
+  const replies = [command, value, () => "+OK\r\n", () => `:${below(1e6)}\r\n`];
+  const kinds = kind === "mix" ? [command, ...replies] : [command];
   const bytes = Buffer.from(Array.from({ length: 300_000 }, () => pick(kinds)()).join(""));
   const starts = Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => i * size);
   return starts.map((at) => bytes.subarray(at, at + size));
@@ -46,9 +55,9 @@ function digest(sum: number, value: Reply): number {
   return (Math.imul(sum, 31) + (part ?? 0)) | 0;
 }
 
-/** 300,000 Redis messages in chunks of `size` bytes. `wideShare` of the values are not ASCII. */
-export function parseJob(name: string, size: number, wideShare: number = 0): Job {
-  const chunks = traffic(wideShare, size);
+/** 300,000 Redis messages. */
+export function parseJob(name: string, traffic: Traffic): Job {
+  const chunks = chunksOf(traffic);
   async function* source(): AsyncGenerator<Buffer> {
     yield* chunks;
   }

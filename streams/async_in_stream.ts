@@ -120,7 +120,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   atEof(): Promise<boolean> {
-    return this.isSpent ? Promise.resolve(true) : this.#run(place.eof);
+    return this.isSpent ? Promise.resolve(true) : this.#run((buffer) => !place.hasRest(buffer));
   }
 
   /** Whether a line end is next, or nothing. */
@@ -305,7 +305,8 @@ export class AsyncInStream extends AsyncIOBase {
    * consumed. It may be run several times: see {@linkcode Cursor}.
    */
   parse<T>(parser: (input: Cursor) => T, options?: { limit?: number } & WaitOptions): Promise<T> {
-    return this.#run(this.#lend(messages.parse, parser, options), this.#patienceFor(options));
+    const rule = (): T => this.#feed!.withCursor(messages.parse, parser, options);
+    return this.#run(rule, this.#patienceFor(options));
   }
 
   /**
@@ -316,7 +317,10 @@ export class AsyncInStream extends AsyncIOBase {
     parser: (input: Cursor) => T,
     options?: { limit?: number } & WaitOptions,
   ): AsyncIterableIterator<T> {
-    return this.#iterate(this.#lend(messages.nextMessage, parser, options), options);
+    return this.#iterate(
+      () => this.#feed!.withCursor(messages.nextMessage, parser, options),
+      options,
+    );
   }
 
   /** The offset of the next byte. */
@@ -409,16 +413,6 @@ export class AsyncInStream extends AsyncIOBase {
     // A parser that has closed the stream would wait for ever.
     if (result === undefined && this.#feed === undefined) this.ensureOpen();
     return result;
-  }
-
-  /** The rule that runs `parser` on a cursor by `how`. */
-  #lend<T, R>(
-    how: (buffer: InputBuffer, cursor: Cursor, parser: messages.Parser<T>, options?: object) => R,
-    parser: messages.Parser<T>,
-    options?: object,
-  ): Rule<R> {
-    const run = (buffer: InputBuffer, cursor: Cursor): R => how(buffer, cursor, parser, options);
-    return () => this.#feed!.withCursor(run);
   }
 
   #patienceFor(options: WaitOptions | undefined): Patience<never> | undefined {

@@ -5,7 +5,7 @@ import { cancellation } from "./_errors/failure.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { type Medium, Seeker } from "./_media/seek.ts";
 import * as blocks from "./_reading/blocks.ts";
-import { addSlot, bufferOf, setBuffer } from "./_reading/buffer_slot.ts";
+import { addSlot, setBuffer, type Slot } from "./_reading/buffer_slot.ts";
 import * as bytes from "./_reading/bytes.ts";
 import * as characters from "./_reading/characters.ts";
 import * as copying from "./_reading/copying.ts";
@@ -97,7 +97,8 @@ export class InStream extends IOBase implements Cursor {
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   get eof(): boolean {
     const buffer = bufferOf(this);
-    return buffer === undefined ? isOver(this) || place.eof(opened(this)) : place.eof(buffer);
+    if (buffer !== undefined) return !place.hasRest(buffer);
+    return isOver(this) || !place.hasRest(opened(this));
   }
 
   /** Whether a line end is next, or nothing. */
@@ -324,9 +325,18 @@ export class InStream extends IOBase implements Cursor {
   }
 }
 
-/** The buffer of `stream`, or `EBADF`. This is no private method, for the reason given at the slot. */
+// These are no private methods, for the reason given at the slot; and they are not imported, since
+// V8 checks an import on every call.
+
+/** The buffer of `stream`, while it is open. */
+function bufferOf(stream: object): InputBuffer | undefined {
+  return (stream as Slot)["#buffer"];
+}
+
+/** The buffer of `stream`, or `EBADF`. */
 function opened(stream: InStream): InputBuffer {
-  return bufferOf(stream) ?? refuse(stream);
+  const buffer = bufferOf(stream);
+  return buffer === undefined ? refuse(stream) : buffer;
 }
 
 function refuse(stream: InStream): InputBuffer {

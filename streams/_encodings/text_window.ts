@@ -8,6 +8,12 @@ const SIZE = 6 * 1024;
 /** The most windows that are passed over after one that was of no use, as in binary data. */
 const MAX_PAUSE = 16;
 
+/** The bytes that a window was decoded from, in both forms. */
+interface Held {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
+
 /**
  * A decoded stretch of the input buffer. Slicing lines and tokens out of it is several times faster
  * than decoding each, and the engine searches a string faster than a loop can search bytes. It holds
@@ -64,16 +70,16 @@ export class TextWindow {
   }
 
   /** The text of `bytes[from..to)`, if it lies here and splits no character. */
-  slice(bytes: Uint8Array, from: number, to: number): string | undefined {
+  slice(held: Held, from: number, to: number): string | undefined {
     if (to > this.end) return undefined;
-    const first = this.#indexOf(bytes, from);
-    const last = first < 0 ? -1 : this.#indexOf(bytes, to);
+    const first = this.#indexOf(held, from);
+    const last = first < 0 ? -1 : this.#indexOf(held, to);
     return last < 0 ? undefined : this.text.slice(first, last);
   }
 
   /** The first LF from `pos`, or with `orCr` the first CR or LF; `end` if there is none. */
-  findBreak(bytes: Uint8Array, pos: number, orCr: boolean): number {
-    if (this.flatEnd === 0) return this.#findWideBreak(bytes, pos, orCr);
+  findBreak(held: Held, pos: number, orCr: boolean): number {
+    if (this.flatEnd === 0) return this.#findWideBreak(held, pos, orCr);
     return this.start + this.#nextBreak(pos - this.start, orCr);
   }
 
@@ -87,14 +93,14 @@ export class TextWindow {
     this.#pause = 1;
   }
 
-  #findWideBreak(bytes: Uint8Array, pos: number, orCr: boolean): number {
-    const from = this.#indexOf(bytes, pos);
+  #findWideBreak(held: Held, pos: number, orCr: boolean): number {
+    const from = this.#indexOf(held, pos);
     const to = from < 0 ? this.text.length : this.#nextBreak(from, orCr);
     if (to === this.text.length) return this.end;
     // A line has at least as many bytes as units and holds no break, so its break is the first from
     // here: for ASCII, this very byte.
     let at = pos + to - from;
-    for (const code = this.text.charCodeAt(to); bytes[at] !== code;) at++;
+    for (const { bytes } = held, code = this.text.charCodeAt(to); bytes[at] !== code;) at++;
     this.#breakIndex = to;
     return this.#breakAt = at;
   }
@@ -112,12 +118,14 @@ export class TextWindow {
   }
 
   /** The index in `text` of the byte at `pos`, or -1. It counts from the nearest known byte. */
-  #indexOf(bytes: Uint8Array, pos: number): number {
+  #indexOf(held: Held, pos: number): number {
     if (this.flatEnd > 0) return pos - this.start;
+    const { bytes } = held;
     if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
     const isPastBreak = this.#at < this.#breakAt && this.#breakAt <= pos + 1;
     let at = isPastBreak ? this.#breakAt : this.#at;
     let index = isPastBreak ? this.#breakIndex : this.#index;
+    for (; at + 4 <= pos; at += 4) index += unitsInWord(held.view.getInt32(at, true));
     while (at < pos) index += unitsOf(bytes[at++]);
     while (at > pos) index -= unitsOf(bytes[--at]);
     this.#at = pos;
@@ -128,4 +136,11 @@ export class TextWindow {
 /** How many UTF-16 units the character has that starts with this byte of UTF-8; 0 inside one. */
 function unitsOf(byte: number): number {
   return byte >> 6 === 2 ? 0 : byte >= 0xf0 ? 2 : 1;
+}
+
+/** The sum of `unitsOf` over four bytes. */
+function unitsInWord(word: number): number {
+  const starts = ((~word >>> 7) | (word >>> 6)) & 0x01010101;
+  const pairs = ((word & (word << 1) & (word << 2) & (word << 3)) >>> 7) & 0x01010101;
+  return Math.imul(starts + pairs, 0x01010101) >>> 24;
 }

@@ -19,15 +19,9 @@ export function peekBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayB
 }
 
 export function readText(buffer: InputBuffer, count: number): string {
-  count = checkSize(buffer, count);
-  requireText(buffer);
-  buffer.requireRawBytes();
-  need(buffer, count);
-  try {
-    return takeText(buffer, count);
-  } catch (error) {
-    throw splitCharacter(buffer, count) ?? error;
-  }
+  const size = checkSize(buffer, count);
+  const isFlat = buffer.pos + size < buffer.flatEnd && !buffer.store.isTranscoded;
+  return isFlat ? takeText(buffer, size) : readAnyText(buffer, size);
 }
 
 export function peek(buffer: InputBuffer, count: number): string {
@@ -46,6 +40,17 @@ export function readAllText(buffer: InputBuffer, limit?: number): string {
   const most = buffer.limitOr(limit);
   requireText(buffer);
   return takeText(buffer, measureRest(buffer, most));
+}
+
+function readAnyText(buffer: InputBuffer, count: number): string {
+  requireText(buffer);
+  buffer.requireRawBytes();
+  need(buffer, count);
+  try {
+    return takeText(buffer, count);
+  } catch (error) {
+    throw splitCharacter(buffer, count) ?? error;
+  }
 }
 
 /** Returns `count`, which often comes from the input, if it is valid and within the limit. */

@@ -4,7 +4,7 @@
 
 import type { InputBuffer } from "./input_buffer.ts";
 
-interface Slot {
+export interface Slot {
   "#buffer": InputBuffer | undefined;
 }
 
@@ -12,11 +12,6 @@ const EMPTY_SLOT: PropertyDescriptor = { value: undefined, writable: true };
 
 export function addSlot(stream: object): void {
   Object.defineProperty(stream, "#buffer", EMPTY_SLOT);
-}
-
-/** The buffer of `stream`, while it is open. */
-export function bufferOf(stream: object): InputBuffer | undefined {
-  return (stream as Slot)["#buffer"];
 }
 
 export function setBuffer(stream: object, buffer: InputBuffer | undefined): void {

@@ -4,11 +4,15 @@ import { abridge } from "../../format/_internal.ts";
 import { take } from "./bytes.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import { done, item } from "./items.ts";
+import { isAsciiAt } from "./literals.ts";
 import { Search } from "./search.ts";
 import { requireText, textOf } from "./text.ts";
+import { findAsciiOrWide } from "./words.ts";
 
 /** The engine's search is not linear for every delimiter, so it gets only short ones. */
 const SHORT = 16;
+/** Most fields are shorter than this, and are found sooner than the engine's search can start. */
+const NEAR = 16;
 
 export function readUntil(buffer: InputBuffer, delimiter: string, limit?: number): string {
   const size = measureText(buffer, delimiter, limit);
@@ -31,7 +35,9 @@ export function readBytesUntil(
   delimiter: string | Uint8Array,
   limit?: number,
 ): Uint8Array<ArrayBuffer> {
-  const size = measure(buffer, delimiter, buffer.limitOr(limit));
+  const most = buffer.limitOr(limit);
+  let size = measureAtHand(buffer, delimiter, most);
+  if (size < 0) size = measure(buffer, delimiter, most);
   buffer.requireRawBytes();
   if (buffer.foundSize === 0) throw missing(buffer, delimiter);
   const at = buffer.pos;
@@ -41,7 +47,7 @@ export function readBytesUntil(
 }
 
 export function skipUntil(buffer: InputBuffer, delimiter: string | Uint8Array): boolean {
-  let size = sizeInWindow(buffer, delimiter);
+  let size = sizeAtHand(buffer, delimiter);
   if (size < 0) size = sizeInNextWindow(buffer, delimiter);
   if (size < 0) return searchAndSkip(buffer, delimiter);
   buffer.pos += size + delimiter.length;
@@ -55,21 +61,27 @@ function takeField(buffer: InputBuffer, size: number): string {
 }
 
 function measureText(buffer: InputBuffer, delimiter: string, limit?: number): number {
-  if (typeof delimiter !== "string" || delimiter === "") throw badDelimiter(buffer, "string");
   const most = buffer.limitOr(limit);
-  requireText(buffer);
-  return measure(buffer, delimiter, most);
+  const size = measureAtHand(buffer, delimiter, most);
+  return size >= 0 ? size : measureAnyText(buffer, delimiter, most);
 }
 
-/** The size of what lies before the delimiter or the end, or `ERANGE`. It sets `foundSize`. */
-function measure(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
-  const size = sizeInWindow(buffer, delimiter);
-  if (size < 0 || size > limit) return measureSlowly(buffer, delimiter, limit);
+function measureAnyText(buffer: InputBuffer, delimiter: string, limit: number): number {
+  if (typeof delimiter !== "string" || delimiter === "") throw badDelimiter(buffer, "string");
+  requireText(buffer);
+  return measure(buffer, delimiter, limit);
+}
+
+/** `measure`, if that needs no wait and cannot fail; or else -1. */
+function measureAtHand(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
+  const size = sizeAtHand(buffer, delimiter);
+  if (size < 0 || size > limit) return -1;
   buffer.foundSize = delimiter.length;
   return size;
 }
 
-function measureSlowly(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
+/** The size of what lies before the delimiter or the end, or `ERANGE`. It sets `foundSize`. */
+function measure(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
   let size = sizeInNextWindow(buffer, delimiter);
   buffer.foundSize = delimiter.length;
   if (size < 0) {
@@ -98,10 +110,26 @@ function searchAndSkip(buffer: InputBuffer, delimiter: string | Uint8Array): boo
   return isFound;
 }
 
+/** The size of what lies before a delimiter of one byte a character, if it is quickly found; or -1. */
+function sizeAtHand(buffer: InputBuffer, delimiter: string | Uint8Array): number {
+  if (!isShortText(delimiter)) return -1;
+  const { pos, textEnd } = buffer;
+  // Only ASCII lies before the place found, so a character starts there.
+  const at = findAsciiOrWide(
+    buffer.view,
+    pos,
+    Math.min(pos + NEAR, textEnd),
+    delimiter.charCodeAt(0),
+  );
+  return at >= 0 && isAsciiAt(buffer, at, delimiter) === true
+    ? at - pos
+    : sizeInWindow(buffer, delimiter);
+}
+
 /** The size of what lies before the delimiter, if all of that is in a flat window; or else -1. */
-function sizeInWindow(buffer: InputBuffer, delimiter: string | Uint8Array): number {
+function sizeInWindow(buffer: InputBuffer, delimiter: string): number {
   const { pos, flatEnd, window } = buffer;
-  if (pos >= flatEnd || !isShortText(delimiter)) return -1;
+  if (pos >= flatEnd) return -1;
   const index = window.text.indexOf(delimiter, pos - window.start);
   const at = window.start + index;
   return index >= 0 && at + delimiter.length <= flatEnd ? at - pos : -1;
@@ -115,8 +143,8 @@ function sizeInNextWindow(buffer: InputBuffer, delimiter: string | Uint8Array): 
   }
   if (isText) buffer.beginText();
   else buffer.beginBytes();
-  const mayHelp = isShortText(delimiter) && buffer.has(1) && buffer.slideWindow();
-  return mayHelp ? sizeInWindow(buffer, delimiter) : -1;
+  if (!isShortText(delimiter) || !buffer.has(1)) return -1;
+  return buffer.slideWindow() ? sizeInWindow(buffer, delimiter) : -1;
 }
 
 function isShortText(delimiter: unknown): delimiter is string {

@@ -2,11 +2,11 @@ import type { Named } from "../_errors/failure.ts";
 import type { Reader } from "../_media/async_medium.ts";
 import { Seeker } from "../_media/seek.ts";
 import { NO_RESULT } from "../_waiting/call_queue.ts";
-import type { Cursor } from "../cursor.ts";
 import type { StreamError } from "../stream_error.ts";
 import type { ReadSizes } from "./byte_store.ts";
 import { InputBuffer, type Probe } from "./input_buffer.ts";
 import { LentCursor, STOP } from "./lent_cursor.ts";
+import type { MessageOptions, Parser, ParserRule } from "./messages.ts";
 import { release } from "./place.ts";
 import type { ReadSettings } from "./read_settings.ts";
 import { Stop } from "./stop.ts";
@@ -71,12 +71,12 @@ export class Feed {
     throw this.failure;
   }
 
-  /** Runs a rule that needs a cursor on the buffer. */
-  withCursor<T>(rule: (buffer: InputBuffer, cursor: Cursor) => T): T {
+  /** Runs `parser` by `rule`, on a cursor that reads the buffer. */
+  withCursor<T, R>(rule: ParserRule<T, R>, parser: Parser<T>, options?: MessageOptions): R {
     const cursor = this.#cursor ??= new LentCursor(this.buffer.stream);
     cursor.lend(this.buffer);
     try {
-      return rule(this.buffer, cursor);
+      return rule(this.buffer, cursor, parser, options);
     } finally {
       cursor.takeBack();
     }

@@ -2,29 +2,41 @@ import type { Codec } from "../_encodings/codec.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 
 /**
- * The hold of one `parse` on the buffer: the bytes from its start are kept, those past its limit are
- * out of sight, and the state before it can be restored.
+ * The hold of a `parse` on the buffer: the bytes from its start are kept, those past its limit are
+ * out of sight, and the state before it can be restored. One hold serves every call at its depth.
  */
 export class Hold {
   readonly outer: Hold | undefined;
   readonly outermost: Hold;
+  /** The hold for calls inside this one. */
+  inner: Hold | undefined;
   /** The offset before the call. */
-  readonly from: number;
+  from = 0;
   /** The offset of the message, which is after any late LF. */
-  readonly start: number;
+  start = 0;
   /** The stream's limit while the parser runs. */
-  readonly limit: number;
+  limit = 0;
   /** The hold, this or an outer one, whose message must end first. */
-  readonly tightest: Hold;
+  tightest: Hold = this;
   /** In the outermost hold, the furthest offset from which the position has moved back. */
-  furthest: number;
-  readonly #gotSize: number;
-  readonly #owedLf: Codec | undefined;
-  readonly #isBinary: boolean;
+  furthest = 0;
+  #gotSize = 0;
+  #owedLf: Codec | undefined;
+  #isBinary = false;
 
-  /** Notes the state of `buffer`, and drops a late LF. */
-  constructor(buffer: InputBuffer, limit: number) {
-    const outer = this.outer = buffer.hold;
+  constructor(outer?: Hold) {
+    this.outer = outer;
+    this.outermost = outer?.outermost ?? this;
+  }
+
+  /** The offset by which this message must end. */
+  get cap(): number {
+    return this.start + this.limit;
+  }
+
+  /** Notes the state of `buffer`, drops a late LF, and comes into force. */
+  begin(buffer: InputBuffer, limit: number): void {
+    const { outer } = this;
     this.#gotSize = buffer.gotEnd === buffer.pos ? buffer.gotSize : 0;
     this.#owedLf = buffer.owedLf;
     this.#isBinary = buffer.detector.isBinary;
@@ -32,13 +44,8 @@ export class Hold {
     buffer.dropLf();
     this.start = this.furthest = buffer.offset;
     this.limit = outer === undefined || limit < outer.limit ? limit : outer.limit;
-    this.outermost = outer?.outermost ?? this;
-    this.tightest = outer === undefined || this.cap < outer.tightest.cap ? this : outer.tightest;
-  }
-
-  /** The offset by which this message must end. */
-  get cap(): number {
-    return this.start + this.limit;
+    if (outer !== undefined) this.tightest = this.cap < outer.tightest.cap ? this : outer.tightest;
+    buffer.setHold(this);
   }
 
   /** Puts `buffer` back as it was before the call. */

@@ -57,6 +57,8 @@ export class InputBuffer {
   codec: Codec;
   /** The hold of the innermost `parse`. Its limit may put `end` before the last byte held. */
   hold: Hold | undefined;
+  /** The hold for every `parse` that is not inside another. */
+  firstHold: Hold | undefined;
   /** The codec of a line that ended in a CR after which a channel had nothing yet. */
   owedLf: Codec | undefined;
   isTextBegun = false;
@@ -141,10 +143,7 @@ export class InputBuffer {
 
   /** Passes the LF of a CR LF that a channel delivered late. */
   dropLf(): void {
-    const codec = this.owedLf;
-    if (codec === undefined) return;
-    if (this.has(codec.unit) && codec.unitAt(this.bytes, this.pos) === 0x0a) this.pos += codec.unit;
-    this.owedLf = undefined;
+    if (this.owedLf !== undefined) this.#dropLf(this.owedLf);
   }
 
   /** Notes that a line has ended at the last byte held, a CR. */
@@ -331,6 +330,11 @@ export class InputBuffer {
   cutOff(what: string): StreamError {
     const text = `Missing ${what} at ${this.where()}: the input ends at ${this.where(this.end)}`;
     return this.error("ENODATA", text);
+  }
+
+  #dropLf(codec: Codec): void {
+    if (this.has(codec.unit) && codec.unitAt(this.bytes, this.pos) === 0x0a) this.pos += codec.unit;
+    this.owedLf = undefined;
   }
 
   #makeView(): DataView {

@@ -1,6 +1,7 @@
 // What ends a line, and how it is found. Text calls must have begun.
 
 import type { InputBuffer } from "./input_buffer.ts";
+import { findBelow } from "./words.ts";
 
 export const LF = 0x0a;
 export const CR = 0x0d;
@@ -36,7 +37,7 @@ export function sizeInWindow(buffer: InputBuffer): number {
   const { bytes, pos, windowEnd } = buffer;
   if (pos >= windowEnd) return -1;
   const orCr = crEnds(buffer);
-  const stop = buffer.window.findBreak(bytes, pos, orCr);
+  const stop = buffer.window.findBreak(buffer, pos, orCr);
   if (stop + 1 >= windowEnd && (stop >= windowEnd || bytes[stop] === CR)) return -1;
   return orCr || stop === pos || bytes[stop - 1] !== CR ? stop - pos : stop - 1 - pos;
 }
@@ -46,7 +47,7 @@ export function scanToEnd(buffer: InputBuffer, at: number, cap: number): number 
   const { codec, bytes } = buffer;
   const { unit } = codec;
   for (; at + unit <= cap; at += unit) {
-    if (unit === 1 && (at = passPrintable(buffer.view, at, cap)) === cap) break;
+    if (unit === 1 && (at = findBelow(buffer.view, at, cap, CR + 1)) === cap) break;
     if (codec.unitAt(bytes, at) <= CR && endSizeAt(buffer, at) !== 0) break;
   }
   return at;
@@ -72,15 +73,4 @@ function passEnd(buffer: InputBuffer, at: number): void {
   buffer.pos = at + size;
   const isLastUnit = size > 0 && at + 2 * codec.unit > end && !buffer.isEnded;
   if (isLastUnit && codec.unitAt(bytes, at) === CR) buffer.oweLf(codec);
-}
-
-/** Passes the bytes above CR, four at a time while it can. */
-function passPrintable(view: DataView, at: number, cap: number): number {
-  for (; at + 4 <= cap; at += 4) {
-    // Subtracting 14 sets the top bit of a byte that lacked it only if a byte is below 14.
-    const word = view.getInt32(at, true);
-    if (((word - 0x0e0e0e0e) & ~word & 0x80808080) !== 0) break;
-  }
-  while (at < cap && view.getUint8(at) > CR) at++;
-  return at;
 }

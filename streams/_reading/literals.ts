@@ -13,33 +13,39 @@ interface Comparison {
 }
 
 export function skipText(buffer: InputBuffer, text: string): boolean {
-  const isNext = skipAscii(buffer, text);
-  if (isNext !== undefined) return isNext;
-  const { outcome, size } = compare(buffer, text);
-  if (outcome === "same") buffer.pos += size;
-  return outcome === "same";
+  const isNext = isAsciiAt(buffer, buffer.pos, text);
+  if (isNext === undefined) return skipAnyText(buffer, text).outcome === "same";
+  if (isNext) buffer.pos += text.length;
+  return isNext;
 }
 
 export function expect(buffer: InputBuffer, text: string): void {
-  if (skipAscii(buffer, text) === true) return;
-  const comparison = compare(buffer, text);
-  if (comparison.outcome !== "same") throw mismatch(buffer, text, comparison);
-  buffer.pos += comparison.size;
+  if (isAsciiAt(buffer, buffer.pos, text) === true) buffer.pos += text.length;
+  else expectAnyText(buffer, text);
 }
 
-/** `skipText`, if ASCII that is at hand settles it. */
-function skipAscii(buffer: InputBuffer, text: string): boolean | undefined {
-  const { bytes, pos } = buffer;
-  if (typeof text !== "string" || pos + text.length > buffer.textEnd || text === "") {
-    return undefined;
-  }
+/** Whether `text` stands at `at`, where a character starts, if ASCII that is at hand settles it. */
+export function isAsciiAt(buffer: InputBuffer, at: number, text: string): boolean | undefined {
+  if (typeof text !== "string" || text.length === 0) return undefined;
+  if (at + text.length > buffer.textEnd) return undefined;
+  const { bytes } = buffer;
   for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i);
     if (code >= 0x80) return undefined;
-    if (code !== bytes[pos + i]) return false;
+    if (code !== bytes[at + i]) return false;
   }
-  buffer.pos = pos + text.length;
   return true;
+}
+
+function expectAnyText(buffer: InputBuffer, text: string): void {
+  const comparison = skipAnyText(buffer, text);
+  if (comparison.outcome !== "same") throw mismatch(buffer, text, comparison);
+}
+
+function skipAnyText(buffer: InputBuffer, text: string): Comparison {
+  const comparison = compare(buffer, text);
+  if (comparison.outcome === "same") buffer.pos += comparison.size;
+  return comparison;
 }
 
 /** Compares character by character, and waits only while what has come could still match. */

@@ -14,6 +14,14 @@ export interface MessageOptions {
   limit?: number;
 }
 
+/** A call that runs a parser: `parse` or `nextMessage`. */
+export type ParserRule<T, R> = (
+  buffer: InputBuffer,
+  cursor: Cursor,
+  parser: Parser<T>,
+  options?: MessageOptions,
+) => R;
+
 /** Runs `parser` on `cursor`, which reads `buffer`. If it throws, nothing is consumed. */
 export function parse<T>(
   buffer: InputBuffer,
@@ -57,27 +65,35 @@ export function nextMessage<T>(
 }
 
 /** Returns the limit of the message. */
-function checkCall(buffer: InputBuffer, parser: unknown, options: MessageOptions = {}): number {
+function checkCall(buffer: InputBuffer, parser: unknown, options?: MessageOptions): number {
   if (typeof parser !== "function") throw buffer.error("EINVAL", "A parser must be a function");
+  buffer.requireBuffer();
+  if (options === undefined) return buffer.limit;
   if (typeof options !== "object" || options === null) {
     throw buffer.error("EINVAL", "The options of a parser must be an object, as in { limit: 80 }");
   }
-  buffer.requireBuffer();
   return buffer.limitOr(options.limit);
 }
 
 function begin(buffer: InputBuffer, limit: number): Hold {
   // Transcoding cannot be undone, so it must not start in the middle of a message.
   if (buffer.settings.given?.shifting !== undefined) buffer.beginText();
-  const hold = new Hold(buffer, limit);
-  buffer.setHold(hold);
+  const outer = buffer.hold;
+  const hold = outer === undefined
+    ? buffer.firstHold ??= new Hold()
+    : outer.inner ??= new Hold(outer);
+  hold.begin(buffer, limit);
   return hold;
 }
 
 function resultOf<T>(buffer: InputBuffer, result: T): T {
-  if (!(result instanceof Promise)) return result;
+  if (typeof result === "object" && result instanceof Promise) throw refusal(buffer, result);
+  return result;
+}
+
+function refusal(buffer: InputBuffer, result: Promise<unknown>): Error {
   result.catch(ignore);
-  throw buffer.error("EINVAL", "A parser must not return a promise; write it without async");
+  return buffer.error("EINVAL", "A parser must not return a promise; write it without async");
 }
 
 /** Whether text calls have consumed the byte-order mark and nothing else. */

@@ -6,10 +6,10 @@ import { IO_END } from "../constants.ts";
 import type { Hold } from "./hold.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 
-/** Whether nothing is left. It leaves a mark in place, but does not count one. */
-export function eof(buffer: InputBuffer): boolean {
+/** The opposite of `eof`. It leaves a mark in place, but does not count one. */
+export function hasRest(buffer: InputBuffer): boolean {
   const { pos } = buffer;
-  return pos >= buffer.textEnd && pos >= buffer.byteEnd && isAtEnd(buffer);
+  return pos < buffer.textEnd || pos < buffer.byteEnd || !isAtEnd(buffer);
 }
 
 /** Waits for a byte, a mark included. Returns false at the end. */

@@ -4,6 +4,7 @@ import { type Codec, LATIN1, UTF8 } from "../_encodings/codec.ts";
 import { codesOf } from "../_encodings/spelling.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import { charAt } from "./text.ts";
+import { findByte } from "./words.ts";
 
 /** A delimiter, made ready for Knuth, Morris and Pratt's search. */
 interface Needle {
@@ -42,7 +43,7 @@ export class Search {
     let start = buffer.pos + this.before;
     let at = start + this.size;
     while (matched < codes.length) {
-      if (matched === 0 && isBytes) start = at = findByte(buffer, codes[0], at);
+      if (matched === 0 && isBytes) start = at = findByte(buffer.view, at, buffer.end, codes[0]);
       const char = this.#charAt(at);
       if (char === INCOMPLETE) break;
       at += sizeOf(char);
@@ -91,15 +92,4 @@ function prepare(codes: number[], isBytes: boolean): Needle {
     fallback.push(length);
   }
   return { codes, isBytes, fallback };
-}
-
-/** The first `byte` from `at`, or the end. It looks at four bytes at a time while it can. */
-function findByte({ view, bytes, end }: InputBuffer, byte: number, at: number): number {
-  for (const four = Math.imul(byte & 0xff, 0x01010101); at + 4 <= end; at += 4) {
-    // Subtracting 1 sets the top bit of a byte that lacked it only if a byte is 0.
-    const word = view.getInt32(at, true) ^ four;
-    if (((word - 0x01010101) & ~word & 0x80808080) !== 0) break;
-  }
-  while (at < end && bytes[at] !== byte) at++;
-  return at;
 }

@@ -12,6 +12,9 @@ const LONG = 1024;
 /** Up to this size, joining characters is quicker than a call to the decoder. */
 const TINY = 12;
 
+/** The strings of two ASCII characters that have been read. V8 remembers the number in each. */
+const pairs: string[][] = new Array(0x80);
+
 /** Begins a call that cannot do without text, and so fails where the encoding is refused. */
 export function requireText(buffer: InputBuffer): void {
   if (buffer.textEnd > 0) return;
@@ -33,7 +36,7 @@ export function charAt(buffer: InputBuffer, at: number): number {
 /** The text of the next `size` bytes, which are held; or `EILSEQ`. It consumes nothing. */
 export function textOf(buffer: InputBuffer, size: number): string {
   const { pos, window } = buffer;
-  if (pos + size > buffer.flatEnd) return sliceOrDecode(buffer, pos + size);
+  if (size <= 2 || pos + size > buffer.flatEnd) return otherText(buffer, size);
   return window.text.slice(pos - window.start, pos - window.start + size);
 }
 
@@ -76,11 +79,23 @@ function replaces({ settings, detector }: InputBuffer): boolean {
   return settings.invalid === "replace" && detector.encoding.refusal === undefined;
 }
 
+function otherText(buffer: InputBuffer, size: number): string {
+  const { bytes, pos } = buffer;
+  if (size === 0) return "";
+  if (size > 2 || pos + size > buffer.textEnd) return sliceOrDecode(buffer, pos + size);
+  const first = bytes[pos], last = bytes[pos + size - 1];
+  if ((first | last) >= 0x80) return sliceOrDecode(buffer, pos + size);
+  return size === 1 ? String.fromCharCode(first) : pairOf(first, last);
+}
+
+function pairOf(first: number, last: number): string {
+  return (pairs[first] ??= new Array(0x80))[last] ??= String.fromCharCode(first, last);
+}
+
 function sliceOrDecode(buffer: InputBuffer, stop: number): string {
-  const { window, bytes, pos } = buffer;
-  if (stop === pos) return "";
+  const { window, pos } = buffer;
   if (stop > window.end && stop - pos < LONG) buffer.loadWindow();
-  return window.slice(bytes, pos, stop) ?? joinAscii(buffer, stop) ?? decode(buffer, stop);
+  return window.slice(buffer, pos, stop) ?? joinAscii(buffer, stop) ?? decode(buffer, stop);
 }
 
 function joinAscii({ bytes, pos, textEnd }: InputBuffer, stop: number): string | undefined {

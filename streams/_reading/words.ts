@@ -1,0 +1,36 @@
+// Searches that look at four bytes at a time. Subtracting `n` from each byte of a word sets the top
+// bit of one that lacked it only if that byte, or an earlier one, is below `n`.
+
+const ONES = 0x01010101;
+const TOPS = 0x80808080 | 0;
+
+/** The first `byte` from `at`, or `cap`. */
+export function findByte(view: DataView, at: number, cap: number, byte: number): number {
+  for (const four = Math.imul(byte & 0xff, ONES); at + 4 <= cap; at += 4) {
+    if (below(view.getInt32(at, true) ^ four, 1) !== 0) break;
+  }
+  while (at < cap && view.getUint8(at) !== byte) at++;
+  return at;
+}
+
+/** The first byte from `at` that is below `least`, or `cap`. */
+export function findBelow(view: DataView, at: number, cap: number, least: number): number {
+  while (at + 4 <= cap && below(view.getInt32(at, true), least) === 0) at += 4;
+  while (at < cap && view.getUint8(at) >= least) at++;
+  return at;
+}
+
+/** The first byte from `at` that is `code` or is not ASCII, among the whole words before `cap`; or -1. */
+export function findAsciiOrWide(view: DataView, at: number, cap: number, code: number): number {
+  for (const four = Math.imul(code, ONES); at + 4 <= cap; at += 4) {
+    const word = view.getInt32(at, true);
+    const hits = below(word ^ four, 1) | (word & TOPS);
+    if (hits !== 0) return at + ((31 - Math.clz32(hits & -hits)) >> 3);
+  }
+  return -1;
+}
+
+/** Marks the first byte of `word` that is below `n`, and perhaps later ones. */
+function below(word: number, n: number): number {
+  return ((word - Math.imul(n, ONES)) | 0) & ~word & TOPS;
+}
