@@ -11,6 +11,7 @@ import { race } from "./race.ts";
 import { lineNeighbourJobs, openFileJob, reportMemoryStreams, smallReadJobs } from "./read_jobs.ts";
 import { reportJob } from "./report_job.ts";
 import { asyncLineJob, lineJob, tokenJob } from "./scan_jobs.ts";
+import { raceScanf } from "./scanf_job.ts";
 import { stringJobs } from "./string_jobs.ts";
 import { tcpJobs } from "./tcp_jobs.ts";
 import { udpJobs } from "./udp_jobs.ts";
@@ -61,6 +62,7 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(putfJob(`${dir}/putf`));
   },
   mix: raceSprintfMix,
+  scanf: () => raceScanf(`${dir}/scanf`),
   async write() {
     for (const job of writeJobs(log(130), `${dir}/written`)) await race(job);
   },
