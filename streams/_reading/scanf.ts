@@ -58,15 +58,27 @@ function scanGrowing(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null {
   }
 }
 
-/** Adds to `size` the valid characters at hand, to the end of the line, where most formats end. */
+/**
+ * Adds to `size` the valid characters at hand, up to the first of the next line. That settles most
+ * formats, whether they take a line end before their fields or after them.
+ */
 function withSpare(buffer: InputBuffer, size: number): number {
-  for (const most = Math.min(size + SPARE, buffer.limit); size <= most;) {
-    const char = charAt(buffer, buffer.pos + size);
-    if (char === INCOMPLETE || codeOf(char) === INVALID) break;
-    size += sizeOf(char);
-    if (codeOf(char) === LF) break;
+  const { bytes, pos, textEnd } = buffer;
+  const most = pos + Math.min(size + SPARE, buffer.limit);
+  let at = pos + size;
+  for (let hasText = false, isPastEnd = false; at <= most;) {
+    let code = at < textEnd ? bytes[at] : 0x80;
+    if (code < 0x80) at++;
+    else {
+      const char = charAt(buffer, at);
+      if (char === INCOMPLETE || (code = codeOf(char)) === INVALID) break;
+      at += sizeOf(char);
+    }
+    if (isPastEnd) break;
+    if (code > 0x20) hasText = true;
+    else isPastEnd = hasText && code === LF;
   }
-  return size;
+  return at - pos;
 }
 
 /** Adds to `size` the run in which the engine stopped, and one more character if it is valid. */
@@ -89,11 +101,15 @@ function waitForRun(buffer: InputBuffer, size: number): number {
 
 /** Consumes the characters that the engine has just matched. */
 function takeMatch(buffer: InputBuffer, values: ScanValue[]): ScanValue[] {
+  const { bytes, textEnd } = buffer;
   let at = buffer.pos;
-  for (let units = state.end; units > 0;) {
-    const char = charAt(buffer, at);
-    at += sizeOf(char);
-    units -= codeOf(char) <= 0xffff ? 1 : 2;
+  for (let units = state.end; units > 0; units--) {
+    if (at < textEnd && bytes[at] < 0x80) at++;
+    else {
+      const char = charAt(buffer, at);
+      at += sizeOf(char);
+      if (codeOf(char) > 0xffff) units--;
+    }
   }
   if (at - buffer.pos > buffer.limit) throw buffer.tooLong("match", buffer.limit);
   buffer.pos = at;
