@@ -11,19 +11,15 @@ const NUMBER = new CSet("0-9.eE+-");
 const totals = new Map<string, { samples: number; value: number }>();
 let malformed = 0;
 
-function accept(input: InMemory, char: string): boolean {
-  return input.preview() === char && input.get() === char;
-}
-
 /** Adds up one `name:value|type[|@rate][|#tags]`. */
 function readMetric(input: InMemory): boolean {
   const name = input.token(NAME);
-  if (name === "" || !accept(input, ":")) return false;
+  if (name === "" || !input.skipText(":")) return false;
   const digits = input.token(NUMBER);
-  if (digits === "" || !accept(input, "|")) return false;
+  if (digits === "" || !input.skipText("|")) return false;
   const type = input.token("a-z");
-  if (!["c", "g", "ms"].includes(type) || !(input.eol || accept(input, "|"))) return false;
-  const rate = accept(input, "@") ? Number(input.token(NUMBER)) : 1;
+  if (!["c", "g", "ms"].includes(type) || !(input.eol || input.skipText("|"))) return false;
+  const rate = input.skipText("@") ? Number(input.token(NUMBER)) : 1;
   const value = Number(digits) / (type === "c" ? rate : 1);
   if (!Number.isFinite(value) || !(rate > 0 && rate <= 1)) return false;
 

@@ -102,6 +102,27 @@ describe("IpAddress", PURE, () => {
   });
 });
 
+describe("where there is no Deno", LOOPBACK_PROCESSES, () => {
+  it("every socket and look-up is ENOTSUP, and says why", async () => {
+    const { out, err } = await run(script(`
+      delete globalThis.Deno;
+      for (const call of [
+        () => new p.IpStream("localhost", 9).open(),
+        () => new p.IpStream("127.0.0.1", 9, { tls: true }).open(),
+        () => new p.IpStreamServer().bind("localhost", 0),
+        () => new p.IpMessage("localhost", 9).send("a"),
+        () => new p.IpMessage("127.0.0.1", 9).send("a"),
+        () => new p.IpMessageServer().bind("127.0.0.1", 0),
+        () => new p.NamedPipe("./pipe").open(),
+        () => new p.NamedPipeServer("./pipe"),
+        () => p.phostbyname("localhost"),
+        () => p.phostcname("localhost"),
+        () => p.phostbyaddr(new p.IpAddress("127.0.0.1")),
+      ]) await Promise.try(call).catch((e) => console.log(e.code, e.message.includes("need Deno")));`));
+    assertEquals([out, err], ["ENOTSUP true\n".repeat(11), ""]);
+  });
+});
+
 describe("a look-up", LOOPBACK_PROCESSES, () => {
   it("finds localhost in the hosts file, both ways", async () => {
     const ip = await phostbyname("localhost");

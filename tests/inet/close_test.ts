@@ -1,19 +1,7 @@
 import { assertEquals, assertStrictEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { once } from "node:events";
-import { connect } from "node:net";
 import { delay, LOOPBACK, LOOPBACK_PROCESSES, rejectsCode, run, script } from "../support.ts";
-import {
-  client,
-  connected,
-  count,
-  flood,
-  hear,
-  HERE,
-  listening,
-  say,
-  withRawPeer,
-} from "./peers.ts";
+import { client, connected, count, flood, hear, HERE, say, withRawPeer } from "./peers.ts";
 
 /** Reads to the end after a pause, in which a reset would come, and hangs up. */
 async function countLater(conn: Deno.Conn) {
@@ -120,20 +108,6 @@ describe("closing a socket", LOOPBACK, () => {
     const closing = ends.stream[Symbol.asyncDispose]();
     assertEquals(await count(ends.peer), 6);
     await Promise.all([ends.stream.cancel(), closing, reading]);
-  });
-
-  it("lets the caller's error out of a block alone, after a reset", async () => {
-    using server = listening();
-    const peer = connect(server.address().port, "127.0.0.1");
-    const [accepted] = await Promise.all([server.serve(), once(peer, "connect")]);
-    const block = async () => {
-      await using stream = accepted!;
-      await stream.putLine("hello");
-      await stream.flush();
-      await once(peer.resetAndDestroy(), "close");
-      await stream.line();
-    };
-    await rejectsCode("ECONNRESET", block());
   });
 });
 

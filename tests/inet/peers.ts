@@ -1,4 +1,6 @@
-// The far ends of the tests' connections. They use Deno's API alone, and never the library.
+// The far ends of the tests' connections. They use the runtime alone, and never the library.
+import { once } from "node:events";
+import { connect } from "node:net";
 import { IpStream, type IpStreamOptions, IpStreamServer, type SocketOptions } from "../../mod.ts";
 import { fromUtf8, utf8 } from "../support.ts";
 import { CA, identity } from "./certificates.ts";
@@ -36,6 +38,27 @@ export async function connected(isSecure: boolean, options?: IpStreamOptions) {
   return { stream, peer, [Symbol.asyncDispose]: () => (peer[Symbol.dispose](), stream.cancel()) };
 }
 
+/** What `accept` makes of a connection to `port`, which has since been reset. */
+async function afterReset<T>(port: number, accept: Promise<T>) {
+  const peer = connect(port, "127.0.0.1");
+  const [accepted] = await Promise.all([accept, once(peer, "connect")]);
+  await once(peer.resetAndDestroy(), "close");
+  return accepted;
+}
+
+/** An open stream whose peer has reset the connection. */
+export async function resetStream() {
+  using server = listening();
+  return (await afterReset(server.address().port, server.serve()))!;
+}
+
+/** Whether Deno's own read tells a reset from an end. Under Wine it does not. */
+export async function readsSeeResets() {
+  using listener = Deno.listen(HERE);
+  using conn = await afterReset(listener.addr.port, listener.accept());
+  return await conn.read(new Uint8Array(1)).then(() => false, () => true);
+}
+
 /** Writes until a write fails, however much the system takes. */
 export async function flood(stream: IpStream) {
   for (;;) await stream.put("x".repeat(1000));
@@ -66,7 +89,10 @@ export async function count(conn: Deno.Conn) {
  * Makes the server's end of `plain` speak TLS from here on, by relaying it to a TLS listener. `cut`
  * ends its output without TLS's goodbye, and `wire` is all that the client has sent since.
  */
-export async function upgraded(plain: Deno.Conn, options: Partial<Deno.ListenTlsOptions> = {}) {
+export async function upgraded(
+  plain: Deno.Conn,
+  options: Partial<Deno.ListenTlsOptions & typeof OWN> = {},
+) {
   using listener = Deno.listenTls({ ...HERE, ...OWN, ...options });
   const [inner, peer] = await Promise.all([dial(listener), listener.accept()]);
   const sent: number[] = [];

@@ -1,7 +1,5 @@
 import { assert, assertEquals, assertLess, assertMatch, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { once } from "node:events";
-import { connect } from "node:net";
 import * as p from "../../mod.ts";
 import { IpAddress, IpStream, IpStreamServer } from "../../mod.ts";
 import {
@@ -19,7 +17,19 @@ import {
   utf8,
   works,
 } from "../support.ts";
-import { client as clientOf, flood, hear, HERE, listening, say, withRawPeer } from "./peers.ts";
+import {
+  client as clientOf,
+  flood,
+  hear,
+  HERE,
+  listening,
+  readsSeeResets,
+  resetStream,
+  say,
+  withRawPeer,
+} from "./peers.ts";
+
+const seesResets = await readsSeeResets();
 
 async function echo(stream: IpStream) {
   await using client = stream;
@@ -264,15 +274,20 @@ describe("setting active on a socket", LOOPBACK, () => {
 });
 
 describe("a bad peer", LOOPBACK, () => {
-  it("that resets is an error, not an end", async () => {
-    using server = listening();
-    const peer = connect(server.address().port, "127.0.0.1");
-    const [stream] = await Promise.all([server.serve(), once(peer, "connect")]);
-    await once(peer.resetAndDestroy(), "close");
-    await rejectsCode("ECONNRESET", stream!.line());
-    await stream!.put("lost");
-    // Linux reports a reset once, and Windows each time.
-    const { code } = await assertRejects(() => stream![Symbol.asyncDispose](), p.StreamError);
+  it("that resets is an error, not an end", { ignore: !seesResets }, async () => {
+    const block = async () => {
+      await using stream = await resetStream();
+      await stream.line();
+    };
+    await rejectsCode("ECONNRESET", block());
+  });
+
+  it("that has reset fails the disposal of a stream with output", async () => {
+    const stream = await resetStream();
+    await stream.atEof().catch(() => {});
+    await stream.put("lost");
+    // Linux reports a reset once, and other systems may do so again.
+    const { code } = await assertRejects(() => stream[Symbol.asyncDispose](), p.StreamError);
     assertMatch(code, isLinux ? /^EPIPE$/ : /^(?:EPIPE|ECONNRESET|ECONNABORTED)$/);
   });
 

@@ -296,6 +296,20 @@ describe("IpMessage with peerOnly", LOOPBACK, () => {
 });
 
 describe("IpMessageServer on several addresses", LOOPBACK, () => {
+  it(
+    "answers from the address that was asked only if it is bound by itself",
+    { ignore: !isLinux },
+    async () => {
+      for (const [ip, from] of [["0.0.0.0", "127.0.0.1"], ["127.0.0.2", "127.0.0.2"]]) {
+        using ends = pair(ip);
+        ends.client.host = "127.0.0.2";
+        await ends.client.send("a");
+        await (await ends.server.receiveFrom(SOON)).reply("b");
+        assertEquals(`${(await ends.client.receiveFrom(SOON)).ip}`, from);
+      }
+    },
+  );
+
   it("starves none, and answers from the socket that was used", async () => {
     using ends = pair();
     const { server, client: busy } = ends;
