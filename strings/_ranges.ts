@@ -1,4 +1,4 @@
-import { abridge } from "../format/_internal.ts";
+import { abridge, describe } from "../format/_internal.ts";
 
 /** One past the last code point. */
 export const CODE_LIMIT = 0x110000;
@@ -25,6 +25,22 @@ export function combine(a: Ranges, b: Ranges, keep: (a: boolean, b: boolean) => 
     if (inside !== (result.length % 2 === 1)) result.push(edge);
   }
   return result;
+}
+
+/** The code points from `first` to `last`, each a code or one character. */
+export function rangeOf(first: string | number, last: string | number = first): Ranges {
+  const [start, end] = [codePointOf(first), codePointOf(last)];
+  if (start <= end) return [start, end + 1];
+  throw new RangeError(`The range from ${describe(first)} to ${describe(last)} is reversed`);
+}
+
+function codePointOf(char: string | number): number {
+  const code = typeof char === "string" ? char.codePointAt(0) ?? -1 : char;
+  const isSingle = typeof char !== "string" || char.length === (code > 0xffff ? 2 : 1);
+  if (isSingle && Number.isInteger(code) && code >= 0 && code < CODE_LIMIT) return code;
+  throw new RangeError(
+    `Expected one character or code point, not ${describe(char)}; a range is two arguments`,
+  );
 }
 
 /** Parses the spec of a `CSet`. */

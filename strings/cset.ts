@@ -1,5 +1,5 @@
 import { MEMBERS, Members, membersOf } from "./_members.ts";
-import { CODE_LIMIT, combine, type Ranges, toSpec } from "./_ranges.ts";
+import { CODE_LIMIT, combine, rangeOf, type Ranges, toSpec } from "./_ranges.ts";
 
 /**
  * An immutable set of code points.
@@ -33,6 +33,21 @@ export class CSet {
     if (typeof char === "number") return Number.isInteger(char) && membersOf(this).has(char);
     const code = char.codePointAt(0) ?? -1;
     return char.length === (code > 0xffff ? 2 : 1) && membersOf(this).has(code);
+  }
+
+  /**
+   * This set with the character or code `first`, or with all from `first` to `last`. Neither is a
+   * spec, so `"*"` is a star.
+   *
+   * @throws {RangeError} If one is not a single code point, or the range is reversed.
+   */
+  include(first: string | number, last?: string | number): CSet {
+    return this.union(fromRanges(rangeOf(first, last)));
+  }
+
+  /** This set without what {@linkcode CSet.include} would add. */
+  exclude(first: string | number, last?: string | number): CSet {
+    return this.difference(fromRanges(rangeOf(first, last)));
   }
 
   /** The members of either set. */

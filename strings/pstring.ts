@@ -1,4 +1,11 @@
-import { ByteBuffer, isSpace, render, skipSpace, strtod } from "../format/_internal.ts";
+import {
+  ByteBuffer,
+  isSpace,
+  render,
+  renderBinary,
+  skipSpace,
+  strtod,
+} from "../format/_internal.ts";
 import type { FormatArgs } from "../format/format_args.ts";
 import { sprintf } from "../format/sprintf.ts";
 import { FORMAT_BYTES } from "../format/symbols.ts";
@@ -391,10 +398,11 @@ export class PString {
     return this.vsprintf(format, args);
   }
 
-  /** Like {@linkcode PString.sprintf}, with the arguments in an array. */
-  vsprintf(format: string, args: readonly unknown[]): this {
+  /** Like {@linkcode PString.sprintf}, with the arguments in an array, and any kind of string. */
+  vsprintf(format: string | PString, args: readonly unknown[]): this {
     const out = new ByteBuffer();
-    render(out, format, args);
+    if (format instanceof PString) renderBinary(out, format.#text, args);
+    else render(out, format, args);
     return this.append(out.view());
   }
 

@@ -22,18 +22,25 @@ export function render(out: ByteBuffer, format: string, args: readonly unknown[]
   return renderFields(out, plan, args, objectTexts(plan.specs, args));
 }
 
+/** Like {@linkcode render}, for a format with one byte in each character, which need not be text. */
+export function renderBinary(out: ByteBuffer, format: string, args: readonly unknown[]): number {
+  const plan = planFor(format, args);
+  return renderFields(out, plan, args, objectTexts(plan.specs, args), true);
+}
+
 /** Objects were turned into `texts` before anything is written, so a `toString` may use `out` itself. */
 export function renderFields(
   out: ByteBuffer,
   { specs, tail }: Plan,
   args: readonly unknown[],
   texts: ObjectTexts | undefined,
+  isBinary: boolean = false,
 ): number {
   const start = out.length;
   try {
     for (let i = 0; i < specs.length; i++) {
       const spec = withoutStars(specs[i], args);
-      out.putText(spec.before);
+      putLiteral(out, spec.before, isBinary);
       const text = texts?.[i];
       const arg = text ?? args[spec.arg];
       const end = writeField(out.reserve(roomFor(spec)), out.length, spec, arg);
@@ -42,10 +49,15 @@ export function renderFields(
       else if (typeof arg === "string" && spec.conversion === "s") putTextField(out, spec, arg);
       else out.putText(fieldOf(spec, arg));
     }
-    out.putText(tail);
+    putLiteral(out, tail, isBinary);
     return start;
   } catch (error) {
     out.length = start;
     throw error;
   }
+}
+
+function putLiteral(out: ByteBuffer, text: string, isBinary: boolean): void {
+  if (!isBinary) out.putText(text);
+  else for (let i = 0; i < text.length; i++) out.putByte(text.charCodeAt(i));
 }

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { CSet } from "../../mod.ts";
-import { fc, FILES, vectors } from "../support.ts";
+import { fc, FILES, PURE, vectors } from "../support.ts";
 
 const EDGES = [
   0,
@@ -86,5 +86,44 @@ describe("CSet", FILES, () => {
   it("reads its own toString back", () => {
     fc.assert(fc.property(sets, (set) => new CSet(set.toString()).equals(set)));
     assertEquals(Deno.inspect(new CSet("cab")), 'CSet("a-c")');
+  });
+});
+
+describe("include and exclude", PURE, () => {
+  it("take a character as itself, never as a spec", () => {
+    for (const char of ["*", "~", "-", "^", "\0", "ÿ", "😀", "\ud800"]) {
+      assertEquals(`${new CSet().include(char)}`, `${new CSet("~" + char)}`);
+      assertEquals(`${new CSet("*").exclude(char)}`, `${new CSet("~" + char).complement()}`);
+    }
+  });
+
+  it("change just the range that they are given, in a new set", () => {
+    const code = fc.constantFrom(...PROBES);
+    fc.assert(fc.property(sets, code, code, (set, a, b) => {
+      const [first, last, before] = [Math.min(a, b), Math.max(a, b), `${set}`];
+      const more = set.include(first, String.fromCodePoint(last));
+      const fewer = set.exclude(String.fromCodePoint(first), last);
+      for (const probe of PROBES) {
+        const isInside = probe >= first && probe <= last;
+        assertEquals(more.has(probe), set.has(probe) || isInside);
+        assertEquals(fewer.has(probe), set.has(probe) && !isInside);
+      }
+      assertEquals(`${set}`, before);
+    }));
+  });
+
+  it("refuse what is not one code point, and a reversed range", () => {
+    for (const bad of ["", "ab", "a-z", -1, 1.5, NaN, 0x110000, undefined as never]) {
+      assertThrows(() => new CSet().include(bad), RangeError, "one character");
+    }
+    assertThrows(() => new CSet().exclude("a", "yz"), RangeError, '"yz"');
+    assertThrows(() => new CSet().exclude("z", "a"), RangeError, "reversed");
+  });
+});
+
+describe("the spec of a set", PURE, () => {
+  it("gives no meaning to a backslash or a caret", () => {
+    assertEquals(`${new CSet("\\s")}`, "\\s");
+    assertEquals(`${new CSet("^,")}`, ",^");
   });
 });
