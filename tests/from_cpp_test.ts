@@ -1,0 +1,87 @@
+// What docs/from_cpp.md tells a porter to expect, where no vector can: the vectors leave out every
+// case that departs from the originals.
+
+import { assertEquals, assertInstanceOf, assertThrows } from "@std/assert";
+import { describe, it } from "@std/testing/bdd";
+import * as p from "../mod.ts";
+import { FILES, LOOPBACK, PURE, rejectsCode, tempDir, throwsCode } from "./support.ts";
+
+describe("the departures from PTypes", FILES, () => {
+  it("pads with a space in any base, and keeps the sign beside the digits", () => {
+    assertEquals([p.itostring(0xabcde, 16, 6), p.itostring(-5, 10, 4, "*")], [" ABCDE", "**-5"]);
+    assertEquals(p.itostring(0xabcde, 16, 6, "0"), "0ABCDE");
+  });
+
+  it("spells a set in its own way", () => {
+    assertEquals(`${new p.CSet("ba *")}`, "~20~*a-b");
+  });
+
+  it("prints a number as a float with %a, and an address as its text", () => {
+    assertEquals(p.sprintf("%a %a", 1, p.ipbcast), "0x1p+0 255.255.255.255");
+  });
+
+  it("throws at the limit of an OutMemory, which keeps what fits", () => {
+    const out = new p.OutMemory(3).open();
+    throwsCode("ENOSPC", () => out.put("abcd"));
+    assertEquals(out.text(), "abc");
+  });
+
+  it("cannot seek in a file that is appended to", () => {
+    using dir = tempDir();
+    using out = new p.OutFile(dir.file("log", "old"), true).open();
+    throwsCode("ESPIPE", () => out.seek(0));
+  });
+
+  it("refuses eof before open, and a second putBack", () => {
+    const input = new p.InMemory("ab");
+    throwsCode("EBADF", () => input.eof);
+    assertEquals([input.open().get(), input.get(), input.putBack()], ["a", "b", undefined]);
+    throwsCode("EINVAL", () => input.putBack());
+    assertEquals([input.tellx(), input.seekx(2n)], [1, 2]);
+  });
+});
+
+describe("the departures from PTypes' sockets", LOOPBACK, () => {
+  it("refuses waitFor before send", async () => {
+    using client = new p.IpMessage("127.0.0.1", 9);
+    await rejectsCode("EINVAL", client.waitFor(0));
+  });
+
+  it("tells the sender with receiveFrom, and a bound address with address", async () => {
+    using server = new p.IpMessageServer();
+    const { ip, port } = server.address(server.bind("127.0.0.1", 0));
+    using client = new p.IpMessage(ip, port);
+    await client.send("?");
+    await (await server.receiveFrom()).reply("!");
+    const datagram = await client.receiveFrom();
+    assertEquals([`${datagram.ip}`, datagram.port], ["127.0.0.1", port]);
+    assertInstanceOf(new p.IpStream(), p.DuplexStream);
+  });
+});
+
+describe("the departures from PTLib", PURE, () => {
+  it("refuses a negative length", () => {
+    assertThrows(() => new p.PString("abc").left(-1), RangeError);
+  });
+
+  it("has makeUnique give false on the second holder too", () => {
+    const first = new p.PString("abc"), second = new p.PString(first);
+    assertEquals([first, second, second].map((text) => text.makeUnique()), [false, false, true]);
+  });
+
+  it("ends a Uint16Array at its first zero, unless a length is given", () => {
+    const units = Uint16Array.of(0x61, 0, 0x62);
+    assertEquals([new p.PString(units).size, new p.PString(units, 3).getAt(2)], [2, 0x62]);
+  });
+
+  it("stops readFrom at a lone CR, unless the stream takes that as data", () => {
+    const read = (options: p.InOptions) =>
+      `${new p.PString().readFrom(new p.InMemory("a\rb\r\n", options).open())}`;
+    assertEquals([read({}), read({ lineEnd: "lf" })], ["a", "a\rb"]);
+  });
+
+  it("has matchRegEx search, and match the whole text only with anchors", () => {
+    const text = new p.PString("a12");
+    assertEquals([text.matchRegEx(/\d+/), text.matchRegEx(/^\d+$/)], [{ pos: 1, len: 2 }, null]);
+  });
+});
