@@ -9,7 +9,6 @@ import * as copying from "./_reading/copying.ts";
 import * as delimiters from "./_reading/delimiters.ts";
 import { Feed, type Rule } from "./_reading/feed.ts";
 import { feeds, refuseInsideParser } from "./_reading/feeds.ts";
-import type { InputBuffer } from "./_reading/input_buffer.ts";
 import { asyncIterator, done } from "./_reading/items.ts";
 import * as lines from "./_reading/lines.ts";
 import * as literals from "./_reading/literals.ts";

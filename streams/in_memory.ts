@@ -1,7 +1,10 @@
-import { MemoryFile } from "./_media/memory_file.ts";
+import { MemorySource } from "./_media/memory_source.ts";
+import { smallUtf8 } from "./_media/pool.ts";
 import { encodeText } from "./_writing/output_buffer.ts";
 import { InStream } from "./in_stream.ts";
 import type { InOptions } from "./types.ts";
+
+const EMPTY = new Uint8Array(0);
 
 /**
  * Reads a string or an array of bytes.
@@ -16,25 +19,36 @@ import type { InOptions } from "./types.ts";
  * ```
  */
 export class InMemory extends InStream {
-  #data: Uint8Array<ArrayBuffer> = new Uint8Array(0);
+  #data: Uint8Array<ArrayBuffer> = EMPTY;
+  /** Whether `#data` lies in memory that is shared, and so is not yet fit to be shown. */
+  #isShared = false;
+  #source: MemorySource | undefined;
 
   /**
    * Makes a closed stream. Bytes are not copied. A string is stored as UTF-8, or as Latin-1 if that
    * is the `encoding`; one that another encoding would misread is `EINVAL`.
    */
   constructor(data: string | Uint8Array, options: InOptions = {}) {
-    super(() => new MemoryFile(this.#data), options);
+    super(() => this.#source = new MemorySource(this.#data), options);
     this.data = data;
   }
 
   /** The bytes. Setting them closes the stream. */
   get data(): Uint8Array<ArrayBuffer> {
+    if (!this.#isShared) return this.#data;
+    this.#isShared = false;
+    this.#data = this.#data.slice();
+    if (this.#source !== undefined) this.#source.bytes = this.#data;
     return this.#data;
   }
 
   set data(data: string | Uint8Array) {
     this.close();
-    this.#data = encodeText(this, data, this.encoding) as Uint8Array<ArrayBuffer>;
+    const { encoding } = this;
+    const small = typeof data === "string" && encoding === "utf-8" ? smallUtf8(data) : undefined;
+    this.#data = small ?? encodeText(this, data, encoding) as Uint8Array<ArrayBuffer>;
+    this.#isShared = small !== undefined;
+    this.#source = undefined;
   }
 
   /** Always `"<memory>"`. */

@@ -6,6 +6,7 @@ import { checkOptions } from "./_errors/options.ts";
 import { type Medium, Seeker } from "./_media/seek.ts";
 import * as blocks from "./_reading/blocks.ts";
 import { addSlot, setBuffer, type Slot } from "./_reading/buffer_slot.ts";
+import { sizesFor } from "./_reading/byte_store.ts";
 import * as bytes from "./_reading/bytes.ts";
 import * as characters from "./_reading/characters.ts";
 import * as copying from "./_reading/copying.ts";
@@ -284,7 +285,8 @@ export class InStream extends IOBase implements Cursor {
     this.#source = this.#openSource();
     const seeker = new Seeker(this, this.#source);
     const fill = (buffer: InputBuffer): void => this.#fill(buffer);
-    setBuffer(this, new InputBuffer(this, this.#settings, this.readSizes, seeker, fill));
+    const sizes = sizesFor(this.#source, this.readSizes);
+    setBuffer(this, new InputBuffer(this, this.#settings, sizes, seeker, fill));
   }
 
   /** Releases the source. */

@@ -20,7 +20,7 @@ import type { OutOptions } from "./types.ts";
  * ```
  */
 export class OutMemory extends OutStream {
-  #file: MemoryFile = new MemoryFile(new Uint8Array(0));
+  #file: MemoryFile = new MemoryFile();
 
   /**
    * Makes a closed stream. Like a disk, it stores up to `limit` bytes, and then is `ENOSPC`. As in
@@ -29,7 +29,7 @@ export class OutMemory extends OutStream {
   constructor(options: (OutOptions & { limit?: number }) | number = {}) {
     if (typeof options === "number") options = options === -1 ? {} : { limit: options };
     const { limit = Infinity } = checkOptions(new.target, options, ", or a number for limit");
-    super(() => this.#file = new MemoryFile(new Uint8Array(0), limit), options);
+    super(() => this.#file = new MemoryFile(limit), options);
     checkCount(this, limit, "limit");
   }
 

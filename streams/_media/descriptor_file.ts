@@ -25,7 +25,7 @@ export function descriptorFile(path: string, flags: "r" | "w" | "a", mode?: numb
       if (!canSeek) throw Object.assign(new Error("Illegal seek"), { code: "ESPIPE" });
       return offset = distance + (whence === 2 ? fs.fstatSync(fd).size : whence === 1 ? offset : 0);
     },
-    statSync: () => ({ isFile: kind.isFile(), isDirectory: kind.isDirectory() }),
+    statSync: () => ({ isFile: kind.isFile(), isDirectory: kind.isDirectory(), size: kind.size }),
     syncSync: () => fs.fsyncSync(fd),
     close: () => fs.closeSync(fd),
   };

@@ -6,8 +6,9 @@ import { type File, isWindows, openFile } from "./runtime.ts";
 
 export function openToRead(path: string): SyncSource {
   const file = openFile(path, "r");
+  const { isFile, size } = refuseDirectory(file);
   // On macOS, /dev/stdin and /dev/fd share the offset of a file that is open already.
-  return isRegular(file) && !path.startsWith("/dev/") ? new RegularFile(file) : file;
+  return isFile && !path.startsWith("/dev/") ? new RegularFile(file, size) : file;
 }
 
 export function openToWrite(path: string, append: boolean, mode: number): File {
@@ -18,14 +19,14 @@ export function openToWrite(path: string, append: boolean, mode: number): File {
     // Windows opens a directory for appending, and gives some other reason for not emptying it.
     throw isWindows && !append && opensAsDirectory(path) ? directoryError() : error;
   }
-  if (isWindows) isRegular(file);
+  if (isWindows) refuseDirectory(file);
   return file;
 }
 
-/** Whether `file` is a regular one. A directory is closed and refused. */
-function isRegular(file: File): boolean {
-  const { isFile, isDirectory } = kindOf(file);
-  if (!isDirectory) return isFile;
+/** Returns the kind of `file`. A directory is closed and refused. */
+function refuseDirectory(file: File): ReturnType<File["statSync"]> {
+  const kind = kindOf(file);
+  if (!kind.isDirectory) return kind;
   file.close();
   throw directoryError();
 }
@@ -47,7 +48,7 @@ function kindOf(file: File): ReturnType<File["statSync"]> {
     return file.statSync();
   } catch {
     // Windows tells nothing about a device such as NUL.
-    return { isFile: false, isDirectory: false };
+    return { isFile: false, isDirectory: false, size: 0 };
   }
 }
 

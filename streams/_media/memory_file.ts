@@ -6,18 +6,9 @@ export class MemoryFile {
   readonly #limit: number;
   #at = 0;
 
-  /** Starts with `data`, not copied, and grows to at most `limit` bytes. */
-  constructor(data: Uint8Array, limit: number = Infinity) {
-    this.content.bytes = data as Uint8Array<ArrayBuffer>;
-    this.content.length = data.length;
+  /** Starts empty, and grows to at most `limit` bytes. */
+  constructor(limit: number = Infinity) {
     this.#limit = limit;
-  }
-
-  readSync(p: Uint8Array): number | null {
-    const part = this.content.view().subarray(this.#at, this.#at + p.length);
-    p.set(part);
-    this.#at += part.length;
-    return part.length || null;
   }
 
   writeSync(p: Uint8Array): number {

@@ -1,12 +1,14 @@
 import { IO_CURRENT } from "../constants.ts";
 import type { File } from "./runtime.ts";
+import { SizedSource } from "./sized_source.ts";
 
 /** A regular file that was just opened. With no system call, it is known to be no terminal and at 0. */
-export class RegularFile {
+export class RegularFile extends SizedSource {
   readonly #file: File;
   #hasMoved = false;
 
-  constructor(file: File) {
+  constructor(file: File, size: number) {
+    super(size);
     this.#file = file;
   }
 

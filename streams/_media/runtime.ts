@@ -9,7 +9,7 @@ export interface File {
   readSync(p: Uint8Array): number | null;
   writeSync(p: Uint8Array): number;
   seekSync(offset: number, whence: number): number;
-  statSync(): { isFile: boolean; isDirectory: boolean };
+  statSync(): { isFile: boolean; isDirectory: boolean; size: number };
   syncSync(): void;
   close(): void;
 }

@@ -1,4 +1,6 @@
 import { Transcoder } from "../_encodings/transcoder.ts";
+import { borrow, giveBack, SMALL } from "../_media/pool.ts";
+import { SizedSource } from "../_media/sized_source.ts";
 
 /** The most that one read is asked for, unless `bufSize` is larger. */
 const MAX_READ = 1024 * 1024;
@@ -8,6 +10,16 @@ const EMPTY = new Uint8Array(0);
 export interface ReadSizes {
   least: number;
   most: number;
+  /** Whether the memory may come from the pool, since no code of the user's sees it. */
+  mayShare?: boolean;
+}
+
+/** The sizes for `source`. Little memory is taken for a short one; if it grows, so do the reads. */
+export function sizesFor(source: object, sizes: ReadSizes): ReadSizes {
+  if (!(source instanceof SizedSource)) return sizes;
+  // The read that finds the end needs room too. A file under /proc says that it is empty.
+  const least = Math.min(sizes.least, Math.max(2 * source.size, 64));
+  return { least, most: sizes.most, mayShare: true };
 }
 
 /**
@@ -22,13 +34,13 @@ export class ByteStore {
   /** Whether the source has said that nothing follows. */
   isEnded = false;
   #readSize: number;
-  readonly #mostReadSize: number;
+  readonly #sizes: ReadSizes;
   #transcoder: Transcoder | undefined;
 
   /** Reads ask for `sizes.least` bytes, and for up to `sizes.most` while the source keeps up. */
   constructor(sizes: ReadSizes, origin: number) {
     this.#readSize = sizes.least;
-    this.#mostReadSize = sizes.most;
+    this.#sizes = sizes;
     this.base = origin;
   }
 
@@ -57,14 +69,15 @@ export class ByteStore {
     // Half a read is good enough, and spares growing for the stub of a line.
     if (this.bytes.length - this.length < size / 2) this.#drop(this.indexOf(keep), size);
     if (this.bytes.length - this.length < size / 2) this.#reserve(size);
-    return this.bytes.subarray(this.length, this.length + size);
+    const { bytes, length } = this;
+    return length === 0 && size >= bytes.length ? bytes : bytes.subarray(length, length + size);
   }
 
   /** Adds the `count` bytes that were read into `room`. */
   commit(room: Uint8Array, count: number): void {
     if (this.#transcoder) return this.#add(this.#transcoder.convert(room.subarray(0, count)));
     this.length += Math.floor(count);
-    if (count >= this.#readSize) this.#readSize = Math.min(2 * this.#readSize, this.#mostReadSize);
+    if (count >= this.#readSize) this.#readSize = Math.min(2 * this.#readSize, this.#sizes.most);
   }
 
   /** Notes that the source has ended. */
@@ -73,9 +86,12 @@ export class ByteStore {
     this.isEnded = true;
   }
 
-  /** Frees what the runtime holds for this store. */
+  /** Frees the memory, and what the runtime holds for this store. */
   close(): void {
     this.#transcoder?.convert();
+    if (this.#sizes.mayShare) giveBack(this.bytes);
+    this.bytes = EMPTY;
+    this.length = 0;
   }
 
   /** Drops the bytes held, because the source has been moved to `offset`. */
@@ -117,9 +133,13 @@ export class ByteStore {
   }
 
   #resize(capacity: number): void {
-    // `transfer` frees the old memory now, not at the next collection.
-    this.bytes = this.bytes === EMPTY
-      ? new Uint8Array(capacity)
-      : new Uint8Array(this.bytes.buffer.transfer(capacity));
+    const old = this.bytes;
+    if (old.length > SMALL) {
+      // `transfer` frees the old memory now, not at the next collection.
+      this.bytes = new Uint8Array(old.buffer.transfer(capacity));
+      return;
+    }
+    this.bytes = this.#sizes.mayShare ? borrow(capacity) : new Uint8Array(capacity);
+    if (this.length > 0) this.bytes.set(old.subarray(0, this.length));
   }
 }

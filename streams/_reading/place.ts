@@ -62,9 +62,11 @@ export function seek(buffer: InputBuffer, request: SeekRequest): number {
 
 /** Lets go. A source that stays in use is moved back to the first byte that was not read. */
 export function release(buffer: InputBuffer, staysInUse: boolean): void {
-  const { seeker, store } = buffer;
+  const { seeker, store, offset } = buffer;
   store.close();
-  if (staysInUse && seeker.canSeek && !store.isTranscoded) seeker.moveTo(buffer.offset);
+  // A call that is under way must find nothing more.
+  buffer.restart(offset);
+  if (staysInUse && seeker.canSeek && !store.isTranscoded) seeker.moveTo(offset);
 }
 
 function seekInMessage(

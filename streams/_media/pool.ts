@@ -1,0 +1,44 @@
+// Arrays that no code of the user's sees, and so may share their memory or be used again. An array
+// of its own takes a call to the system's allocator, which costs more than all else in a short stream.
+
+const SLAB = 32 * 1024;
+/** The largest array that is cut from a slab. */
+export const SMALL = SLAB / 8;
+/** The largest array that is kept for another use. */
+const LARGE = 512 * 1024;
+
+const encoder = new TextEncoder();
+
+let slab: ArrayBuffer | undefined;
+let used = 0;
+let spare: Uint8Array<ArrayBuffer> | undefined;
+
+/** An array of at least `size` bytes, of any content. */
+export function borrow(size: number): Uint8Array<ArrayBuffer> {
+  const bytes = spare;
+  if (bytes === undefined || bytes.length < size || bytes.length > 16 * size) {
+    return size <= SMALL ? cut(size) : new Uint8Array(size);
+  }
+  spare = undefined;
+  return bytes;
+}
+
+/** Takes back an array that nothing will use again. */
+export function giveBack(bytes: Uint8Array<ArrayBuffer>): void {
+  if (bytes.length > 0 && bytes.length <= LARGE) spare = bytes;
+}
+
+/** The UTF-8 of `text`, if that is small. */
+export function smallUtf8(text: string): Uint8Array<ArrayBuffer> | undefined {
+  // One byte a unit is the usual need; three is the most.
+  if (3 * text.length > SMALL) return undefined;
+  const exact = cut(text.length);
+  if (encoder.encodeInto(text, exact).read === text.length) return exact;
+  const roomy = cut(3 * text.length);
+  return roomy.subarray(0, encoder.encodeInto(text, roomy).written);
+}
+
+function cut(size: number): Uint8Array<ArrayBuffer> {
+  if (slab === undefined || used + size > SLAB) [slab, used] = [new ArrayBuffer(SLAB), 0];
+  return new Uint8Array(slab, (used += size) - size, size);
+}
