@@ -16,7 +16,9 @@ export interface Entry {
 const { raw } = String;
 const IPV6 = raw`[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F:.]*(?:%\w+)?`;
 const ADDRESS = raw`(?:\d+\.\d+\.\d+\.\d+|${IPV6})[ ,]`;
-const PREFIX = raw`(?:[\w.*-]+|\[${IPV6}\]):\d+ |(?:[a-z][\w.-]*|[^"]{1,300}?:) (?=${ADDRESS})`;
+const HOST_AND_PORT = raw`(?:[\w.*-]+|\[${IPV6}\]):\d+|${IPV6}(?<!:):(?:80|443)`;
+/** A virtual host with its port; or, before an address, one without or a syslog header. */
+const PREFIX = raw`(?:${HOST_AND_PORT}) |(?:[a-z][\w.-]*|[^"]{1,300}?:) (?=${ADDRESS})`;
 /** Of a list of forwarding addresses, the first is the client. A port is dropped. */
 const CLIENT = raw`\[?([\w.*+/=-]+|${IPV6}|unix:)\]?(?:(?<=[\d\]]):\d+)?(?:, ?[^ ,]+)*`;
 /** A user may have spaces. Another "-", or an address as the ident, shows an unknown prefix. */

@@ -25,6 +25,7 @@ describe("the parser of access logs", PURE, () => {
       "www.example.com ",
       "127.0.1.1:80 ",
       "[2001:db8::9]:80 ",
+      "::1:80 ",
       "_:80 ",
       "Oct 10 00:00:01 web nginx: ",
       "Oct  1 00:00:01 web nginx[32]: ",
@@ -63,7 +64,7 @@ describe("the parser of access logs", PURE, () => {
     for (
       const head of [
         "198.51.100.7 192.0.2.1 - -",
-        "2001:db8::7 192.0.2.1 - -",
+        "2001:db8::80 192.0.2.1 - -",
         "Oct 10 00:00:01 web nginx: client.example.com - -",
         "<190>1 2026-10-10T00:00:01Z web nginx - - - 192.0.2.1 - -",
         "2026-10-10T00:00:01Z stdout F 192.0.2.1 - -",
