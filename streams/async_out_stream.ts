@@ -15,8 +15,8 @@ import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "
 const DONE: Promise<void> = Promise.resolve();
 
 /**
- * Writes text, bytes and formatted output to a writer or a web stream, by the rules of
- * {@linkcode OutStream}. Await each call, and memory stays near `bufSize`.
+ * Writes text, bytes and formatted output to a writer, a web stream or a Node stream, by the rules
+ * of {@linkcode OutStream}. Await each call, and memory stays near `bufSize`.
  *
  * A write that failed or timed out may have been partial, so every later call throws it too. Nothing
  * is flushed when the process exits: close the stream.

@@ -49,7 +49,7 @@ export interface OutFileOptions extends OutOptions {
 
 /** Who closes a wrapped source or sink. */
 export interface WrapOptions {
-  /** Whether it is closed with the stream. The default is true. */
+  /** Whether it is closed with the stream. It is by default, but for standard output and error. */
   autoClose?: boolean;
 }
 
@@ -73,13 +73,14 @@ export interface SyncSink {
   writeSync(p: Uint8Array): number;
 }
 
-/** What an {@linkcode AsyncInStream} reads. */
+/** What an {@linkcode AsyncInStream} reads. Node's `Readable` is an async iterable. */
 export type AsyncSource =
   | { read(p: Uint8Array): Promise<number | null> }
   | ReadableStream<Uint8Array>
   | AsyncIterable<Uint8Array>;
 
-/** What an {@linkcode AsyncOutStream} writes to. */
+/** What an {@linkcode AsyncOutStream} writes to. The last is Node's `Writable`. */
 export type AsyncSink =
   | { write(p: Uint8Array): Promise<number> }
-  | WritableStream<Uint8Array<ArrayBuffer>>;
+  | WritableStream<Uint8Array<ArrayBuffer>>
+  | { write(p: Uint8Array): boolean; end(): unknown; cork(): unknown };

@@ -140,6 +140,9 @@ export function works(probe: () => unknown) {
   }
 }
 
+export const isWine = () =>
+  isWindows && works(() => Deno.statSync("C:/windows/system32/winecfg.exe"));
+
 export const hasIpv6 = () => works(() => Deno.listen({ hostname: "::1", port: 0 }).close());
 
 export const hasProgram = (name: string) =>

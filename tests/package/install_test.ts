@@ -3,16 +3,11 @@ import { assertEquals, assertStringIncludes } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { pathToFileURL } from "node:url";
 import config from "../../deno.json" with { type: "json" };
-import { deno, hasProgram, PROCESSES, ROOT, run, tempDir } from "../support.ts";
+import { deno, hasProgram, PROCESSES, ROOT, tempDir } from "../support.ts";
+import { installTarball, succeed } from "./tarball.ts";
 
 const EXAMPLE = `${ROOT}examples/access_report.ts`;
 const SAMPLE = `${ROOT}examples/access.log`;
-
-async function succeed(command: string[], cwd: string) {
-  const { code, out, err } = await run(command, { cwd });
-  assertEquals(code, 0, `${command.join(" ")}\n${err}`);
-  return out;
-}
 
 /** Checks that `program`, run in `cwd`, prints what the example prints in the checkout. */
 async function assertReports(cwd: string, ...program: string[]) {
@@ -29,12 +24,6 @@ function project() {
   const parser = Deno.readTextFileSync(`${ROOT}examples/access_log.ts`);
   dir.file("access_log.ts", parser.replace("../mod.ts", config.name));
   return dir;
-}
-
-async function installTarball(dir: ReturnType<typeof tempDir>) {
-  await succeed(deno("pack", "--allow-dirty", "--output", dir.file("core.tgz")), ROOT);
-  dir.file("package.json", '{ "type": "module" }');
-  await succeed(["npm", "install", "--offline", "--no-audit", "./core.tgz"], dir.path);
 }
 
 describe("the tarball", { ...PROCESSES, ignore: !hasProgram("npm") }, () => {

@@ -6,7 +6,7 @@ import { AsyncInStream, AsyncOutStream } from "../../mod.ts";
 import { delay, fromUtf8, PURE, rejectsCode, utf8 } from "../support.ts";
 
 const NOTHING = new Uint8Array(0);
-const writing = (sink: Writable, options = {}) => new AsyncOutStream(sink as never, options).open();
+const writing = (sink: Writable, options = {}) => new AsyncOutStream(sink, options).open();
 
 describe("empty chunks", PURE, () => {
   it("are passed over, however many come in a row", async () => {

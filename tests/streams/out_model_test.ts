@@ -37,7 +37,7 @@ function recorder(bufSize: number, flushEol: boolean) {
 
 describe("any mix of writing calls", PURE, () => {
   it("is flushed by the call that fills the buffer, or with flushEol ends a line", () => {
-    fc.assert(fc.property(runs, bufSizes, fc.boolean(), (run, bufSize, flushEol) => {
+    return fc.assert(fc.property(runs, bufSizes, fc.boolean(), (run, bufSize, flushEol) => {
       const { writes, out } = recorder(bufSize, flushEol);
       const expected: number[][] = [[]];
       for (const { call, bytes } of run) {
@@ -55,7 +55,7 @@ describe("any mix of writing calls", PURE, () => {
 
   it("overwrites just its own bytes after a seek back", () => {
     const backs = fc.array(fc.option(fc.nat(200), { freq: 2 }), { minLength: 50, maxLength: 50 });
-    fc.assert(fc.property(runs, backs, (run, backs) => {
+    return fc.assert(fc.property(runs, backs, (run, backs) => {
       const { writes, out } = recorder(-1, false);
       const expected: number[] = [];
       let at = 0;

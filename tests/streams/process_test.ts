@@ -5,6 +5,7 @@ import {
   deno,
   fromUtf8,
   isLinux,
+  isWine,
   PROCESSES,
   run,
   script,
@@ -60,6 +61,16 @@ describe("output left open", PROCESSES, () => {
       assertEquals([out, Deno.readTextFileSync(dir.file("out"))], ["bye", "abcd"]);
     });
   }
+
+  it("is flushed for as long as the runtime lets a listener go on after an await", async () => {
+    const program = `const write = (text) => { p.pout.put(text); p.perr.put(text) };
+      const late = async () => { write("a"); await null; write("b") };
+      for (const type of ["beforeunload", "unload"]) addEventListener(type, late);
+      process.on("exit", late);`;
+    const { out, err } = await run(script(program));
+    assertMatch(out, /^abab?ab?$|^abaabb$/);
+    assertEquals(out, err);
+  });
 
   it("is buffered again after an error that the program handles", async () => {
     const { out, code } = await run(script(`
@@ -154,7 +165,8 @@ describe("a process", PROCESSES, () => {
     assertMatch(out, /^EACCES .*--allow-read.*\[a\]\nEACCES .*--allow-write.*\[a\]\n$/);
   });
 
-  it("shares a LogFile with three others, with no torn or missing line", async () => {
+  // Wine, unlike Windows, appends in two steps, so that raw writes overwrite each other there.
+  it("shares a LogFile with three others, losing no line", { ignore: isWine() }, async () => {
     using dir = tempDir();
     const line = (id: number, n: number) =>
       `${id} ${n} ${"x".repeat(n % 50 === 0 ? 70_000 : n % 200)}`;

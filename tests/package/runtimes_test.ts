@@ -1,0 +1,79 @@
+// The tarball where there is no Deno. The runtimes and the compiler come from npm, which caches them.
+import { assertEquals } from "@std/assert";
+import { describe, it } from "@std/testing/bdd";
+import { hasProgram, PROCESSES, ROOT, run, tempDir } from "../support.ts";
+import { installTarball, succeed } from "./tarball.ts";
+
+/** The first is the oldest Node with `process.getBuiltinModule`. */
+const RUNTIMES = ["node@22.3.0", "node@24.21.0", "bun@1.5.0"];
+const COMPILERS = ["typescript@5.9.3", "typescript@7.1.2"];
+
+const PROGRAM = Deno.readTextFileSync(`${ROOT}tests/fixtures/use_streams.js`);
+const EXIT_CODES = { normal: 0, exit: 3, throw: 1, stall: 13 };
+
+const fromNpm = (
+  spec: string,
+  ...command: string[]
+) => ["npm", "exec", "--yes", "--prefer-offline", `--package=${spec}`, "--", ...command];
+
+describe("the tarball without Deno", { ...PROCESSES, ignore: !hasProgram("npm") }, () => {
+  for (const spec of RUNTIMES) {
+    it(`runs the streams on ${spec}`, async () => {
+      using dir = tempDir();
+      await installTarball(dir);
+      const [name, version] = spec.split("@");
+      const where = dir.file("where.js", "console.log(process.execPath);");
+      const runtime = (await succeed(fromNpm(spec, name, where), dir.path)).trim();
+      assertEquals(
+        (await succeed([runtime, "--version"], dir.path)).replace(/^v|\s/g, ""),
+        version,
+      );
+
+      const main = [runtime, dir.file("main.js", PROGRAM)];
+      for (const part of ["files", "encodings", "asynchronous", "connection"]) {
+        await succeed([...main, part], dir.path);
+      }
+      const input = "né\r\n".repeat(30_000);
+      assertEquals(await run([...main, "filter"], { cwd: dir.path, input }), {
+        code: 0,
+        out: "NÉ\n".repeat(30_000) + "wrapped,still open",
+        err: "to standard error",
+      });
+      for (const [way, expected] of Object.entries(EXIT_CODES)) {
+        const { code, out } = await run([...main, "ending", way], { cwd: dir.path });
+        const left = Deno.readTextFileSync(dir.file("left"));
+        assertEquals([code, out, left], [expected, "held", "held, late"], way);
+      }
+    });
+  }
+
+  it("type-checks under tsc, with the web's types and with Node's", async () => {
+    using dir = tempDir();
+    await installTarball(dir);
+    const web = dir.file(
+      "web.ts",
+      `import * as p from "@ptypes/core";
+      using file = new p.InFile("a").open();
+      export const big: bigint = file.readNumber("u64be");
+      export const pair: [string, number] | null = file.scanf("%s %d");
+      export const body = new p.AsyncInStream(new Response("").body!);
+      export const socket = new p.IpStream("localhost", 80, { tls: true });
+      // @ts-expect-error The argument of %d is no string.
+      p.pout.putf("%d", "text");`,
+    );
+    const node = dir.file(
+      "node.ts",
+      `import fs from "node:fs";
+      import { AsyncInStream, AsyncOutStream } from "@ptypes/core";
+      export const input = new AsyncInStream(fs.createReadStream("a"));
+      export const outs = [fs.createWriteStream("a"), process.stdout].map((to) => new AsyncOutStream(to));`,
+    );
+    const install = ["npm", "install", "--prefer-offline", "--no-audit", "@types/node@22"];
+    const tsc = ["tsc", "--noEmit", "--strict", "--target", "esnext", "--module", "nodenext"];
+    for (const spec of COMPILERS) await succeed(fromNpm(spec, ...tsc, web), dir.path);
+    await succeed(install, dir.path);
+    for (const spec of COMPILERS) {
+      await succeed(fromNpm(spec, ...tsc, "--lib", "esnext", "--types", "node", node), dir.path);
+    }
+  });
+});

@@ -1,0 +1,16 @@
+import { assertEquals } from "@std/assert";
+import { deno, ROOT, run, type tempDir } from "../support.ts";
+
+/** Runs a program that must exit with 0, and returns its output. */
+export async function succeed(command: string[], cwd: string) {
+  const { code, out, err } = await run(command, { cwd });
+  assertEquals(code, 0, `${command.join(" ")}\n${err}${out}`);
+  return out;
+}
+
+/** Packs the working tree, and installs it in `dir` with npm. */
+export async function installTarball(dir: ReturnType<typeof tempDir>) {
+  await succeed(deno("pack", "--allow-dirty", "--output", dir.file("core.tgz")), ROOT);
+  dir.file("package.json", '{ "type": "module" }');
+  await succeed(["npm", "install", "--offline", "--no-audit", "./core.tgz"], dir.path);
+}
