@@ -30,6 +30,10 @@ jobs:
       - uses: denoland/setup-deno@v2
         with:
           deno-version: 2.9.6
+      # The package tests are skipped without npm, which fetches their Node, Bun and tsc.
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       - run: deno task test
       - run: deno task compile
       - name: The binary prints what the script prints

@@ -2,6 +2,7 @@
 import { assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { AsyncInStream, AsyncOutStream, InStream, OutStream } from "../../mod.ts";
+import { HERE, OWN, TRUST } from "../inet/peers.ts";
 import { FILES, LOOPBACK, rejectsCode, tempDir, throwsCode, utf8 } from "../support.ts";
 
 /** Both ends of a connection. The first is for the test to close. */
@@ -13,10 +14,22 @@ async function connection() {
   ]);
 }
 
+async function tlsConnection() {
+  using listener = Deno.listenTls({ ...HERE, ...OWN });
+  const { port } = listener.addr;
+  return await Promise.all([Deno.connectTls({ ...HERE, ...TRUST, port }), listener.accept()]);
+}
+
 describe("one connection in an AsyncInStream and an AsyncOutStream", LOOPBACK, () => {
-  for (const first of ["input", "out"] as const) {
-    it(`delivers everything and is closed once, when ${first} is closed first`, async () => {
-      const [conn, peer] = await connection();
+  const KINDS = { TCP: connection, TLS: tlsConnection };
+  for (
+    const [kind, first] of [["TCP", "input"], ["TCP", "out"], ["TLS", "input"], [
+      "TLS",
+      "out",
+    ]] as const
+  ) {
+    it(`delivers everything by ${kind} and is closed once, when ${first} is first`, async () => {
+      const [conn, peer] = await KINDS[kind]();
       const received = new Response(peer.readable).text();
       const input = await new AsyncInStream(conn).open();
       const out = await new AsyncOutStream(conn).open();
