@@ -2,10 +2,11 @@ import { failure, type Named } from "./failure.ts";
 
 /** Returns `value` if it is a whole number from 0 to `most`; otherwise throws `EINVAL`. */
 export function checkCount(stream: Named, value: number, name: string, most = Infinity): number {
-  // Rounding gives a small integer in place of a float, which would slow the fields it is added to.
-  const count = typeof value === "number" ? Math.floor(value) : -1;
-  if (count === value && count >= 0 && count <= most) return count;
-  throw badCount(stream, value, name, most);
+  // This gives a small integer in place of a float, which would slow the fields it is added to.
+  const small = typeof value === "number" ? value | 0 : -1;
+  return small === value && small >= 0 && small <= most
+    ? small
+    : checkLarge(stream, value, name, most);
 }
 
 /** Returns `value` if it is one of `allowed`; otherwise throws `EINVAL`. */
@@ -25,8 +26,11 @@ export function checkBuffer(stream: Named, buf: Uint8Array, count?: number): Uin
     : buf.subarray(0, checkCount(stream, count, "count", buf.length));
 }
 
-function badCount(stream: Named, value: unknown, name: string, most: number): Error {
+function checkLarge(stream: Named, value: unknown, name: string, most: number): number {
+  if (typeof value === "number" && value >= 0 && value <= most && Math.floor(value) === value) {
+    return value;
+  }
   const range = most === Infinity ? "that is not negative" : `from 0 to ${most}`;
   const given = typeof value === "number" ? value : `the ${typeof value} ${String(value)}`;
-  return failure(stream, "EINVAL", `The ${name} must be a whole number ${range}, not ${given}`);
+  throw failure(stream, "EINVAL", `The ${name} must be a whole number ${range}, not ${given}`);
 }

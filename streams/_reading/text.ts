@@ -12,7 +12,7 @@ const LONG = 1024;
 /** Up to this size, joining characters is quicker than a call to the decoder. */
 const TINY = 12;
 
-/** The strings of two ASCII characters that have been read. V8 remembers the number in each. */
+/** The strings of two ASCII characters that have been read, such as the lengths in a protocol. */
 const pairs: string[][] = new Array(0x80);
 
 /** Begins a call that cannot do without text, and so fails where the encoding is refused. */
@@ -89,7 +89,12 @@ function otherText(buffer: InputBuffer, size: number): string {
 }
 
 function pairOf(first: number, last: number): string {
-  return (pairs[first] ??= new Array(0x80))[last] ??= String.fromCharCode(first, last);
+  return (pairs[first] ??= new Array(0x80))[last] ??= intern(String.fromCharCode(first, last));
+}
+
+/** The engine's own copy of `text`, as a key has it: it compares, and converts to a number, at once. */
+function intern(text: string): string {
+  return Object.keys({ [text]: 0 })[0];
 }
 
 function sliceOrDecode(buffer: InputBuffer, stop: number): string {
