@@ -1,10 +1,10 @@
 // The rules for reading up to a delimiter.
 
 import { abridge } from "../../format/_internal.ts";
+import { asciiWord } from "./ascii_word.ts";
 import { take } from "./bytes.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import { done, item } from "./items.ts";
-import { isAsciiAt } from "./literals.ts";
 import { Search } from "./search.ts";
 import { requireText, textOf } from "./text.ts";
 import { findAsciiOrWide } from "./words.ts";
@@ -112,18 +112,15 @@ function searchAndSkip(buffer: InputBuffer, delimiter: string | Uint8Array): boo
 
 /** The size of what lies before a delimiter of one byte a character, if it is quickly found; or -1. */
 function sizeAtHand(buffer: InputBuffer, delimiter: string | Uint8Array): number {
-  if (!isShortText(delimiter)) return -1;
+  const { word, mask } = asciiWord(delimiter);
   const { pos, textEnd } = buffer;
-  // Only ASCII lies before the place found, so a character starts there.
-  const at = findAsciiOrWide(
-    buffer.view,
-    pos,
-    Math.min(pos + NEAR, textEnd),
-    delimiter.charCodeAt(0),
-  );
-  return at >= 0 && isAsciiAt(buffer, at, delimiter) === true
-    ? at - pos
-    : sizeInWindow(buffer, delimiter);
+  if (mask !== 0 && pos + NEAR + 4 <= textEnd) {
+    // Only ASCII lies before the place found, so a character starts there.
+    const { view } = buffer;
+    const at = findAsciiOrWide(view, pos, pos + NEAR, word & 0xff);
+    if (at >= 0 && (view.getInt32(at, true) & mask) === word) return at - pos;
+  }
+  return isShortText(delimiter) ? sizeInWindow(buffer, delimiter) : -1;
 }
 
 /** The size of what lies before the delimiter, if all of that is in a flat window; or else -1. */

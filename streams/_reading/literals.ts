@@ -3,6 +3,7 @@
 import { abridge } from "../../format/_internal.ts";
 import { codeOf, INCOMPLETE, sizeOf } from "../../strings/_internal.ts";
 import { codesOf, mayBecome } from "../_encodings/spelling.ts";
+import { asciiWord } from "./ascii_word.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import { charAt, requireText } from "./text.ts";
 
@@ -13,26 +14,30 @@ interface Comparison {
 }
 
 export function skipText(buffer: InputBuffer, text: string): boolean {
-  const isNext = isAsciiAt(buffer, buffer.pos, text);
+  const isNext = isAsciiNext(buffer, text);
   if (isNext === undefined) return skipAnyText(buffer, text).outcome === "same";
   if (isNext) buffer.pos += text.length;
   return isNext;
 }
 
 export function expect(buffer: InputBuffer, text: string): void {
-  if (isAsciiAt(buffer, buffer.pos, text) === true) buffer.pos += text.length;
+  if (isAsciiNext(buffer, text) === true) buffer.pos += text.length;
   else expectAnyText(buffer, text);
 }
 
-/** Whether `text` stands at `at`, where a character starts, if ASCII that is at hand settles it. */
-export function isAsciiAt(buffer: InputBuffer, at: number, text: string): boolean | undefined {
-  if (typeof text !== "string" || text.length === 0) return undefined;
-  if (at + text.length > buffer.textEnd) return undefined;
-  const { bytes } = buffer;
+/** Whether `text` is next, if ASCII that is at hand settles it. */
+function isAsciiNext(buffer: InputBuffer, text: string): boolean | undefined {
+  const { word, mask } = asciiWord(text);
+  if (mask === 0 || buffer.pos + 4 > buffer.textEnd) return compareAscii(buffer, text);
+  return (buffer.view.getInt32(buffer.pos, true) & mask) === word;
+}
+
+function compareAscii({ bytes, pos, textEnd }: InputBuffer, text: string): boolean | undefined {
+  if (typeof text !== "string" || text === "" || pos + text.length > textEnd) return undefined;
   for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i);
     if (code >= 0x80) return undefined;
-    if (code !== bytes[at + i]) return false;
+    if (code !== bytes[pos + i]) return false;
   }
   return true;
 }
