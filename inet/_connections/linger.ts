@@ -52,12 +52,12 @@ export class Linger {
    */
   async finish(timeout: number): Promise<void> {
     const link = this.#link;
-    if (link.sent === 0 || this.#isEnded) return;
+    if (link.offered === 0 || this.#isEnded) return;
     const most = timeout === -1 ? MOST : Math.max(LEAST, Math.min(timeout, MOST));
     if (!this.#hasUnread) await this.#lookForInput(most);
     if (!this.#hasUnread) return;
     const isOver = await this.#endOrSilence(Math.min(QUIET, most / 2), most);
-    if (link.sent <= SMALL) return;
+    if (link.offered <= SMALL) return;
     const { error } = link.end ?? {};
     // Under TLS the reset is the cause. An end that only lacks the goodbye loses no output.
     if (errorCode(isTls(link.conn) ? Object(error).cause : error) === "ECONNRESET") throw error;
@@ -75,8 +75,8 @@ export class Linger {
    * before the peer's greeting has come; and a TLS server sends tickets after the handshake.
    */
   #lookForInput(most: number): Promise<unknown> {
-    const { conn, received, sent, handshakeTime } = this.#link;
-    if (received > 0 || (sent <= SMALL && !isTls(conn))) return pollSockets();
+    const { conn, received, offered, handshakeTime } = this.#link;
+    if (received > 0 || (offered <= SMALL && !isTls(conn))) return pollSockets();
     const wait = Math.min(GREETING + handshakeTime, most);
     return this.#endOrSilence(wait, wait);
   }

@@ -9,9 +9,10 @@ export class Link {
   alpnProtocol: string | undefined;
   /** The milliseconds that the handshake took, which is at least one round trip. */
   handshakeTime = 0;
-  /** How many bytes have been read, since TLS began if it has, and how many written. */
+  /** How many bytes have been read, since TLS began if it has. */
   received = 0;
-  sent = 0;
+  /** How many bytes writes were given. What a full socket did not take is counted again. */
+  offered = 0;
   /** Whether a read is pending. It outlives a call that times out. */
   isReading = false;
   /** Present once the input has ended, with the failure if it did not end cleanly. */
@@ -36,7 +37,9 @@ export class Link {
 
   write(p: Uint8Array): Promise<number> {
     if (this.hold !== undefined) return this.hold.then(() => this.write(p));
-    return this.conn.write(p).then(this.#onWritten, this.#onWriteFailure);
+    this.offered += p.length;
+    const writing = this.conn.write(p);
+    return isTls(this.conn) ? writing.catch(this.#onTlsWriteFailure) : writing;
   }
 
   /** Tells the peer that no more will come. Every byte has been handed over by now. */
@@ -90,14 +93,8 @@ export class Link {
     return new Promise(ignore);
   }
 
-  readonly #onWritten = (count: number): number => {
-    this.sent += count;
-    return count;
-  };
-
   /** What the system reports keeps its name, so `EPIPE` means under TLS what it does without. */
-  readonly #onWriteFailure = (error: unknown): never => {
-    const isOfTls = isTls(this.conn) && errorCode(error) === "EIO";
-    throw isOfTls ? tlsFailure(this.#owner, "TLS broke off", error) : error;
+  readonly #onTlsWriteFailure = (error: unknown): never => {
+    throw errorCode(error) === "EIO" ? tlsFailure(this.#owner, "TLS broke off", error) : error;
   };
 }
