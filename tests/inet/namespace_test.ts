@@ -190,18 +190,21 @@ describe("in a network namespace", { ...PROCESSES, ignore: !canUnshare }, () => 
 
   it("a UDP server and a client that are given one name meet", { ignore: !hasIpv6() }, async () => {
     using dir = tempDir();
-    const hosts = dir.file("hosts", "::1 localhost both.test\n127.0.0.1 localhost both.test\n");
-    const code = `for (const name of ["localhost", "both.test"]) {
+    const [four, six] = ["127.0.0.1", "::1"].map((ip) => `${ip} localhost host.test\n`);
+    const code = `for (const name of ["localhost", "host.test"]) {
       using server = new p.IpMessageServer();
       server.bind(name, 0);
       using client = new p.IpMessage(name, server.address().port);
       await client.send(name);
       console.log(await server.receive(9, { timeout: 5000 }));
     }`;
-    for (const flag of ["--allow-net", "--allow-net=localhost,both.test,0.0.0.0,[::]"]) {
+    const names = "--allow-net=localhost,host.test,0.0.0.0";
+    const cases = [[six + four, "--allow-net"], [six + four, `${names},[::]`], [four, names]];
+    for (const [lines, flag] of cases) {
+      const hosts = dir.file("hosts", lines);
       const command = script(code, flag, "--unstable-net");
       const { out, err } = await isolated(command, `mount --bind ${hosts} /etc/hosts; "$@"`);
-      assertEquals([out, err], ["localhost\nboth.test\n", ""]);
+      assertEquals([out, err], ["localhost\nhost.test\n", ""]);
     }
   });
 
