@@ -72,8 +72,8 @@ export class TextWindow {
   /** The text of `bytes[from..to)`, if it lies here and splits no character. */
   slice(held: Held, from: number, to: number): string | undefined {
     if (to > this.end) return undefined;
-    const first = this.#indexOf(held, from);
-    const last = first < 0 ? -1 : this.#indexOf(held, to);
+    const first = this.indexOf(held, from);
+    const last = first < 0 ? -1 : this.indexOf(held, to);
     return last < 0 ? undefined : this.text.slice(first, last);
   }
 
@@ -81,6 +81,32 @@ export class TextWindow {
   findBreak(held: Held, pos: number, orCr: boolean): number {
     if (this.flatEnd === 0) return this.#findWideBreak(held, pos, orCr);
     return this.start + this.#nextBreak(pos - this.start, orCr);
+  }
+
+  /** The index in `text` of the byte at `pos`, or -1. It counts from the nearest known byte. */
+  indexOf(held: Held, pos: number): number {
+    if (this.flatEnd > 0) return pos - this.start;
+    const { bytes } = held;
+    if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
+    const isPastBreak = this.#at < this.#breakAt && this.#breakAt <= pos + 1;
+    let at = isPastBreak ? this.#breakAt : this.#at;
+    let index = isPastBreak ? this.#breakIndex : this.#index;
+    for (; at + 4 <= pos; at += 4) index += unitsInWord(held.view.getInt32(at, true));
+    while (at < pos) index += unitsOf(bytes[at++]);
+    while (at > pos) index -= unitsOf(bytes[--at]);
+    this.#at = pos;
+    return this.#index = index;
+  }
+
+  /** The byte at which `text[index]` starts. `indexOf` has just been asked for an earlier one. */
+  byteOf({ bytes, view }: Held, index: number): number {
+    if (this.flatEnd > 0) return this.start + index;
+    let at = this.#at, left = index - this.#index;
+    // Four bytes start at most five units.
+    for (; left > 5; at += 4) left -= unitsInWord(view.getInt32(at, true));
+    while (left > 0 || (at < this.end && unitsOf(bytes[at]) === 0)) left -= unitsOf(bytes[at++]);
+    this.#index = index;
+    return this.#at = at;
   }
 
   #show(text: string, start: number, end: number, isFlat: boolean): void {
@@ -94,7 +120,7 @@ export class TextWindow {
   }
 
   #findWideBreak(held: Held, pos: number, orCr: boolean): number {
-    const from = this.#indexOf(held, pos);
+    const from = this.indexOf(held, pos);
     const to = from < 0 ? this.text.length : this.#nextBreak(from, orCr);
     if (to === this.text.length) return this.end;
     // A line has at least as many bytes as units and holds no break, so its break is the first from
@@ -115,21 +141,6 @@ export class TextWindow {
   #find(char: string, index: number): number {
     const at = this.text.indexOf(char, index);
     return at < 0 ? this.text.length : at;
-  }
-
-  /** The index in `text` of the byte at `pos`, or -1. It counts from the nearest known byte. */
-  #indexOf(held: Held, pos: number): number {
-    if (this.flatEnd > 0) return pos - this.start;
-    const { bytes } = held;
-    if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
-    const isPastBreak = this.#at < this.#breakAt && this.#breakAt <= pos + 1;
-    let at = isPastBreak ? this.#breakAt : this.#at;
-    let index = isPastBreak ? this.#breakIndex : this.#index;
-    for (; at + 4 <= pos; at += 4) index += unitsInWord(held.view.getInt32(at, true));
-    while (at < pos) index += unitsOf(bytes[at++]);
-    while (at > pos) index -= unitsOf(bytes[--at]);
-    this.#at = pos;
-    return this.#index = index;
   }
 }
 

@@ -29,14 +29,15 @@ export function scanf<F extends string>(buffer: InputBuffer, format: F): ScanRes
   return (values === undefined ? scanGrowing(buffer, plan) : values) as ScanResult<F> | null;
 }
 
-/** Scans the part of a flat window that is within the limit. */
+/** Scans the part of the window that is within the limit. Only a flat one is quickly cut there. */
 function scanWindow(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null | undefined {
-  const { pos, flatEnd, limit, window } = buffer;
-  if (pos >= flatEnd) return undefined;
-  const stop = limit < flatEnd - pos ? pos + limit : flatEnd;
-  const text = stop === window.flatEnd ? window.text : window.text.slice(0, stop - window.start);
-  const values = runScan(plan, text, pos - window.start, false, state);
-  if (values) buffer.pos = window.start + state.end;
+  const { pos, windowEnd, limit, window } = buffer;
+  const stop = limit < windowEnd - pos ? pos + limit : windowEnd;
+  if (pos >= windowEnd || (stop < window.end && window.flatEnd === 0)) return undefined;
+  const text = stop === window.end ? window.text : window.text.slice(0, stop - window.start);
+  const from = window.indexOf(buffer, pos);
+  const values = from < 0 ? undefined : runScan(plan, text, from, false, state);
+  if (values) buffer.pos = window.byteOf(buffer, state.end);
   return values;
 }
 

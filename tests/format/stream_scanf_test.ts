@@ -2,7 +2,7 @@ import { assertEquals, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { AsyncInStream, type Cursor, FormatError, InMemory, InStream } from "../../mod.ts";
 import { byteByByte, channel, fedStream } from "../streams/steps.ts";
-import { FILES, PURE, raw, rejectsCode, throwsCode, utf16, utf8 } from "../support.ts";
+import { fc, FILES, PURE, raw, rejectsCode, throwsCode, utf16, utf8 } from "../support.ts";
 import { scanfVectors } from "./scanf_vectors.ts";
 
 const singleBytes = (bytes: Uint8Array) => Array.from(bytes, (byte) => Uint8Array.of(byte));
@@ -69,6 +69,16 @@ describe("scanf on a stream", PURE, () => {
       assertEquals<unknown>(rows.map(() => input.scanf("%d %lf %s")), rows);
       assertEquals([input.scanf("%d %lf %s"), input.readAllText()], [null, "\r\n"]);
     }
+  });
+
+  it("stops at the right byte among characters of every size", () => {
+    const word = fc.string({ unit: fc.constantFrom("a", "é", "語", "😀"), minLength: 1 });
+    fc.assert(fc.property(fc.array(word, { size: "medium" }), (words) => {
+      const input = new InMemory(words.map((word) => `${word}😀`).join("")).open();
+      for (const word of words) {
+        assertEquals([input.scanf(`%${[...word].length}c`), input.readText(4)], [[word], "😀"]);
+      }
+    }));
   });
 
   it("takes a match as long as the limit, and consumes nothing of a longer one", async () => {
