@@ -64,7 +64,9 @@ export class OutStream extends IOBase {
   /** Writes text or bytes. Line ends in them are not translated. */
   put(text: PStringLike): void {
     if (text instanceof Uint8Array) return void this.write(text);
-    this.#end(this.#begin().put(text, this.flushEol));
+    const ready = readyBuffer(this);
+    const isDue = (ready ?? this.#begin()).put(text, this.flushEol);
+    if (isDue || ready === undefined) this.#end(isDue);
   }
 
   /** Writes one byte, 0 to 255. */
@@ -85,7 +87,9 @@ export class OutStream extends IOBase {
 
   /** Writes `text` and a line end. */
   putLine(text: PStringLike): void {
-    this.#end(this.#begin().putLine(text, this.flushEol));
+    const ready = readyBuffer(this);
+    const isDue = (ready ?? this.#begin()).putLine(text, this.flushEol);
+    if (isDue || ready === undefined) this.#end(isDue);
   }
 
   /** Writes what `sprintf` would return. If it throws a `FormatError`, it writes nothing. */
@@ -95,18 +99,24 @@ export class OutStream extends IOBase {
 
   /** Like {@linkcode OutStream.putf}, with the arguments in an array. */
   vputf(format: string, args: readonly unknown[]): void {
-    this.#end(this.#begin().putf(format, args, this.flushEol));
+    const isDue = (readyBuffer(this) ?? this.#begin()).putf(format, args, this.flushEol);
+    // An argument's `toString` may have flushed the stream.
+    if (isDue || readyBuffer(this) === undefined) this.#end(isDue);
   }
 
   /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
   write(buf: Uint8Array, count?: number): number {
-    const buffer = this.#begin();
+    const ready = readyBuffer(this);
+    const buffer = ready ?? this.#begin();
     const { length } = checkBuffer(this, buf);
     const size = count === undefined ? length : checkCount(this, count, "count", length);
     if (size >= buffer.size && buffer.held === 0) {
       buffer.base += size;
       this.#writeAll(this.#open, buf.subarray(0, size));
-    } else this.#end(buffer.write(buf, size, this.flushEol));
+    } else {
+      const isDue = buffer.write(buf, size, this.flushEol);
+      if (isDue || ready === undefined) this.#end(isDue);
+    }
     return size;
   }
 
@@ -164,17 +174,15 @@ export class OutStream extends IOBase {
   }
 
   static readonly #putByte = outOfLine((out: OutStream, byte: number): void => {
-    out.#end(out.#begin().putByte(byte, out.flushEol));
+    out.#end((readyBuffer(out) ?? out.#begin()).putByte(byte, out.flushEol));
   });
 
   static readonly #putNumber = outOfLine((out: OutStream, type: string, value: unknown): void => {
-    out.#end(out.#begin().putNumber(type, value, out.flushEol));
+    out.#end((readyBuffer(out) ?? out.#begin()).putNumber(type, value, out.flushEol));
   });
 
-  /** Starts a call that puts bytes. */
+  /** Starts a call that puts bytes, when the buffer is not ready. */
   #begin(): OutputBuffer {
-    const ready = readyBuffer(this);
-    if (ready !== undefined) return ready;
     if (this.status !== IO_WRITING) {
       this.ensureOpen();
       if (this.status !== IO_CLOSING) this.setStatus(IO_WRITING);

@@ -64,6 +64,18 @@ export function tempDir() {
   };
 }
 
+/** A folder with the programs of a page, each under the name in its first line, that import `part`. */
+export function programsOf(page: string, part: string) {
+  const dir = tempDir();
+  const text = Deno.readTextFileSync(`${ROOT}docs/${page}`);
+  for (const [, code, name] of text.matchAll(/^```ts ignore\r?\n(\/\/ (\S+).*?)^```/gms)) {
+    dir.file(name, code);
+  }
+  const imports = { [`@ptypes/core/${part}`]: import.meta.resolve(`../${part}/mod.ts`) };
+  dir.file("deno.json", JSON.stringify({ imports }));
+  return dir;
+}
+
 export function throwsCode(code: string, fn: () => unknown, part?: string) {
   const error = assertThrows(fn, StreamError, part);
   assertEquals(error.code, code, error.message);

@@ -8,6 +8,8 @@ import type { OutOptions } from "../types.ts";
 import { NUMBER_ROOM, numberRefusal, storeNumber } from "./numbers.ts";
 
 const encoder = new TextEncoder();
+/** Joining more characters than this saves nothing. */
+const MOST_JOINED = 16 * 1024;
 const NO_VIEW = new DataView(new ArrayBuffer(0));
 
 /** The options of an output stream that are fixed when it is made, checked. */
@@ -66,7 +68,7 @@ export class OutputBuffer {
    * character, so long strings are joined first, for as long as they surely leave room.
    */
   #text: string | undefined;
-  #mayJoin: boolean;
+  readonly #mayJoin: boolean;
   /** After a seek back, the bytes as they were. Those past `length` are still to be written. */
   #saved: Uint8Array | undefined;
 
@@ -121,7 +123,10 @@ export class OutputBuffer {
   // Each of these tells whether the call is to end with a flush.
 
   put(text: PStringLike, flushEol: boolean, end: string = ""): boolean {
-    if (typeof text === "string" && !flushEol && this.#join(text, end)) return false;
+    const pays = typeof text === "string" && (text.length > SHORT || this.#text !== undefined);
+    if (pays && this.#mayJoin && !flushEol && text.length < MOST_JOINED) {
+      return this.#join(text, end);
+    }
     const bytes = typeof text === "string" ? undefined : encodeText(this.#stream, text);
     const out = this.#encoded();
     const start = out.length;
@@ -163,14 +168,15 @@ export class OutputBuffer {
   }
 
   putf(format: string, args: readonly unknown[], flushEol: boolean): boolean {
-    // What an argument's `toString` puts must be in place before the fields are.
-    const mayJoin = this.#mayJoin;
-    this.#mayJoin = false;
-    try {
-      return this.#isDue(render(this.#encoded(), format, args), flushEol);
-    } finally {
-      this.#mayJoin = mayJoin;
+    const out = this.#encoded();
+    const start = render(out, format, args);
+    if (this.#text !== undefined) {
+      // An argument's `toString` has put text, which belongs before the fields.
+      const fields = out.bytes.slice(start, out.length);
+      out.length = start;
+      this.#encoded().putBytes(fields);
     }
+    return this.#isDue(start, flushEol);
   }
 
   /** Moves to `offset` if it lies within the bytes held, and tells whether it did. */
@@ -196,17 +202,15 @@ export class OutputBuffer {
     return bytes;
   }
 
-  /** Adds `text` and `end` to the text that is waiting, if that pays and is safe. Tells whether. */
+  /** Adds `text` and `end` to the text that is waiting, and tells whether a flush is due. */
   #join(text: string, end: string): boolean {
-    if (!this.#mayJoin || (this.#text === undefined && text.length <= SHORT)) return false;
-    const waiting = this.#text ?? "";
-    const mostBytes = 3 * (waiting.length + text.length + end.length);
-    if (this.#out.length + mostBytes >= this.size) return false;
-    // Half a surrogate pair must not be completed by the next call.
-    if (end === "" && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800) return false;
-    this.#text = waiting + text + end;
+    const waiting = this.#text = (this.#text ?? "") + text + end;
     this.#safeLength = 0;
-    return true;
+    const isRoomy = this.#out.length + 3 * waiting.length < this.size;
+    // Half a surrogate pair must not be completed by the next call.
+    const isWhole = end !== "" || (text.charCodeAt(text.length - 1) & 0xfc00) !== 0xd800;
+    if (isRoomy && isWhole && waiting.length < MOST_JOINED) return false;
+    return this.#encoded().length >= this.size;
   }
 
   /** The bytes, with no text left waiting. */

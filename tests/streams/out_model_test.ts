@@ -70,3 +70,16 @@ describe("any mix of writing calls", PURE, () => {
     }));
   });
 });
+
+describe("an argument that writes to the stream itself", PURE, () => {
+  it("comes before the fields, and may flush", () => {
+    const { writes, out } = recorder(-1, false);
+    const long = "x".repeat(100);
+    out.put("a");
+    out.putf("[%s]", { toString: () => (out.put(long), "b") });
+    out.putf("[%s]", { toString: () => (out.flush(), "c") });
+    out.putByte(0x64);
+    out.close();
+    assertEquals(writes, [[...utf8(`a${long}[b]`)], [...utf8("[c]d")]]);
+  });
+});

@@ -3,19 +3,9 @@ import { assertEquals, assertNotEquals, assertStringIncludes } from "@std/assert
 import { describe, it } from "@std/testing/bdd";
 import { gzipSync } from "node:zlib";
 import { AsyncInStream } from "../../mod.ts";
-import { deno, PROCESSES, raw, rejectsCode, ROOT, run, start, tempDir } from "../support.ts";
+import { deno, PROCESSES, programsOf, raw, rejectsCode, run, start } from "../support.ts";
 
-/** A folder with the programs, each under the name in its first line. */
-function project() {
-  const dir = tempDir();
-  const page = Deno.readTextFileSync(`${ROOT}docs/streams.md`);
-  for (const [, code, name] of page.matchAll(/^```ts ignore\r?\n(\/\/ (\S+).*?)^```/gms)) {
-    dir.file(name, code);
-  }
-  const imports = { "@ptypes/core/streams": import.meta.resolve("../../streams/mod.ts") };
-  dir.file("deno.json", JSON.stringify({ imports }));
-  return dir;
-}
+const project = () => programsOf("streams.md", "streams");
 
 const program = (...args: string[]) => deno("run", "-q", "--check", "--allow-read=.", ...args);
 
