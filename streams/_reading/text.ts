@@ -12,9 +12,6 @@ const LONG = 1024;
 /** Up to this size, joining characters is quicker than a call to the decoder. */
 const TINY = 12;
 
-/** The strings of two ASCII characters that have been read, such as the lengths in a protocol. */
-const pairs: string[][] = new Array(0x80);
-
 /** Begins a call that cannot do without text, and so fails where the encoding is refused. */
 export function requireText(buffer: InputBuffer): void {
   if (buffer.textEnd > 0) return;
@@ -36,8 +33,9 @@ export function charAt(buffer: InputBuffer, at: number): number {
 /** The text of the next `size` bytes, which are held; or `EILSEQ`. It consumes nothing. */
 export function textOf(buffer: InputBuffer, size: number): string {
   const { pos, window } = buffer;
-  if (size <= 2 || pos + size > buffer.flatEnd) return otherText(buffer, size);
-  return window.text.slice(pos - window.start, pos - window.start + size);
+  if (pos + size > buffer.flatEnd) return sliceOrDecode(buffer, pos + size);
+  const from = pos - window.start;
+  return window.text.slice(from, from + size);
 }
 
 /** Like {@linkcode textOf}, and consumes the bytes. */
@@ -79,26 +77,9 @@ function replaces({ settings, detector }: InputBuffer): boolean {
   return settings.invalid === "replace" && detector.encoding.refusal === undefined;
 }
 
-function otherText(buffer: InputBuffer, size: number): string {
-  const { bytes, pos } = buffer;
-  if (size === 0) return "";
-  if (size > 2 || pos + size > buffer.textEnd) return sliceOrDecode(buffer, pos + size);
-  const first = bytes[pos], last = bytes[pos + size - 1];
-  if ((first | last) >= 0x80) return sliceOrDecode(buffer, pos + size);
-  return size === 1 ? String.fromCharCode(first) : pairOf(first, last);
-}
-
-function pairOf(first: number, last: number): string {
-  return (pairs[first] ??= new Array(0x80))[last] ??= intern(String.fromCharCode(first, last));
-}
-
-/** The engine's own copy of `text`, as a key has it: it compares, and converts to a number, at once. */
-function intern(text: string): string {
-  return Object.keys({ [text]: 0 })[0];
-}
-
 function sliceOrDecode(buffer: InputBuffer, stop: number): string {
   const { window, pos } = buffer;
+  if (stop === pos) return "";
   if (stop > window.end && stop - pos < LONG) buffer.loadWindow();
   return window.slice(buffer, pos, stop) ?? joinAscii(buffer, stop) ?? decode(buffer, stop);
 }

@@ -23,12 +23,14 @@ export function token(
   count?: number,
 ): string | number {
   const members = membersOf(chars);
-  if (typeof into === "object" || count !== undefined) {
-    return tokenInto(buffer, members, into, count);
+  const { pos, window } = buffer;
+  const size = into === undefined && count === undefined ? asciiRun(buffer, members) : -1;
+  if (size < 0 || size > buffer.limit || pos + size > buffer.flatEnd) {
+    return anyToken(buffer, members, into, count);
   }
-  const limit = buffer.limitOr(into);
-  const size = asciiRun(buffer, members);
-  return takeText(buffer, size >= 0 && size <= limit ? size : measure(buffer, members, limit));
+  // The run is decoded already, and is within the limit.
+  buffer.pos = pos + size;
+  return window.text.slice(pos - window.start, pos - window.start + size);
 }
 
 export function skipToken(buffer: InputBuffer, chars: CSet | string): number {
@@ -45,6 +47,20 @@ function asciiRun(buffer: InputBuffer, { ascii }: Members): number {
   let at = pos;
   while (at < textEnd && ascii[bytes[at]] === 1) at++;
   return at < textEnd && bytes[at] < 0x80 ? at - pos : -1;
+}
+
+function anyToken(
+  buffer: InputBuffer,
+  members: Members,
+  into?: number | Uint8Array,
+  count?: number,
+): string | number {
+  if (typeof into === "object" || count !== undefined) {
+    return tokenInto(buffer, members, into, count);
+  }
+  const limit = buffer.limitOr(into);
+  const size = asciiRun(buffer, members);
+  return takeText(buffer, size >= 0 && size <= limit ? size : measure(buffer, members, limit));
 }
 
 /** The size of the token, or `ERANGE`. */
