@@ -8,7 +8,8 @@ import type { OutOptions } from "../types.ts";
 import { NUMBER_ROOM, numberRefusal, storeNumber } from "./numbers.ts";
 
 const encoder = new TextEncoder();
-/** Joining more characters than this saves nothing. */
+/** Joining fewer characters than the first of these, or more than the second, saves nothing. */
+const LEAST_JOINED = 20;
 const MOST_JOINED = 16 * 1024;
 const NO_VIEW = new DataView(new ArrayBuffer(0));
 
@@ -123,7 +124,8 @@ export class OutputBuffer {
   // Each of these tells whether the call is to end with a flush.
 
   put(text: PStringLike, flushEol: boolean, end: string = ""): boolean {
-    const pays = typeof text === "string" && (text.length > SHORT || this.#text !== undefined);
+    const pays = typeof text === "string" &&
+      (text.length >= LEAST_JOINED || this.#text !== undefined);
     if (pays && this.#mayJoin && !flushEol && text.length < MOST_JOINED) {
       return this.#join(text, end);
     }
