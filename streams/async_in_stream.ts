@@ -9,7 +9,7 @@ import * as copying from "./_reading/copying.ts";
 import * as delimiters from "./_reading/delimiters.ts";
 import { Feed, type Rule } from "./_reading/feed.ts";
 import { feeds, refuseInsideParser } from "./_reading/feeds.ts";
-import { asyncIterator, done } from "./_reading/items.ts";
+import { asyncIterator, END, type Next, stepOf } from "./_reading/items.ts";
 import * as lines from "./_reading/lines.ts";
 import * as literals from "./_reading/literals.ts";
 import * as messages from "./_reading/messages.ts";
@@ -18,7 +18,7 @@ import * as place from "./_reading/place.ts";
 import * as settings from "./_reading/read_settings.ts";
 import { scanf } from "./_reading/scanf.ts";
 import * as tokens from "./_reading/tokens.ts";
-import type { Attempt, Patience } from "./_waiting/call_queue.ts";
+import { type Attempt, type Patience, resultOf } from "./_waiting/call_queue.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import { IO_EOF, IO_READING } from "./constants.ts";
 import type { Cursor } from "./cursor.ts";
@@ -124,7 +124,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Whether a line end is next, or nothing. */
   atEol(): Promise<boolean> {
-    return this.#run(lines.eol);
+    return this.#read(lines.eol);
   }
 
   /** Whether data or the end is at hand within `timeout` milliseconds. It consumes nothing. */
@@ -136,12 +136,12 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
   preview(): Promise<string> {
-    return this.#run(characters.preview);
+    return this.#read(characters.preview);
   }
 
   /** Reads one character; {@linkcode EOF_CHAR} at the end. */
   get(): Promise<string> {
-    return this.#run(characters.get);
+    return this.#read(characters.get);
   }
 
   /** Unreads the character that an awaited `get()` has just read; otherwise throws `EINVAL`. */
@@ -176,6 +176,7 @@ export class AsyncInStream extends AsyncIOBase {
   /** Stores up to `count` bytes of the line, and returns their number. The rest stays unread. */
   line(buf: Uint8Array, count?: number): Promise<number>;
   line(into?: number | Uint8Array, count?: number): Promise<string | number> {
+    if (into === undefined && count === undefined) return this.#read(lines.line);
     return this.#run((buffer) => lines.line(buffer, into, count));
   }
 
@@ -221,7 +222,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Skips one line end, if one is next. */
   skipEol(): Promise<void> {
-    return this.#run(lines.skipEol);
+    return this.#read(lines.skipEol);
   }
 
   /** Skips the run of characters in `chars`, and returns its size in bytes. */
@@ -385,6 +386,12 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#feed!;
   }
 
+  /** The feed, if it is a new call's turn at once. */
+  get #idle(): Feed | undefined {
+    const feed = this.#feed;
+    return feed?.isParsing || this.isWaiting || this.isClosing ? undefined : feed;
+  }
+
   get #settable(): settings.Settable {
     const buffer = this.#feed?.buffer;
     return { stream: this, settings: this.#settings, buffer, isPending: this.isWaiting };
@@ -400,11 +407,35 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#call((isLast) => this.#attempt(rule, isLast), patience);
   }
 
-  /** Runs `step` for each item. */
-  #iterate<T>(step: Rule<IteratorResult<T>>, options?: WaitOptions): AsyncIterableIterator<T> {
-    const attempt: Attempt<IteratorResult<T>> = (isLast) =>
-      this.#feed === undefined && this.isSpent ? done() : this.#attempt(step, isLast);
-    return asyncIterator(() => this.#call(attempt, this.#patienceFor(options)));
+  /** Like `#run`, and quicker, for a rule that needs a byte whatever else is the case. */
+  #read<T>(rule: Rule<T>): Promise<T> {
+    try {
+      const result = this.#idle?.attemptOnBytes(rule);
+      if (result !== undefined) return Promise.resolve(resultOf(result));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+    return this.#run(rule);
+  }
+
+  /** Runs `rule` for each item. The first one proves the arguments, and the rest go as in `#read`. */
+  #iterate<T>(rule: Rule<Next<T>>, options?: WaitOptions): AsyncIterableIterator<T> {
+    let isProven = false;
+    const attempt: Attempt<IteratorResult<T>> = (isLast) => {
+      const next = this.#feed === undefined && this.isSpent ? END : this.#attempt(rule, isLast);
+      isProven ||= next !== undefined;
+      return next === undefined ? undefined : stepOf(resultOf(next));
+    };
+    return asyncIterator(() => {
+      try {
+        const feed = isProven && !options?.signal?.aborted ? this.#idle : undefined;
+        const next = feed?.attemptOnBytes(rule);
+        if (next !== undefined) return Promise.resolve(stepOf(resultOf(next)));
+      } catch (error) {
+        return Promise.reject(error);
+      }
+      return this.#call(attempt, this.#patienceFor(options));
+    });
   }
 
   #attempt<T>(rule: Rule<T>, isLast?: boolean): T | undefined {

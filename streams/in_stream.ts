@@ -12,7 +12,7 @@ import * as characters from "./_reading/characters.ts";
 import * as copying from "./_reading/copying.ts";
 import * as delimiters from "./_reading/delimiters.ts";
 import { InputBuffer } from "./_reading/input_buffer.ts";
-import { done, iterator } from "./_reading/items.ts";
+import { END, iterator } from "./_reading/items.ts";
 import * as lines from "./_reading/lines.ts";
 import * as literals from "./_reading/literals.ts";
 import * as messages from "./_reading/messages.ts";
@@ -161,7 +161,7 @@ export class InStream extends IOBase implements Cursor {
   /** Yields the text before each `delimiter`, and then any that is left. */
   split(delimiter: string, limit?: number): IterableIterator<string> {
     return iterator(() =>
-      isOver(this) ? done() : delimiters.nextField(opened(this), delimiter, limit)
+      isOver(this) ? END : delimiters.nextField(opened(this), delimiter, limit)
     );
   }
 
@@ -271,7 +271,7 @@ export class InStream extends IOBase implements Cursor {
   /** Yields what `parser` makes of each message, until the end. It can go on after an error. */
   parseAll<T>(parser: (input: Cursor) => T, options?: { limit?: number }): IterableIterator<T> {
     return iterator(() =>
-      isOver(this) ? done() : messages.nextMessage(opened(this), this, parser, options)
+      isOver(this) ? END : messages.nextMessage(opened(this), this, parser, options)
     );
   }
 

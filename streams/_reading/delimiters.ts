@@ -4,7 +4,7 @@ import { abridge } from "../../format/_internal.ts";
 import { asciiWord } from "./ascii_word.ts";
 import { take } from "./bytes.ts";
 import type { InputBuffer } from "./input_buffer.ts";
-import { done, item } from "./items.ts";
+import { END, type Next } from "./items.ts";
 import { Search } from "./search.ts";
 import { requireText, textOf } from "./text.ts";
 import { findAsciiOrWide } from "./words.ts";
@@ -25,9 +25,9 @@ export function nextField(
   buffer: InputBuffer,
   delimiter: string,
   limit?: number,
-): IteratorResult<string> {
+): Next<string> {
   const size = measureText(buffer, delimiter, limit);
-  return size + buffer.foundSize === 0 ? done() : item(takeField(buffer, size));
+  return size + buffer.foundSize === 0 ? END : takeField(buffer, size);
 }
 
 export function readBytesUntil(

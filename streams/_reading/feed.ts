@@ -71,6 +71,17 @@ export class Feed {
     throw this.failure;
   }
 
+  /**
+   * The first `attempt` of a rule that cannot finish or fail before it has seen a byte. If none is
+   * held, the rule is stopped without being run, which spares a socket a throw for each request.
+   */
+  attemptOnBytes<T>(rule: Rule<T>): T | undefined {
+    const { buffer } = this;
+    if (buffer.pos < buffer.end || buffer.isEnded || !buffer.isBuffered) return this.attempt(rule);
+    this.#awaitByte(buffer);
+    return undefined;
+  }
+
   /** Runs `parser` by `rule`, on a cursor that reads the buffer. */
   withCursor<T, R>(rule: ParserRule<T, R>, parser: Parser<T>, options?: MessageOptions): R {
     const cursor = this.#cursor ??= new LentCursor(this.buffer.stream);
@@ -118,6 +129,10 @@ export class Feed {
     const result = this.#run(rule);
     (this.#stop as Stop | undefined)?.restAfter(start);
     return result;
+  }
+
+  #awaitByte(buffer: InputBuffer): void {
+    this.#stop = new Stop(buffer, () => buffer.pos < buffer.end);
   }
 
   #halt(isReady: Probe): never {

@@ -3,8 +3,17 @@
 import { checkBuffer, checkChoice } from "../_errors/checks.ts";
 import { copyInto, sliceOf } from "./bytes.ts";
 import type { InputBuffer } from "./input_buffer.ts";
-import { done, item } from "./items.ts";
-import { endSizeAt, isEndAt, passLine, scanToEnd, sizeInWindow, UNKNOWN } from "./line_ends.ts";
+import { END, type Next } from "./items.ts";
+import {
+  CR,
+  endSizeAt,
+  isEndAt,
+  LF,
+  passLine,
+  scanToEnd,
+  sizeInWindow,
+  UNKNOWN,
+} from "./line_ends.ts";
 import { textOf } from "./text.ts";
 
 export function eol(buffer: InputBuffer): boolean {
@@ -20,18 +29,40 @@ export function line(
   into?: number | Uint8Array,
   count?: number,
 ): string | number {
+  return (into === undefined && count === undefined ? lineAtHand(buffer) : undefined) ??
+    anyLine(buffer, into, count);
+}
+
+/** A step of `lines`. */
+export function nextLine(buffer: InputBuffer, limit?: number): Next<string> {
+  return (limit === undefined ? lineAtHand(buffer) : undefined) ?? lineIfAny(buffer, limit);
+}
+
+/** Takes a line that lies in the window with its whole end, and so is valid and needs no wait. */
+function lineAtHand(buffer: InputBuffer): string | undefined {
+  const { bytes, pos, window } = buffer;
+  const size = sizeInWindow(buffer);
+  if (size < 0 || size > buffer.limit) return undefined;
+  const stop = pos + size;
+  const text = stop <= buffer.flatEnd
+    ? window.text.slice(pos - window.start, stop - window.start)
+    : textOf(buffer, size);
+  buffer.pos = bytes[stop] === CR && bytes[stop + 1] === LF ? stop + 2 : stop + 1;
+  return text;
+}
+
+function lineIfAny(buffer: InputBuffer, limit?: number): Next<string> {
+  const most = buffer.limitOr(limit);
+  buffer.beginText();
+  return buffer.has(1) ? anyLine(buffer, most) as string : END;
+}
+
+function anyLine(buffer: InputBuffer, into?: number | Uint8Array, count?: number): string | number {
   if (typeof into === "object" || count !== undefined) return lineInto(buffer, into, count);
   const size = measure(buffer, buffer.limitOr(into));
   const text = textOf(buffer, size);
   passLine(buffer, size);
   return text;
-}
-
-/** A step of `lines`. */
-export function nextLine(buffer: InputBuffer, limit?: number): IteratorResult<string> {
-  const most = buffer.limitOr(limit);
-  buffer.beginText();
-  return buffer.has(1) ? item(line(buffer, most) as string) : done();
 }
 
 export function lineBytes(buffer: InputBuffer, limit?: number): Uint8Array<ArrayBuffer> {

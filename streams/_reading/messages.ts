@@ -4,7 +4,7 @@ import { ignore } from "../_media/async_medium.ts";
 import type { Cursor } from "../cursor.ts";
 import { Hold } from "./hold.ts";
 import type { InputBuffer } from "./input_buffer.ts";
-import { done, item } from "./items.ts";
+import { END, type Next } from "./items.ts";
 import { hasMore } from "./place.ts";
 
 export type Parser<T> = (input: Cursor) => T;
@@ -46,17 +46,17 @@ export function nextMessage<T>(
   cursor: Cursor,
   parser: Parser<T>,
   options?: MessageOptions,
-): IteratorResult<T> {
+): Next<T> {
   const limit = checkCall(buffer, parser, options);
-  if (!hasMore(buffer)) return done();
+  if (!hasMore(buffer)) return END;
   const hold = begin(buffer, limit);
   try {
     const value = resultOf(buffer, parser(cursor));
-    if (buffer.offset > hold.start && !isJustPastMark(buffer, hold)) return item(value);
+    if (buffer.offset > hold.start && !isJustPastMark(buffer, hold)) return value;
     throw buffer.error("EINVAL", `The parser of parseAll consumed nothing at ${buffer.where()}`);
   } catch (error) {
     // Only the parser can tell whether a lone byte-order mark is an empty text, or binary data.
-    if (isJustPastMark(buffer, hold) && buffer.pos === buffer.end && buffer.isEnded) return done();
+    if (isJustPastMark(buffer, hold) && buffer.pos === buffer.end && buffer.isEnded) return END;
     hold.rewind(buffer);
     throw error;
   } finally {

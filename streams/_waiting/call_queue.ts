@@ -174,6 +174,7 @@ export class CallQueue {
   }
 }
 
-function resultOf<T>(attempted: T): T {
-  return attempted === NO_RESULT ? undefined as T : attempted;
+/** What a call gives for an attempt that is done. */
+export function resultOf<T>(attempted: T): T {
+  return typeof attempted === "symbol" && attempted === NO_RESULT ? undefined as T : attempted;
 }

@@ -223,6 +223,31 @@ describe("parseAll", PURE, () => {
     assertEquals((await messages.next()).value, "c");
   });
 
+  it("yields any value, and heeds its signal, with the bytes at hand or not", async () => {
+    const values = [1, undefined, Symbol("end"), null, undefined];
+    const parser = (cursor: Cursor) => values[Number(cursor.get())];
+    assertEquals([...open("01234").parseAll(parser)], values);
+    await using slow = await trickle("01234");
+    assertEquals(await Array.fromAsync(slow.parseAll(parser)), values);
+
+    await using input = await fedStream();
+    const aborter = new AbortController();
+    const messages = input.parseAll(parser, { signal: aborter.signal });
+    input.feed("01234rest");
+    for (const value of values) assertEquals(await messages.next(), { value, done: false });
+    aborter.abort();
+    await rejectsCode("ECANCELED", messages.next());
+    assertEquals(await input.readText(4), "rest");
+  });
+
+  it("refuses a bad argument without waiting for a byte", async () => {
+    await using silent = await fedStream();
+    await rejectsCode("EINVAL", silent.parseAll(reply, { limit: -1 }).next());
+    await rejectsCode("EINVAL", silent.split("").next());
+    await rejectsCode("EINVAL", silent.lines(-1).next());
+    await rejectsCode("EINVAL", silent.line(-1));
+  });
+
   it("takes one message at a time, so other calls can come between", async () => {
     await using input = await new AsyncInStream(new Response(MESSAGE + "rest").body!).open();
     for await (const message of input.parseAll(reply)) {
