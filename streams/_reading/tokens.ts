@@ -44,9 +44,11 @@ export function skipToken(buffer: InputBuffer, chars: CSet | string): number {
 /** The size of a run of ASCII that stops at ASCII, which needs no other check; or else -1. */
 function asciiRun(buffer: InputBuffer, { ascii }: Members): number {
   const { bytes, pos, textEnd } = buffer;
-  let at = pos;
-  while (at < textEnd && ascii[bytes[at]] === 1) at++;
-  return at < textEnd && bytes[at] < 0x80 ? at - pos : -1;
+  for (let at = pos; at < textEnd; at++) {
+    const byte = bytes[at];
+    if (ascii[byte] === 0) return byte < 0x80 ? at - pos : -1;
+  }
+  return -1;
 }
 
 function anyToken(
