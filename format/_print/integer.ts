@@ -41,6 +41,8 @@ export function isShort({ bits }: Pick<Spec, "bits">): boolean {
 }
 
 function wrap(spec: Spec, value: bigint, signed: boolean): bigint {
+  // The engine wraps to a constant width of 64 without a call.
+  if (spec.bits === 64) return signed ? BigInt.asIntN(64, value) : BigInt.asUintN(64, value);
   if (spec.bits !== 0) {
     return signed ? BigInt.asIntN(spec.bits, value) : BigInt.asUintN(spec.bits, value);
   }
