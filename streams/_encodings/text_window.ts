@@ -34,6 +34,8 @@ export class TextWindow {
   #index = 0;
   #breakAt = 0;
   #breakIndex = 0;
+  /** The bytes from `#at` to here are ASCII, so they need no counting. */
+  #asciiEnd = 0;
   /** The index of the next LF and CR that were found, or the length of the text. */
   #lf = -1;
   #cr = -1;
@@ -83,19 +85,13 @@ export class TextWindow {
     return this.start + this.#nextBreak(pos - this.start, orCr);
   }
 
-  /** The index in `text` of the byte at `pos`, or -1. It counts from the nearest known byte. */
+  /** The index in `text` of the byte at `pos`, or -1. */
   indexOf(held: Held, pos: number): number {
     if (this.flatEnd > 0) return pos - this.start;
-    const { bytes } = held;
-    if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
-    const isPastBreak = this.#at < this.#breakAt && this.#breakAt <= pos + 1;
-    let at = isPastBreak ? this.#breakAt : this.#at;
-    let index = isPastBreak ? this.#breakIndex : this.#index;
-    for (; at + 4 <= pos; at += 4) index += unitsInWord(held.view.getInt32(at, true));
-    while (at < pos) index += unitsOf(bytes[at++]);
-    while (at > pos) index -= unitsOf(bytes[--at]);
+    if (pos < this.#at || pos > this.#asciiEnd) return this.#countTo(held, pos);
+    this.#index += pos - this.#at;
     this.#at = pos;
-    return this.#index = index;
+    return this.#index;
   }
 
   /** The byte at which `text[index]` starts. `indexOf` has just been asked for an earlier one. */
@@ -111,12 +107,32 @@ export class TextWindow {
 
   #show(text: string, start: number, end: number, isFlat: boolean): void {
     this.text = text;
-    this.start = this.#at = this.#breakAt = start;
+    this.start =
+      this.#at =
+      this.#breakAt =
+      this.#asciiEnd =
+        start;
     this.end = end;
     this.flatEnd = isFlat ? end : 0;
     this.#index = this.#breakIndex = 0;
     this.#lf = this.#cr = -1;
     this.#pause = 1;
+  }
+
+  /** `indexOf`, by counting from the nearest known byte. */
+  #countTo({ bytes, view }: Held, pos: number): number {
+    if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
+    const isPastBreak = this.#at < this.#breakAt && this.#breakAt <= pos + 1;
+    let at = isPastBreak ? this.#breakAt : this.#at;
+    let index = isPastBreak ? this.#breakIndex : this.#index;
+    for (; at + 4 <= pos; at += 4) index += unitsInWord(view.getInt32(at, true));
+    while (at < pos) index += unitsOf(bytes[at++]);
+    while (at > pos) index -= unitsOf(bytes[--at]);
+    // Whole lines go from break to break, and would not repay a look ahead.
+    const isField = pos > this.#breakAt + 2;
+    this.#asciiEnd = isField ? passAscii(view, pos, this.end) : pos;
+    this.#at = pos;
+    return this.#index = index;
   }
 
   #findWideBreak(held: Held, pos: number, orCr: boolean): number {
@@ -142,6 +158,12 @@ export class TextWindow {
     const at = this.text.indexOf(char, index);
     return at < 0 ? this.text.length : at;
   }
+}
+
+/** Passes the whole words of ASCII from `at` that end by `cap`. */
+function passAscii(view: DataView, at: number, cap: number): number {
+  while (at + 4 <= cap && (view.getInt32(at, true) & 0x80808080) === 0) at += 4;
+  return at;
 }
 
 /** How many UTF-16 units the character has that starts with this byte of UTF-8; 0 inside one. */
