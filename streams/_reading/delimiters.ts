@@ -7,6 +7,7 @@ import type { InputBuffer } from "./input_buffer.ts";
 import { END, type Next } from "./items.ts";
 import { Search } from "./search.ts";
 import { requireText, textOf } from "./text.ts";
+import { tinyField } from "./tiny_field.ts";
 import { findAsciiOrWide } from "./words.ts";
 
 /** The engine's search is not linear for every delimiter, so it gets only short ones. */
@@ -55,8 +56,10 @@ export function skipUntil(buffer: InputBuffer, delimiter: string | Uint8Array): 
 }
 
 function takeField(buffer: InputBuffer, size: number): string {
-  const text = textOf(buffer, size);
-  buffer.pos += size + buffer.foundSize;
+  const { pos } = buffer;
+  const isTiny = size > 0 && size <= 2 && pos + size <= buffer.textEnd;
+  const text = (isTiny ? tinyField(buffer.bytes, pos, size) : undefined) ?? textOf(buffer, size);
+  buffer.pos = pos + size + buffer.foundSize;
   return text;
 }
 

@@ -196,3 +196,39 @@ describe("looking ahead", PURE, () => {
     throwsCode("EIO", () => after("+\xc3").skipText("+é"), "would block");
   });
 });
+
+describe("short fields", PURE, () => {
+  it("are themselves for every pair of ASCII characters, however often they are read", () => {
+    const chars = Array.from({ length: 0x80 }, (_, code) => String.fromCharCode(code));
+    const singles = ["", ...chars.filter((char) => char !== ",")];
+    const fields = singles.flatMap((first) => singles.map((last) => first + last));
+    const twice = ["start", ...fields, ...fields];
+    assertEquals([...open(twice.join(",") + ",").split(",")], twice);
+  });
+
+  it("are decoded where a byte is not ASCII", () => {
+    const fields = (bytes: string, encoding: string) => [
+      ...open(raw(bytes), { encoding }).split(","),
+    ];
+    assertEquals(fields("a,\xc3\xa9,b", "utf-8"), ["a", "é", "b"]);
+    assertEquals(fields("a,\x80,b\x80,\x80b", "windows-1252"), ["a", "€", "b€", "€b"]);
+    assertEquals(fields("a,\x83\x41,b", "shift_jis"), ["a", "ア", "b"]);
+    assertEquals(fields("a\x00,\x00AB,\x00", "utf-16le"), ["a", "\u4241"]);
+  });
+
+  it("are right among runs of ASCII of every length, and again after a step back", () => {
+    const fields = Array.from(
+      { length: 3000 },
+      (_, i) => "x".repeat(i % 23) + ["", "é", "", "", "😀語", "", ""][i % 7] + i,
+    );
+    using input = open(fields.join(","));
+    assertEquals([...input.split(",")], fields);
+    input.seekx(0);
+    for (const field of fields.slice(0, -1)) {
+      const start = input.tellx();
+      assertEquals(input.readUntil(","), field);
+      input.seekx(start);
+      assertEquals(input.readUntil(","), field);
+    }
+  });
+});
