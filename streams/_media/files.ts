@@ -2,7 +2,7 @@
 
 import type { SyncSource } from "../types.ts";
 import { RegularFile } from "./regular_file.ts";
-import { type File, isWindows, openFile } from "./runtime.ts";
+import { type File, isWindows, mayStat, openFile } from "./runtime.ts";
 
 export function openToRead(path: string): SyncSource {
   const file = openFile(path, "r");
@@ -12,14 +12,15 @@ export function openToRead(path: string): SyncSource {
 }
 
 export function openToWrite(path: string, append: boolean, mode: number): File {
+  // Windows opens a directory for appending, and gives some other reason for not emptying it.
+  const checksKind = isWindows && mayStat(path);
   let file: File;
   try {
     file = openFile(path, append ? "a" : "w", mode);
   } catch (error) {
-    // Windows opens a directory for appending, and gives some other reason for not emptying it.
-    throw isWindows && !append && opensAsDirectory(path) ? directoryError() : error;
+    throw checksKind && !append && opensAsDirectory(path) ? directoryError() : error;
   }
-  if (isWindows) refuseDirectory(file);
+  if (checksKind) refuseDirectory(file);
   return file;
 }
 
@@ -31,7 +32,6 @@ function refuseDirectory(file: File): ReturnType<File["statSync"]> {
   throw directoryError();
 }
 
-/** It opens the path, for to look it up would take a permission to read. */
 function opensAsDirectory(path: string): boolean {
   try {
     const file = openFile(path, "a");

@@ -29,6 +29,17 @@ export function openFile(path: string, flags: "r" | "w" | "a", mode?: number): F
   return deno.openSync(path, { write: true, create, append, truncate: !append, mode });
 }
 
+/** Whether a file's kind can be had without a prompt. Deno counts that as reading it, even if open. */
+export function mayStat(path: string): boolean {
+  try {
+    return deno === undefined ||
+      deno.permissions.querySync({ name: "read", path }).state === "granted";
+  } catch {
+    // The path is not valid, and opening it says why.
+    return false;
+  }
+}
+
 export function readStdin(p: Uint8Array): number | null {
   return blocking(() => deno ? deno.stdin.readSync(p) : fs().readSync(0, p) || null);
 }

@@ -187,6 +187,21 @@ describe("a process", PROCESSES, () => {
     }
   });
 
+  it("is not asked for permission to read a file that it writes", async () => {
+    using dir = tempDir();
+    // Where Deno cannot prompt, it records the question as denied.
+    const program = `${CODE_OF}
+      new p.OutFile("out").open().close();
+      new p.LogFile("log").open().close();
+      console.log(codeOf(() => new p.OutFile(".").open()) !== undefined);
+      console.log(codeOf(() => new p.LogFile(".").open().put("a")) !== undefined);
+      const stateOf = (path) => Deno.permissions.querySync({ name: "read", path }).state;
+      console.log(...["out", "log", "."].map(stateOf));`;
+    const command = script(program, "--allow-write").filter((flag) => flag !== "--no-prompt");
+    const { out } = await run(command, { cwd: dir.path });
+    assertEquals(out, "true\ntrue\nprompt prompt prompt\n");
+  });
+
   it("imports the library with no permission", async () => {
     const { code, err } = await run(
       deno("run", "--no-config", "--no-prompt", import.meta.resolve("../../mod.ts")),
