@@ -3,7 +3,7 @@
 
 const SLAB = 32 * 1024;
 /** The largest array that is cut from a slab. */
-export const SMALL = SLAB / 8;
+const SMALL = SLAB / 8;
 /** The largest array that is kept for another use. */
 const LARGE = 512 * 1024;
 

@@ -1,9 +1,11 @@
 import { Transcoder } from "../_encodings/transcoder.ts";
-import { borrow, giveBack, SMALL } from "../_media/pool.ts";
+import { borrow, giveBack } from "../_media/pool.ts";
 import { SizedSource } from "../_media/sized_source.ts";
 
 /** The most that one read is asked for, unless `bufSize` is larger. */
 const MAX_READ = 1024 * 1024;
+/** Above this size, memory that is outgrown is freed at once. */
+const GIANT = 4 * MAX_READ;
 const EMPTY = new Uint8Array(0);
 
 /** How many bytes a read may ask for. */
@@ -134,8 +136,9 @@ export class ByteStore {
 
   #resize(capacity: number): void {
     const old = this.bytes;
-    if (old.length > SMALL) {
-      // `transfer` frees the old memory now, not at the next collection.
+    if (old.length > GIANT) {
+      // `transfer` does not wait for a collection. It is kept for giants: once any array has been
+      // detached, V8 checks for that at every access to every array in the process.
       this.bytes = new Uint8Array(old.buffer.transfer(capacity));
       return;
     }

@@ -1,4 +1,4 @@
-import { assertEquals, assertStrictEquals } from "@std/assert";
+import { assertEquals, assertLess, assertStrictEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { InFile, InMemory, InStream, OutStream } from "../../mod.ts";
 import { fc, FILES, PURE, tempDir, throwsCode, utf8 } from "../support.ts";
@@ -51,5 +51,18 @@ describe("a file that is longer than it said when it was opened", FILES, () => {
     const text = "0123456789".repeat(100_000);
     dir.file("grows", text);
     assertEquals([file.readAllText(), file.bufSize], [text, 65_536]);
+  });
+});
+
+describe("a buffer that grows", PURE, () => {
+  it("detaches no array on the way to a line of a megabyte, for that slows every array", () => {
+    const line = "x".repeat(1_000_000);
+    const source = new InMemory(`a\n${line}\nb`).open();
+    const rooms = new Set<ArrayBuffer>();
+    const readSync = (p: Uint8Array) => (rooms.add(p.buffer as ArrayBuffer), source.readSync(p));
+    using input = new InStream({ readSync }).open();
+    assertEquals([...input.lines()], ["a", line, "b"]);
+    assertLess(1, rooms.size);
+    assertEquals([...rooms].filter((room) => room.detached), []);
   });
 });
