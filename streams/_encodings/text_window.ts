@@ -107,11 +107,8 @@ export class TextWindow {
 
   #show(text: string, start: number, end: number, isFlat: boolean): void {
     this.text = text;
-    this.start =
-      this.#at =
-      this.#breakAt =
-      this.#asciiEnd =
-        start;
+    this.start = start;
+    this.#at = this.#breakAt = this.#asciiEnd = start;
     this.end = end;
     this.flatEnd = isFlat ? end : 0;
     this.#index = this.#breakIndex = 0;
