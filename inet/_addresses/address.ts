@@ -1,3 +1,4 @@
+import { isGranted } from "../../streams/_internal.ts";
 import { isMapped, parseIp } from "./ip_text.ts";
 import { IpAddress } from "../ip_address.ts";
 import type { Conn, Endpoint } from "../types.ts";
@@ -37,6 +38,5 @@ export function isMulticast(ip: IpAddress): boolean {
 
 /** Whether Deno lets the program use this address, without asking the user. */
 export function isAllowed(host: IpAddress | string, port: number): boolean {
-  const need = { name: "net", host: endpointName(host, port) } as const;
-  return Deno.permissions.querySync(need).state === "granted";
+  return isGranted({ name: "net", host: endpointName(host, port) });
 }

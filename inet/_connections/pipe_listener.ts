@@ -1,3 +1,4 @@
+import { isGranted } from "../../streams/_internal.ts";
 import { aliasOf, settleAfter } from "./socket_file.ts";
 
 /**
@@ -52,7 +53,7 @@ function listenByLink(path: string): Deno.Listener | undefined {
   ] as const;
   let socket: Deno.Listener | undefined;
   try {
-    if (needs.some((need) => Deno.permissions.querySync(need).state !== "granted")) return;
+    if (!needs.every(isGranted)) return;
     socket = Deno.listen({ transport: "unix", path: alias });
     Deno.linkSync(alias, path);
     Deno.removeSync(alias);

@@ -1,6 +1,6 @@
 // The files of Unix sockets: where they are, and whether one may be taken over.
 
-import { errorCode, failure, type Named } from "../../streams/_internal.ts";
+import { errorCode, failure, isGranted, type Named } from "../../streams/_internal.ts";
 import { requireDeno } from "../_errors/checks.ts";
 
 /** For each path, what this process must finish there before the file can be relied on. */
@@ -51,7 +51,7 @@ export function requireSocket(owner: Named, path: string): number | null {
 /** Whether Linux lists a listener at `path`. Only a program with every permission may look. */
 export function isListed(path: string): boolean {
   const names = ["read", "write", "net", "env", "run", "sys", "ffi"] as const;
-  if (names.some((name) => Deno.permissions.querySync({ name }).state !== "granted")) return false;
+  if (!names.every((name) => isGranted({ name }))) return false;
   try {
     const rows = Deno.readTextFileSync("/proc/net/unix").split("\n");
     const isAtPath = (row: string): boolean =>

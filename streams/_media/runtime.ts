@@ -29,11 +29,22 @@ export function openFile(path: string, flags: "r" | "w" | "a", mode?: number): F
   return deno.openSync(path, { write: true, create, append, truncate: !append, mode });
 }
 
+/** A permission of Deno's, in a form that needs none of its types. */
+interface Need {
+  name: "read" | "write" | "net" | "env" | "run" | "sys" | "ffi";
+  path?: string;
+  host?: string;
+}
+
+/** Whether the program has a permission already. It never prompts. */
+export function isGranted(need: Need): boolean {
+  return deno === undefined || deno.permissions.querySync(need).state === "granted";
+}
+
 /** Whether a file's kind can be had without a prompt. Deno counts that as reading it, even if open. */
 export function mayStat(path: string): boolean {
   try {
-    return deno === undefined ||
-      deno.permissions.querySync({ name: "read", path }).state === "granted";
+    return isGranted({ name: "read", path });
   } catch {
     // The path is not valid, and opening it says why.
     return false;
