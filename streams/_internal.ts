@@ -6,6 +6,6 @@ export { checkOptions } from "./_errors/options.ts";
 export { errorCode, toStreamError } from "./_errors/system_error.ts";
 export { ignore } from "./_media/async_medium.ts";
 export { isGranted } from "./_media/runtime.ts";
-export { refuseInsideParser, unreadBytes } from "./_reading/feeds.ts";
+export { refuseInsideParser, unreadBytes } from "./_waiting/feeds.ts";
 export { CallQueue, type Patience } from "./_waiting/call_queue.ts";
 export { encodeText } from "./_writing/output_buffer.ts";

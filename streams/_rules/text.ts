@@ -5,7 +5,7 @@ import { UTF8 } from "../_encodings/codec.ts";
 import { encodingName } from "../_encodings/encoding.ts";
 import { isStandardInput } from "../_errors/failure.ts";
 import type { StreamError } from "../stream_error.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
 /** Text of this many bytes or more gains nothing from a window. */
 const LONG = 1024;

@@ -3,7 +3,7 @@
 import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../../strings/_internal.ts";
 import { checkCount } from "../_errors/checks.ts";
 import { need, sliceOf, take } from "./bytes.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { charAt, firstFault, requireText, takeText, textOf } from "./text.ts";
 
 export function readBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayBuffer> {

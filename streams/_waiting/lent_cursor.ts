@@ -1,7 +1,7 @@
 import { failure, type Named } from "../_errors/failure.ts";
 import { InStream } from "../in_stream.ts";
-import type { InputBuffer } from "./input_buffer.ts";
-import { setBuffer } from "./buffer_slot.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { setBuffer } from "../_buffer/buffer_slot.ts";
 
 /** What stops a rule that has to wait. It is made once, since a stack trace is slow to make. */
 export const STOP: Error = new Error(

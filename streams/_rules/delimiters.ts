@@ -3,7 +3,7 @@
 import { abridge } from "../../format/_internal.ts";
 import { asciiWord } from "./ascii_word.ts";
 import { take } from "./bytes.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { END, type Next } from "./items.ts";
 import { Search } from "./search.ts";
 import { requireText, textOf } from "./text.ts";

@@ -2,7 +2,7 @@ import { BoundedCache } from "../../format/_internal.ts";
 import { codeOf, INCOMPLETE, packChar, sizeOf } from "../../strings/_internal.ts";
 import { type Codec, LATIN1, UTF8 } from "../_encodings/codec.ts";
 import { codesOf } from "../_encodings/spelling.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { charAt } from "./text.ts";
 import { findByte } from "./words.ts";
 

@@ -4,8 +4,8 @@
 import { checkCount } from "../_errors/checks.ts";
 import { OutStream } from "../out_stream.ts";
 import { StreamBase } from "../stream_base.ts";
-import type { Feed, Rule } from "./feed.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { Feed, Rule } from "../_waiting/feed.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
 /** An output stream of either kind, or a socket. */
 type Target = StreamBase & { write(buf: Uint8Array): unknown };

@@ -2,7 +2,7 @@
 
 import { checkBuffer, checkChoice } from "../_errors/checks.ts";
 import { copyInto, sliceOf } from "./bytes.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { END, type Next } from "./items.ts";
 import {
   CR,

@@ -2,7 +2,7 @@
 
 import { codeOf, INCOMPLETE, INVALID, packChar, sizeOf } from "../../strings/_internal.ts";
 import { stringOf } from "../_encodings/pairs.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { charAt, invalidAt } from "./text.ts";
 
 export function preview(buffer: InputBuffer): string {

@@ -1,6 +1,6 @@
 import { sizeOf } from "../../strings/_internal.ts";
 import type { InputBuffer } from "./input_buffer.ts";
-import { CR, LF } from "./line_ends.ts";
+import { CR, LF } from "../_rules/line_ends.ts";
 
 /** The most bytes between two marks that are merged, and so the most that a step back recounts. */
 const SPACING = 256;

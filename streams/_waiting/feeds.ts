@@ -2,7 +2,7 @@
 
 import { failure, type Named } from "../_errors/failure.ts";
 import type { Feed } from "./feed.ts";
-import { unread } from "./place.ts";
+import { unread } from "../_rules/place.ts";
 
 /** What each asynchronous input stream holds, as of its latest `open()`. */
 export const feeds: WeakMap<object, Feed> = new WeakMap();

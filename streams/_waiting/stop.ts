@@ -1,5 +1,5 @@
-import type { Hold } from "./hold.ts";
-import type { InputBuffer, Probe } from "./input_buffer.ts";
+import type { Hold } from "../_buffer/hold.ts";
+import type { InputBuffer, Probe } from "../_buffer/input_buffer.ts";
 
 /** How many times the length of its last run a parser rests. The timer may be a little late. */
 const REST = 8;

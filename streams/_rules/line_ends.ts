@@ -1,6 +1,6 @@
 // What ends a line, and how it is found. Text calls must have begun.
 
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { findBelow } from "./words.ts";
 
 export const LF = 0x0a;

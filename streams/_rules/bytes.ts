@@ -1,7 +1,7 @@
 // The rules for bytes.
 
 import { checkBuffer, checkCount } from "../_errors/checks.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
 /** Up to this size, a loop copies faster than `set` with a view. */
 const SHORT = 48;

@@ -2,8 +2,8 @@
 
 import { ignore } from "../_media/async_medium.ts";
 import type { Cursor } from "../cursor.ts";
-import { Hold } from "./hold.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import { Hold } from "../_buffer/hold.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { END, type Next } from "./items.ts";
 import { hasMore } from "./place.ts";
 

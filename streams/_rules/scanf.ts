@@ -10,7 +10,7 @@ import {
 import type { ScanResult } from "../../format/scan_result.ts";
 import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../../strings/_internal.ts";
 import { letterOf } from "../_encodings/pairs.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { LF } from "./line_ends.ts";
 import { charAt, invalidAt, requireText, textOf } from "./text.ts";
 

@@ -3,8 +3,8 @@
 import { isStandardInput } from "../_errors/failure.ts";
 import type { SeekRequest } from "../_media/seek.ts";
 import { IO_END } from "../constants.ts";
-import type { Hold } from "./hold.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { Hold } from "../_buffer/hold.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
 /** The opposite of `eof`. It leaves a mark in place, but does not count one. */
 export function hasRest(buffer: InputBuffer): boolean {

@@ -4,7 +4,7 @@ import { abridge } from "../../format/_internal.ts";
 import { codeOf, INCOMPLETE, sizeOf } from "../../strings/_internal.ts";
 import { codesOf, mayBecome } from "../_encodings/spelling.ts";
 import { asciiWord } from "./ascii_word.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { charAt, requireText } from "./text.ts";
 
 /** How a comparison came out, and how many bytes had matched by then. */

@@ -3,7 +3,7 @@
 import { unknownNumberType } from "../_writing/numbers.ts";
 import type { NumberOf, NumberType } from "../number_type.ts";
 import { take } from "./bytes.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
 export function readNumber<T extends NumberType>(buffer: InputBuffer, type: T): NumberOf<T> {
   const at = take(buffer, sizeOfType(buffer, type));

@@ -12,7 +12,7 @@ import type { CSet } from "../../strings/cset.ts";
 import { letterOf } from "../_encodings/pairs.ts";
 import { checkBuffer } from "../_errors/checks.ts";
 import { copyInto, endSkip, passOver } from "./bytes.ts";
-import type { InputBuffer } from "./input_buffer.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { charAt, invalidAt, takeText } from "./text.ts";
 
 /** Either form of `token`: with a limit, or into an array. */

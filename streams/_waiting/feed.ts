@@ -1,14 +1,14 @@
 import type { Named } from "../_errors/failure.ts";
 import type { Reader } from "../_media/async_medium.ts";
 import { Seeker } from "../_media/seek.ts";
-import { NO_RESULT } from "../_waiting/call_queue.ts";
+import { NO_RESULT } from "./call_queue.ts";
 import type { StreamError } from "../stream_error.ts";
-import type { ReadSizes } from "./byte_store.ts";
-import { InputBuffer, type Probe } from "./input_buffer.ts";
+import type { ReadSizes } from "../_buffer/byte_store.ts";
+import { InputBuffer, type Probe } from "../_buffer/input_buffer.ts";
 import { LentCursor, STOP } from "./lent_cursor.ts";
-import type { MessageOptions, Parser, ParserRule } from "./messages.ts";
-import { release } from "./place.ts";
-import type { ReadSettings } from "./read_settings.ts";
+import type { MessageOptions, Parser, ParserRule } from "../_rules/messages.ts";
+import { release } from "../_rules/place.ts";
+import type { ReadSettings } from "../_buffer/read_settings.ts";
 import { Stop } from "./stop.ts";
 
 /** A reading call, as a function of the buffer. */
