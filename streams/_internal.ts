@@ -2,6 +2,7 @@
 
 export { checkBuffer, checkCount } from "./_errors/checks.ts";
 export { cancellation, failure, type Named } from "./_errors/failure.ts";
+export { givenName } from "./_errors/names.ts";
 export { checkOptions } from "./_errors/options.ts";
 export { errorCode, toStreamError } from "./_errors/system_error.ts";
 export { ignore } from "./_media/async_medium.ts";

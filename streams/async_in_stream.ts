@@ -1,6 +1,7 @@
 import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
+import { setName } from "./_errors/names.ts";
 import { ignore, toReader } from "./_media/async_medium.ts";
 import * as blocks from "./_rules/blocks.ts";
 import * as bytes from "./_rules/bytes.ts";
@@ -59,6 +60,7 @@ export class AsyncInStream extends AsyncIOBase {
     options: InOptions & WrapOptions & WaitOptions = {},
   ) {
     super(options);
+    setName(this, options.name);
     this.#openSource = typeof source === "function" ? source : () => source;
     this.#settings = settings.readSettings({ streamName: new.target.name }, options);
     this.#autoClose = options.autoClose ?? true;

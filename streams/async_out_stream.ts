@@ -1,5 +1,6 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
+import { setName } from "./_errors/names.ts";
 import { ignore, toWriter } from "./_media/async_medium.ts";
 import { AsyncOutput } from "./_writing/async_output.ts";
 import { checkBuffer } from "./_errors/checks.ts";
@@ -56,6 +57,7 @@ export class AsyncOutStream extends AsyncIOBase {
     options: OutOptions & WrapOptions & WaitOptions = {},
   ) {
     super(options);
+    setName(this, options.name);
     this.flushEol = options.flushEol ?? false;
     this.#openSink = typeof sink === "function" ? sink : () => sink;
     this.#settings = putSettings({ streamName: new.target.name }, options);

@@ -2,6 +2,7 @@ import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
 import { cancellation } from "./_errors/failure.ts";
+import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { type Medium, Seeker } from "./_media/seek.ts";
 import * as blocks from "./_rules/blocks.ts";
@@ -55,6 +56,7 @@ export class InStream extends IOBase implements Cursor {
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
     super(checkOptions(new.target, options).bufSize);
     addSlot(this);
+    setName(this, options.name);
     this.#openSource = typeof source === "function" ? source : () => source;
     this.#settings = settings.readSettings({ streamName: new.target.name }, options);
     this.#autoClose = options.autoClose ?? true;

@@ -1,6 +1,7 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { checkBuffer, checkCount } from "./_errors/checks.ts";
+import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { isStandardOutput } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
@@ -50,6 +51,7 @@ export class OutStream extends IOBase {
     options = checkOptions(new.target, options);
     super(options.bufSize);
     addReadySlot(this);
+    setName(this, options.name);
     this.flushEol = options.flushEol ?? false;
     this.#openSink = typeof sink === "function" ? sink : () => sink;
     this.#settings = putSettings({ streamName: new.target.name }, options);

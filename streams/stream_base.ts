@@ -1,5 +1,6 @@
 import { checkCount } from "./_errors/checks.ts";
 import { failure } from "./_errors/failure.ts";
+import { givenName } from "./_errors/names.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { checkOffset, MAX_OFFSET_32 } from "./_media/seek.ts";
 import { IO_CLOSED, IO_CREATED, IO_OPENED, IO_OPENING } from "./constants.ts";
@@ -42,7 +43,7 @@ export abstract class StreamBase {
 
   /** The name that error messages end with. */
   get streamName(): string {
-    return "<stream>";
+    return givenName(this) ?? "<stream>";
   }
 
   /** Whether the stream is open. */

@@ -8,8 +8,8 @@ export type StatusHandler<Stream> = { handle(sender: Stream, code: number): void
 /** How an input stream reads. */
 export interface InOptions {
   /**
-   * How many bytes to read at once; 0 turns buffering off. The default, -1, starts at 64 KiB and
-   * grows to 256 KiB while the source fills it.
+   * How many bytes to read at once; 0 turns buffering off. The default, -1, follows the source: up
+   * to 256 KiB while that fills each read, and a few KiB for a quiet connection.
    */
   bufSize?: number;
   /**
@@ -25,6 +25,11 @@ export interface InOptions {
   lineEnd?: "any" | "lf";
   /** Whether to keep `location`, and name the line and column in errors. The default is false. */
   countLines?: boolean;
+  /**
+   * Whether the input is binary data, in which no byte-order mark or UTF-16 is looked for. Text is
+   * read in `encoding`, and a leading U+FEFF is data. The default is false.
+   */
+  binary?: boolean;
 }
 
 /** How an output stream writes. */
@@ -47,8 +52,10 @@ export interface OutFileOptions extends OutOptions {
   mode?: number;
 }
 
-/** Who closes a wrapped source or sink. */
+/** What a wrapped source or sink is called, and who closes it. */
 export interface WrapOptions {
+  /** The `streamName`, which error messages end with. */
+  name?: string;
   /** Whether it is closed with the stream. It is by default, but for standard output and error. */
   autoClose?: boolean;
 }

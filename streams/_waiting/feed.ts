@@ -1,5 +1,5 @@
 import type { Named } from "../_errors/failure.ts";
-import type { Reader } from "../_media/async_medium.ts";
+import type { Reader } from "../_media/shapes.ts";
 import { Seeker } from "../_media/seek.ts";
 import { NO_RESULT } from "./call_queue.ts";
 import type { StreamError } from "../stream_error.ts";

@@ -1,4 +1,4 @@
-import type { Writer } from "../_media/async_medium.ts";
+import type { Writer } from "../_media/shapes.ts";
 import type { Named } from "../_errors/failure.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import { Output } from "./output.ts";
