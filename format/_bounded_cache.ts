@@ -22,7 +22,7 @@ export class BoundedCache<T> {
     if (text.length > MAX_CHARS) return this.#parse(text);
     // A property name is interned: it matches a literal by identity, and is never a slice that
     // keeps a larger string alive.
-    const [key] = Object.keys({ __proto__: null, [text]: true });
+    const key = Object.keys({ __proto__: null, [text]: true })[0]!;
     const value = this.#parse(key);
     if (this.#entries.size >= MAX_ENTRIES || this.#chars + key.length > MAX_CHARS) {
       this.#entries.clear();

@@ -49,7 +49,7 @@ export class ByteStore {
   }
 
   get(index: number): number {
-    return index < this.#size ? this.#bytes[index] : 0;
+    return index < this.#size ? this.#bytes[index]! : 0;
   }
 
   set(index: number, byte: number): void {

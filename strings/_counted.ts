@@ -8,7 +8,7 @@ export function readCounted(bytes: Uint8Array, kind: "Pascal" | "Basic"): Uint8A
   if (bytes.length < start) {
     throw new RangeError(`The ${kind} string is truncated: it has no length`);
   }
-  const length = kind === "Pascal" ? bytes[0] : bytes[0] | (bytes[1] << 8);
+  const length = kind === "Pascal" ? bytes[0]! : bytes[0]! | (bytes[1]! << 8);
   if (start + length > bytes.length) {
     throw new RangeError(
       `The ${kind} string is truncated: it has ${bytes.length - start} of ${length} bytes`,

@@ -12,8 +12,8 @@ export class Members {
   constructor(ranges: Ranges) {
     this.ranges = ranges;
     this.isWide = ranges.length > 0 && ranges.at(-1)! > 0x80;
-    for (let i = 0; ranges[i] < 0x80; i += 2) {
-      this.ascii.fill(1, ranges[i], Math.min(ranges[i + 1], 0x80));
+    for (let i = 0; i < ranges.length && ranges[i]! < 0x80; i += 2) {
+      this.ascii.fill(1, ranges[i], Math.min(ranges[i + 1]!, 0x80));
     }
   }
 

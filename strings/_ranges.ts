@@ -11,7 +11,7 @@ export function contains(ranges: Ranges, code: number): boolean {
   let high = ranges.length;
   while (low < high) {
     const middle = (low + high) >> 1;
-    if (ranges[middle] <= code) low = middle + 1;
+    if (ranges[middle]! <= code) low = middle + 1;
     else high = middle;
   }
   return low % 2 === 1;
@@ -91,7 +91,7 @@ export function toSpec(ranges: Ranges): string {
   if (ranges[0] === 0 && ranges[1] === CODE_LIMIT) return "*";
   let spec = "";
   for (let i = 0; i < ranges.length; i += 2) {
-    const [first, last] = [ranges[i], ranges[i + 1] - 1];
+    const [first, last] = [ranges[i]!, ranges[i + 1]! - 1];
     spec += spell(first);
     if (last === CODE_LIMIT - 1) spec += "-~ff";
     else if (last > first) spec += "-" + (last === 0xff ? "ÿ" : spell(last));

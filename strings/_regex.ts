@@ -61,7 +61,7 @@ export class RegexSubject {
   /** Moves back to a character that starts at or before `offset`. */
   #rewind(offset: number): void {
     // Only a continuation byte can lie inside a character.
-    while (offset > 0 && this.#bytes![offset] >> 6 === 2) offset--;
+    while (offset > 0 && this.#bytes![offset]! >> 6 === 2) offset--;
     this.#index -= binaryToText(this.binary.slice(offset, this.#offset)).length;
     this.#offset = offset;
   }

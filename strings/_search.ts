@@ -5,7 +5,7 @@ export type Fold = (binary: string) => string;
 /** The index of the first byte that is in `set`, or with `wanted` false the first that is not. */
 export function indexOfSet(text: string, set: string, wanted: boolean): number {
   for (let at = 0; at < text.length; at++) {
-    if (set.includes(text[at]) === wanted) return at;
+    if (set.includes(text[at]!) === wanted) return at;
   }
   return -1;
 }

@@ -24,7 +24,7 @@ export function sizeOf(char: number): number {
  * `TextDecoder` replaces with one U+FFFD.
  */
 export function decodeUtf8(bytes: Uint8Array, at: number, end: number): number {
-  const lead = bytes[at];
+  const lead = bytes[at]!;
   if (lead < 0x80) return packChar(lead, 1);
   if (lead < 0xc2 || lead > 0xf4) return packChar(INVALID, 1);
   const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
@@ -34,7 +34,7 @@ export function decodeUtf8(bytes: Uint8Array, at: number, end: number): number {
   let code = lead & (0x7f >> size);
   for (let i = 1; i < size; i++, low = 0x80, high = 0xbf) {
     if (at + i >= end) return INCOMPLETE;
-    const byte = bytes[at + i];
+    const byte = bytes[at + i]!;
     if (byte < low || byte > high) return packChar(INVALID, i);
     code = (code << 6) | (byte & 0x3f);
   }

@@ -46,8 +46,8 @@ const asItIs: Fold = (binary) => binary;
  *
  * const line = new PString("port = 8080");
  * const [key, value] = line.tokenise("=");
- * assertEquals(`${key.trim()}`, "port");
- * assertEquals(value.asInteger(), 8080);
+ * assertEquals(`${key?.trim()}`, "port");
+ * assertEquals(value?.asInteger(), 8080);
  *
  * const copy = new PString(line).replace("8080", "443");
  * assertEquals([`${line}`, `${copy}`], ["port = 8080", "port = 443"]);

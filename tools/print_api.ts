@@ -2,7 +2,7 @@
 
 import config from "../deno.json" with { type: "json" };
 
-function run(program: string, args: string[], cwd?: string): void {
+function run(program: string, args: string[], cwd = "."): void {
   const { success, stderr } = new Deno.Command(program, { args, cwd }).outputSync();
   if (!success) throw new Error(`${program} failed: ${new TextDecoder().decode(stderr)}`);
 }
@@ -29,8 +29,8 @@ function* signatures(folder: string, file: string): Generator<string> {
     if (other) yield* signatures(folder, `${other[1]}.d.ts`);
     else if (!block) yield flatten(statement);
     else {
-      yield flatten(block[1]);
-      const members = statements(block[3]).map(flatten);
+      yield flatten(block[1]!);
+      const members = statements(block[3]!).map(flatten);
       yield* members.filter((m) => !m.startsWith("private ")).map((m) => `${block[2]}: ${m}`);
     }
   }

@@ -14,5 +14,5 @@ export function seeded(seed: number): Random {
     state ^= state << 5;
     return Math.floor((state >>> 0) / 2 ** 32 * limit);
   };
-  return { below, pick: (items) => items[below(items.length)] };
+  return { below, pick: (items) => items[below(items.length)]! };
 }

@@ -39,7 +39,7 @@ else if (!await jsrLoads()) {
   );
 }
 
-const [command, ...rest] = Deno.args;
+const [command = "", ...rest] = Deno.args;
 const { code } = await new Deno.Command(Deno.execPath(), {
   args: [command, ...map ? ["--import-map", map] : [], ...rest],
   // Tests and benchmarks pass the map on to the processes they start.

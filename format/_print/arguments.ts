@@ -13,9 +13,10 @@ export type ObjectTexts = (string | Uint8Array | undefined)[];
 export function objectTexts(specs: Spec[], args: readonly unknown[]): ObjectTexts | undefined {
   let texts: ObjectTexts | undefined;
   for (let i = 0; i < specs.length; i++) {
-    const arg = args[specs[i].arg];
+    const spec = specs[i]!;
+    const arg = args[spec.arg];
     if ((typeof arg === "object" && arg !== null) || typeof arg === "function") {
-      (texts ??= [])[i] = objectText(specs[i], arg);
+      (texts ??= [])[i] = objectText(spec, arg);
     }
   }
   return texts;

@@ -9,7 +9,7 @@ const CODE_LISTS: number[][] = Array.from(
 /** The first `length` of `bytes`, which are ASCII, as a string. */
 export function asciiText(bytes: Uint8Array, length: number): string {
   if (length >= CODE_LISTS.length) return decoder.decode(bytes.subarray(0, length));
-  const codes = CODE_LISTS[length];
-  for (let i = 0; i < length; i++) codes[i] = bytes[i];
+  const codes = CODE_LISTS[length]!;
+  for (let i = 0; i < length; i++) codes[i] = bytes[i]!;
   return String.fromCharCode.apply(null, codes);
 }

@@ -22,7 +22,7 @@ function round(exact: Decimal, count: number): Decimal {
   if (count < 0) return { digits: "", point };
   const kept = digits.slice(0, count);
   const isTie = /^50*$/.test(digits.slice(count));
-  const up = isTie ? Number(kept.slice(-1)) % 2 === 1 : digits[count] >= "5";
+  const up = isTie ? Number(kept.slice(-1)) % 2 === 1 : digits[count]! >= "5";
   if (!up) return { digits: kept, point };
   const next = (BigInt(kept) + 1n).toString();
   return { digits: next, point: point + next.length - count };

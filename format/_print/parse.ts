@@ -41,7 +41,8 @@ export function parse(format: string): Plan {
   let end = 0;
 
   for (const match of format.matchAll(SPECIFIER)) {
-    const [source, position, flags, width, precision, length, conversion] = match;
+    const [source, position, flags = "", width = "", precision, length = "", conversion = ""] =
+      match;
     text += format.slice(end, match.index);
     end = match.index + source.length;
 

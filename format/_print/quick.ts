@@ -95,7 +95,7 @@ function writeBits(bytes: Uint8Array, start: number, spec: Spec, arg: unknown): 
   const table = conversion === "X" ? UPPER_HEX : LOWER_HEX;
   // Once the value runs out its digits are zeros: those that fill the field, and that of the mark.
   for (let rest = arg | 0, at = first + size; at > first; rest >>>= shift) {
-    bytes[--at] = table[rest & (base - 1)];
+    bytes[--at] = table[rest & (base - 1)]!;
   }
   if (mark === 2) bytes[first + 1] = conversion.charCodeAt(0);
   return first + size;

@@ -37,7 +37,7 @@ export function writeWhole(
 function countDigits(value: number): number {
   // 1233 / 4096 is just below log10(2), so this is the count or one less.
   let count = value > 0x7fffffff ? 10 : ((32 - Math.clz32(value | 1)) * 1233) >> 12 || 1;
-  while (value >= POWERS_OF_TEN[count]) count++;
+  while (value >= POWERS_OF_TEN[count]!) count++;
   return count;
 }
 
@@ -52,8 +52,8 @@ export function writeDigits(bytes: Uint8Array, first: number, end: number, value
   for (; end - first >= 2; end -= 2) {
     const next = (rest / 100) | 0;
     const pair = (rest - Math.imul(next, 100)) << 1;
-    bytes[end - 2] = PAIRS[pair];
-    bytes[end - 1] = PAIRS[pair + 1];
+    bytes[end - 2] = PAIRS[pair]!;
+    bytes[end - 1] = PAIRS[pair + 1]!;
     rest = next;
   }
   if (end > first) bytes[first] = ZERO + rest;

@@ -48,7 +48,7 @@ export function writeSignificant(
   // too many.
   let exponent = value === 0 ? 0 : Math.floor(binaryExponent(value) * LOG10_2) | 0;
   let digits = roundScaled(value, count - 1 - exponent);
-  if (digits >= POWERS_OF_TEN[count]) digits = roundScaled(value, count - 1 - ++exponent);
+  if (digits >= POWERS_OF_TEN[count]!) digits = roundScaled(value, count - 1 - ++exponent);
   if (Number.isNaN(digits)) return DECLINED;
 
   let places = count - 1;
@@ -57,7 +57,7 @@ export function writeSignificant(
   if (isGeneral(spec)) {
     for (; places > 0 && Number.isInteger(digits / 10); places--) digits /= 10;
   }
-  const whole = Math.floor(digits / POWERS_OF_TEN[places]);
+  const whole = Math.floor(digits / POWERS_OF_TEN[places]!);
   const exponentSize = isFixed ? 0 : Math.abs(exponent) < 100 ? "e+00".length : "e+000".length;
   let at = writeWhole(
     bytes,
@@ -67,7 +67,7 @@ export function writeSignificant(
     whole,
     fractionSize(places) + exponentSize,
   );
-  at = writeFraction(bytes, at, digits - whole * POWERS_OF_TEN[places], places);
+  at = writeFraction(bytes, at, digits - whole * POWERS_OF_TEN[places]!, places);
   if (!isFixed) {
     // An E, in the case of the conversion.
     bytes[at] = 0x45 | (spec.conversion.charCodeAt(0) & 0x20);

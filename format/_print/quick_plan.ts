@@ -44,7 +44,7 @@ export function writePlan(
   args: readonly unknown[],
 ): number {
   for (let i = 0; i < steps.length && at >= 0; i++) {
-    const step = steps[i];
+    const step = steps[i]!;
     if (typeof step === "number") bytes[at++] = step;
     else at = writeField(bytes, at, step, args[step.arg]);
   }

@@ -39,7 +39,7 @@ export function renderFields(
   const start = out.length;
   try {
     for (let i = 0; i < specs.length; i++) {
-      const spec = withoutStars(specs[i], args);
+      const spec = withoutStars(specs[i]!, args);
       putLiteral(out, spec.before, isBinary);
       const text = texts?.[i];
       const arg = text ?? args[spec.arg];

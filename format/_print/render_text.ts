@@ -31,7 +31,7 @@ function joinFields(plan: Plan, args: readonly unknown[]): string {
   if (texts?.some(isBytes)) return decodeFields(plan, args, texts);
   let result = "";
   for (let i = 0; i < specs.length; i++) {
-    const spec = withoutStars(specs[i], args);
+    const spec = withoutStars(specs[i]!, args);
     const arg = args[spec.arg];
     const text = texts?.[i];
     const field = typeof text === "string"

@@ -9,9 +9,9 @@ const NEAR_POWERS: readonly number[] = Array.from({ length: 291 }, (_, n) => +`1
  */
 export function roundScaled(value: number, power: number): number {
   if (Math.abs(power) >= NEAR_POWERS.length) return NaN;
-  const scaled = power < 0 ? value / NEAR_POWERS[-power] : value * NEAR_POWERS[power];
+  const scaled = power < 0 ? value / NEAR_POWERS[-power]! : value * NEAR_POWERS[power]!;
   if (!(scaled < 2 ** 52)) return NaN;
-  if (power >= 0 && power < POWERS_OF_TEN.length) return roundProduct(value, NEAR_POWERS[power]);
+  if (power >= 0 && power < POWERS_OF_TEN.length) return roundProduct(value, NEAR_POWERS[power]!);
   // The power and the operation each erred by at most 2^-53 of the result.
   const nearest = Math.round(scaled);
   return 0.5 - Math.abs(scaled - nearest) > scaled * 2 ** -51 ? nearest : NaN;

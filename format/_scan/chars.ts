@@ -22,8 +22,8 @@ export function parseSet(body: string): Chars {
   const ranges: [first: number, last: number][] = [];
   codes.forEach((code, i) => {
     const isInner = i > 0 && i < codes.length - 1;
-    if (code === 0x2d && isInner && codes[i - 1] <= codes[i + 1]) {
-      ranges.push([codes[i - 1], codes[i + 1]]);
+    if (code === 0x2d && isInner && codes[i - 1]! <= codes[i + 1]!) {
+      ranges.push([codes[i - 1]!, codes[i + 1]!]);
     } else singles.add(code);
   });
   const isListed = (code: number): boolean =>

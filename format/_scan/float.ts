@@ -64,16 +64,16 @@ function readDecimal(
   // When both operands are exact, the one operation rounds correctly.
   if (mantissa > Number.MAX_SAFE_INTEGER || Math.abs(exponent) >= POWERS_OF_TEN.length) {
     state.value = Number(text.slice(start, end));
-  } else if (exponent < 0) state.value = mantissa / POWERS_OF_TEN[-exponent];
-  else state.value = mantissa * POWERS_OF_TEN[exponent];
+  } else if (exponent < 0) state.value = mantissa / POWERS_OF_TEN[-exponent]!;
+  else state.value = mantissa * POWERS_OF_TEN[exponent]!;
   return end;
 }
 
 /** Reads what follows a `0x`. */
 function readHex(text: string, at: number, stop: number, room: number, state: ScanState): number {
-  const point = skipRun(text, at, stop, IS_DIGIT[16]);
+  const point = skipRun(text, at, stop, IS_DIGIT[16]!);
   const hasPoint = codeAt(text, point, stop) === POINT;
-  let end = hasPoint ? skipRun(text, point + 1, stop, IS_DIGIT[16]) : point;
+  let end = hasPoint ? skipRun(text, point + 1, stop, IS_DIGIT[16]!) : point;
   if (end === stop && room > 0) return state.wait(IS_DIGIT[16], room);
   const fraction = text.slice(point + 1, end);
   const digits = text.slice(at, point) + fraction;

@@ -75,7 +75,7 @@ function literalOf(literal: string, skipsSpace: boolean): Directive {
 }
 
 function conversionOf(match: RegExpExecArray): Directive {
-  const [source, , , star, width, length, set, close, conversion] = match;
+  const [source, , , star, width = "", length, set, close, conversion = ""] = match;
   if (source === "%%") return literalOf("%", true);
   const fail = (why: string): never => {
     throw badSpecifier(source, match.index, why);

@@ -35,7 +35,7 @@ export function runScan(
   let count = 0;
   let at = start;
   for (let i = 0; i < directives.length; i++) {
-    const directive = directives[i];
+    const directive = directives[i]!;
     const { kind } = directive;
     if (directive.skipsSpace) {
       at = skipSpace(text, at);

@@ -47,5 +47,5 @@ export function cStrtol(text: string, base: number, isSigned: boolean): Scanned<
 function convert<T>(text: string, call: (chars: Uint8Array<ArrayBuffer>) => T): Scanned<T> {
   const chars = cString(text);
   const start = addressOf(chars.buffer);
-  return { value: call(chars), used: Number(end[0] - start) };
+  return { value: call(chars), used: Number(end[0]! - start) };
 }

@@ -67,7 +67,7 @@ function scanNumber(text: string, { width, conversion }: Field): Scanned<number 
   const isInteger = conversion in BASES;
   const isSigned = "di".includes(conversion);
   if (isInteger && !isSigned && field[0] === "-") return null;
-  const longest = isInteger ? cStrtol(field, BASES[conversion], isSigned) : cStrtod(field);
+  const longest = isInteger ? cStrtol(field, BASES[conversion]!, isSigned) : cStrtod(field);
   if (longest.used === 0) return null;
 
   const used = space + longest.used;
