@@ -11,7 +11,7 @@
  * assertEquals(sprintf("%4s", magic), "  PK");
  * ```
  */
-export const FORMAT_BYTES: unique symbol = Symbol.for("@ptypes/core/format.bytes");
+export const FORMAT_BYTES: unique symbol = /* @__PURE__ */ Symbol.for("@ptypes/core/format.bytes");
 
 /**
  * The method by which an object gives its text form to `%a`, as `IpAddress` does.
@@ -25,4 +25,6 @@ export const FORMAT_BYTES: unique symbol = Symbol.for("@ptypes/core/format.bytes
  * assertEquals(sprintf("[%a]", mac), "[00:00:5e:00:53:01]");
  * ```
  */
-export const FORMAT_ADDRESS: unique symbol = Symbol.for("@ptypes/core/format.address");
+export const FORMAT_ADDRESS: unique symbol = /* @__PURE__ */ Symbol.for(
+  "@ptypes/core/format.address",
+);

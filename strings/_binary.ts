@@ -1,8 +1,8 @@
 // A binary string holds one byte in each character, so the engine's own string search, comparison
 // and slicing work on bytes.
 
-const encoder = new TextEncoder();
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+const encoder = /* @__PURE__ */ new TextEncoder();
+const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 const NOT_ASCII = /[\u0080-\uffff]/;
 
 /** How many arguments one call is given. */

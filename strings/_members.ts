@@ -2,11 +2,19 @@ import { BoundedCache } from "../format/_internal.ts";
 import { contains, parseSpec, type Ranges } from "./_ranges.ts";
 
 /** The members of a character set, in the form that scanners test fastest. */
-export class Members {
+export interface Members {
   readonly ranges: Ranges;
   /** 1 for each byte that is an ASCII member; 0 for the others, and for all from 0x80. */
-  readonly ascii: Uint8Array = new Uint8Array(256);
+  readonly ascii: Uint8Array;
   /** Whether any member lies beyond ASCII. */
+  readonly isWide: boolean;
+  has(code: number): boolean;
+}
+
+/** The members that a list of ranges gives. */
+export class Listed implements Members {
+  readonly ranges: Ranges;
+  readonly ascii: Uint8Array = new Uint8Array(256);
   readonly isWide: boolean;
 
   constructor(ranges: Ranges) {
@@ -23,17 +31,16 @@ export class Members {
 }
 
 /** Specs that were parsed before: a loop may pass the same string on every call. */
-export const specs: BoundedCache<Members> = new BoundedCache((spec) =>
-  new Members(parseSpec(spec))
-);
+const specs = /* @__PURE__ */ new BoundedCache((spec) => new Listed(parseSpec(spec)));
 
 /** Where a `CSet` keeps its members. */
-export const MEMBERS: unique symbol = Symbol("members");
+export const MEMBERS: unique symbol = /* @__PURE__ */ Symbol("members");
 
 /** The members of a `CSet` or a spec. */
 export function membersOf(chars: object | string): Members {
   if (typeof chars === "string") return specs.get(chars);
   const members = (chars as { [MEMBERS]?: Members } | undefined)?.[MEMBERS];
-  if (members === undefined) throw new TypeError("A character set must be a CSet or a string");
-  return members;
+  if (members !== undefined) return members;
+  const hint = chars instanceof RegExp ? "; new CSet(expression) makes one from a RegExp" : "";
+  throw new TypeError(`A character set must be a CSet or a string${hint}`);
 }

@@ -1,9 +1,9 @@
 import { abridge } from "../format/_internal.ts";
 import { ConversionError } from "./conversion_error.ts";
 
-export const INT64_MIN = -(2n ** 63n);
-export const INT64_MAX = 2n ** 63n - 1n;
-export const UINT64_MAX = 2n ** 64n - 1n;
+export const INT64_MIN = -0x8000_0000_0000_0000n;
+export const INT64_MAX = 0x7fff_ffff_ffff_ffffn;
+export const UINT64_MAX = 0xffff_ffff_ffff_ffffn;
 
 /** The digits of bases 37 to 64. Smaller bases start at its `0`. */
 export const DIGITS_64 = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";

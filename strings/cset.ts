@@ -1,5 +1,9 @@
-import { MEMBERS, Members, membersOf } from "./_members.ts";
+import { Listed, MEMBERS, membersOf } from "./_members.ts";
+import { matchesOf } from "./_pattern.ts";
 import { CODE_LIMIT, combine, rangeOf, type Ranges, toSpec } from "./_ranges.ts";
+import { addSymbolMethods, INSPECT } from "./_symbol_methods.ts";
+
+let hasSymbolMethods = false;
 
 /**
  * An immutable set of code points.
@@ -16,16 +20,24 @@ import { CODE_LIMIT, combine, rangeOf, type Ranges, toSpec } from "./_ranges.ts"
  * const consonants = new CSet("a-z").difference("aeiou");
  * assertEquals(consonants.has("b"), true);
  * assertEquals(consonants.toString(), "b-df-hj-np-tv-z");
+ * assertEquals(new CSet(/[\p{L}_]/u).has("語"), true);
  * ```
  */
 export class CSet {
   /**
-   * Makes the set that `spec` describes; by default the empty one.
+   * Makes the set that `spec` describes; by default the empty one. A `RegExp` gives the code points
+   * that it matches alone, and the same expression is worked out once.
    *
-   * @throws {SyntaxError} If a range is reversed or an escape is cut off.
+   * @throws {SyntaxError} If a range is reversed, an escape is cut off, or an expression has `\p{…}`
+   * or `\u{…}` without the flag `u` or `v`.
    */
-  constructor(spec: string | CSet = "") {
-    Object.assign(this, { [MEMBERS]: membersOf(spec) });
+  constructor(spec: string | CSet | RegExp = "") {
+    hasSymbolMethods ||= addSymbolMethods(CSet.prototype, {
+      [INSPECT](): string {
+        return `CSet(${JSON.stringify(this.toString())})`;
+      },
+    });
+    Object.assign(this, { [MEMBERS]: spec instanceof RegExp ? matchesOf(spec) : membersOf(spec) });
   }
 
   /** Whether `char`, a code point or a string of exactly one, is a member. */
@@ -89,11 +101,6 @@ export class CSet {
   toString(): string {
     return toSpec(rangesOf(this));
   }
-
-  /** Shows the spec in `console.log`. */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
-    return `CSet(${JSON.stringify(this.toString())})`;
-  }
 }
 
 function rangesOf(chars: CSet | string): Ranges {
@@ -101,5 +108,5 @@ function rangesOf(chars: CSet | string): Ranges {
 }
 
 function fromRanges(ranges: Ranges): CSet {
-  return Object.assign(new CSet(), { [MEMBERS]: new Members(ranges) });
+  return Object.assign(new CSet(), { [MEMBERS]: new Listed(ranges) });
 }

@@ -18,6 +18,7 @@ import { quote, unquote } from "./_literal.ts";
 import { checkBase, INT64_MAX, INT64_MIN, toInt64 } from "./_radix.ts";
 import { RegexSubject } from "./_regex.ts";
 import { type Fold, indexOfSet, replaceAll, splitAtAny } from "./_search.ts";
+import { addSymbolMethods, INSPECT } from "./_symbol_methods.ts";
 import { Comparison } from "./comparison.ts";
 import { lowercase } from "./lowercase.ts";
 import { P_MAX_INDEX } from "./p_max_index.ts";
@@ -27,9 +28,10 @@ export type PStringLike = PString | string | Uint8Array;
 
 /** Up to this length, appending makes a new string; beyond it, the bytes grow in place. */
 const SHORT = 256;
-const SAFE_INTEGER = BigInt(Number.MAX_SAFE_INTEGER);
+const SAFE_INTEGER = /* @__PURE__ */ BigInt(Number.MAX_SAFE_INTEGER);
 const subjects = new WeakMap<PString, RegexSubject>();
 const asItIs: Fold = (binary) => binary;
+let hasSymbolMethods = false;
 
 /**
  * A mutable 8-bit string with value semantics: a copy takes constant time, and changing it never
@@ -63,6 +65,7 @@ export class PString {
    * as UCS-2. With `length`, takes that many bytes (units, for UCS-2), NULs included.
    */
   constructor(value?: PStringLike | Uint16Array | number | bigint, length?: number) {
+    hasSymbolMethods ||= addPStringMethods();
     if (value === undefined) return;
     if (length !== undefined) {
       this.#content = takeUnits(value instanceof PString ? value.toBytes(length) : value, length);
@@ -481,16 +484,6 @@ export class PString {
     return this.#set(takeUnits(line, Infinity));
   }
 
-  /** Gives the text's bytes to `%s`, `put` and `send`. */
-  [FORMAT_BYTES](): Uint8Array<ArrayBuffer> {
-    return this.toBytes();
-  }
-
-  /** Prints in `console.log` as a string does: bare on its own, and quoted inside another value. */
-  [Symbol.for("nodejs.util.inspect.custom")](depth: number, options: { depth: number }): string {
-    return depth === options.depth ? this.toString() : JSON.stringify(this);
-  }
-
   /** Whether comparison, search and hashing fold letters to upper case. */
   protected get ignoresCase(): boolean {
     return false;
@@ -569,4 +562,22 @@ export class PString {
 
 function orMiss(index: number): number {
   return index < 0 ? P_MAX_INDEX : index;
+}
+
+/** The method of a {@linkcode PString} that is named by a symbol. */
+export interface PString {
+  /** Gives the text's bytes to `%s`, `put` and `send`. */
+  [FORMAT_BYTES](): Uint8Array<ArrayBuffer>;
+}
+
+function addPStringMethods(): true {
+  return addSymbolMethods(PString.prototype, {
+    [FORMAT_BYTES](): Uint8Array<ArrayBuffer> {
+      return this.toBytes();
+    },
+    /** Prints in `console.log` as a string does: bare on its own, and quoted inside another value. */
+    [INSPECT](depth: number, options: { depth: number }): string {
+      return depth === options.depth ? this.toString() : JSON.stringify(this);
+    },
+  });
 }

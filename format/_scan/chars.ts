@@ -8,8 +8,8 @@ export interface Chars {
   ascii: Uint8Array;
 }
 
-export const ANY: Chars = charsOf(() => true);
-export const NOT_SPACE: Chars = charsOf((code) => !isSpace(code));
+export const ANY: Chars = /* @__PURE__ */ charsOf(() => true);
+export const NOT_SPACE: Chars = /* @__PURE__ */ charsOf((code) => !isSpace(code));
 
 /**
  * The set that is written between the brackets of `%[...]`. As in glibc, a dash is itself unless it

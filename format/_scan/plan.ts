@@ -36,7 +36,7 @@ const DIRECTIVE =
   /([\t-\r ]+)|([^\t-\r %]+)|%(\*?)(\d*)(hh|ll|[hlLzjt]|)(?:\[(\^?\]?[^\]]*)(\]?)|(.?))/gsu;
 const BASES: Readonly<Record<string, number>> = { d: 10, i: 0, u: 10, o: 8, x: 16, X: 16 };
 
-const plans = new BoundedCache(parse);
+const plans = /* @__PURE__ */ new BoundedCache(parse);
 
 /** The plan for `format`, from a bounded cache. A `FormatError` names the specifier at fault. */
 export function scanPlan(format: string): ScanPlan {

@@ -1,7 +1,7 @@
-import { assert, assertEquals, assertThrows } from "@std/assert";
+import { assert, assertEquals, assertLess, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { CSet } from "../../mod.ts";
-import { fc, FILES, PURE, vectors } from "../support.ts";
+import { CSet, InMemory } from "../../mod.ts";
+import { fc, FILES, PURE, throwsCode, vectors } from "../support.ts";
 
 const EDGES = [
   0,
@@ -68,7 +68,7 @@ describe("CSet", FILES, () => {
     for (const spec of ["a~", "~4", "a-~"]) {
       assertThrows(() => new CSet(spec), SyntaxError, "cut off");
     }
-    assertThrows(() => new CSet(/a/ as never), TypeError, "CSet or a string");
+    assertThrows(() => new CSet(["a"] as never), TypeError, "CSet or a string");
   });
 
   it("obeys the laws of sets", () => {
@@ -125,5 +125,96 @@ describe("the spec of a set", PURE, () => {
   it("gives no meaning to a backslash or a caret", () => {
     assertEquals(`${new CSet("\\s")}`, "\\s");
     assertEquals(`${new CSet("^,")}`, ",^");
+  });
+});
+
+describe("a set from an expression", PURE, () => {
+  it("has each code point that the expression matches", () => {
+    const set = new CSet(/[\p{L}_]/u), alone = /^[\p{L}_]$/u;
+    for (let code = 0; code <= 0x10ffff; code++) {
+      assert(set.has(code) === alone.test(String.fromCodePoint(code)), code.toString(16));
+    }
+    assert(new CSet(set.toString()).equals(set));
+  });
+
+  it("takes only a match of the whole character, with nothing beside it", () => {
+    const specs = [/a*/, /|b|cd/, /(?:)/, /^e$/, /f(?=g)|(?<!g)h/, /(i)\1?/, /x*$/m, /\//];
+    assertEquals(specs.map((regex) => `${new CSet(regex)}`), [
+      "a",
+      "b",
+      "",
+      "e",
+      "h",
+      "i",
+      "x",
+      "/",
+    ]);
+  });
+
+  it("obeys the flags i, s, u and v", () => {
+    assertEquals([/k/, /k/i, /k/iu].map((regex) => `${new CSet(regex)}`), ["k", "Kk", "Kk\u212a"]);
+    assertEquals([/./u, /./su].map((regex) => new CSet(regex).has("\n")), [false, true]);
+    assertEquals(`${new CSet(/[[a-f]--[b-e]]|[\q{xy|z}]/v)}`, "afz");
+  });
+
+  it("neither reads nor changes the state of an expression with g or y", () => {
+    for (const regex of [/[a-d]/g, /[a-d]/y, /[a-d]/dgy]) {
+      regex.lastIndex = 1;
+      assertEquals([`${new CSet(regex)}`, regex.lastIndex], ["a-d", 1]);
+    }
+  });
+
+  it("takes a pair, without the flag u, if the expression matches it or both its halves", () => {
+    assert(new CSet(/[^,]/).equals(new CSet(",").complement()));
+    assertEquals(`${new CSet(/😀|é/)}`, "~e9😀");
+    assertEquals(["😀", "😁", "\ud83d"].map((char) => new CSet(/[😀]/).has(char)), [
+      true,
+      false,
+      true,
+    ]);
+  });
+
+  it("takes a lone surrogate as a code point, and never as half of a pair", () => {
+    assert(new CSet(/\p{Cs}/u).equals(new CSet().include(0xd800, 0xdfff)));
+    assert(new CSet(/\ud83d/).equals(new CSet().include(0xd83d)));
+    assert(new CSet(/\u{10ffff}|\0/u).equals(new CSet("~00").include(0x10ffff)));
+  });
+
+  it("refuses an escape that means something else without the flag u", () => {
+    for (const source of ["[\\p{L}_]", "\\P{L}", "\\u{61}", "\\\\\\p{L}"]) {
+      assertThrows(() => new CSet(new RegExp(source)), SyntaxError, "needs the flag u");
+    }
+    assertEquals(`${new CSet(/[\\p{]/)}`, "\\p{");
+  });
+
+  it("is worked out once, for ASCII alone until more is asked, and in a bounded cache", () => {
+    const { test } = RegExp.prototype;
+    let runs = 0;
+    const runsOf = (job: () => unknown) => (runs = 0, job(), runs);
+    RegExp.prototype.test = function (text) {
+      runs++;
+      return test.call(this, text);
+    };
+    try {
+      assertLess(runsOf(() => new InMemory("ab").open().token(new CSet(/\p{Ll}/u))), 1000);
+      assertLess(0x10ffff, runsOf(() => new CSet(/\p{Ll}/u).has("é")));
+      assertEquals(runsOf(() => new CSet(/\p{Ll}/gu).has("ω")), 0);
+      for (let i = 0; i < 1000; i++) new CSet(new RegExp(`a|${i}`));
+      assertLess(0, runsOf(() => new CSet(/\p{Ll}/u)));
+    } finally {
+      RegExp.prototype.test = test;
+    }
+  });
+
+  it("gives tokens as a spec does, up to invalid bytes", () => {
+    const input = new InMemory("naïve_語𝒳 1", { bufSize: 2 }).open();
+    assertEquals([input.token(new CSet(/[\p{L}_]/u)), input.get()], ["naïve_語𝒳", " "]);
+    const damaged = () => new InMemory(Uint8Array.of(0x61, 0xff)).open();
+    assertEquals(damaged().token(new CSet(/[a-z]/)), "a");
+    throwsCode("EILSEQ", () => damaged().token(new CSet(/\p{L}/u)));
+  });
+
+  it("is asked for by name where a bare expression is given", () => {
+    assertThrows(() => new CSet("a").union(/b/ as never), TypeError, "new CSet(expression)");
   });
 });
