@@ -1,4 +1,4 @@
-const encoder = new TextEncoder();
+const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** Up to this length, a loop copies faster than a call into the runtime. */
 export const SHORT = 48;
@@ -11,11 +11,20 @@ export class ByteBuffer {
   bytes: Uint8Array<ArrayBuffer>;
   length = 0;
   readonly #putWide: ((text: string) => void) | undefined;
+  readonly #putRaw: ((data: Uint8Array) => void) | undefined;
 
-  /** `putWide` takes the text that is not short ASCII. By default that is stored as UTF-8. */
-  constructor(capacity: number = 64, putWide?: (text: string) => void) {
+  /**
+   * `putWide` takes the text that is not short ASCII, which by default is stored as UTF-8. `putRaw`
+   * takes what `putBytes` would store.
+   */
+  constructor(
+    capacity: number = 64,
+    putWide?: (text: string) => void,
+    putRaw?: (data: Uint8Array) => void,
+  ) {
     this.bytes = new Uint8Array(capacity);
     this.#putWide = putWide;
+    this.#putRaw = putRaw;
   }
 
   /** Makes room for `count` more bytes, and returns the storage. */
@@ -44,17 +53,18 @@ export class ByteBuffer {
   }
 
   putBytes(data: Uint8Array): void {
+    if (this.#putRaw !== undefined) return this.#putRaw(data);
     this.reserve(data.length).set(data, this.length);
     this.length += data.length;
   }
 
   putText(text: string): void {
     if (this.#putAscii(text)) return;
-    if (this.#putWide === undefined) this.#putUtf8(text);
+    if (this.#putWide === undefined) this.putUtf8(text);
     else this.#putWide(text);
   }
 
-  /** Appends `text` if it is short ASCII, the same in every output encoding. Tells whether it did. */
+  /** Appends `text` if it is short ASCII, and tells whether it did. */
   #putAscii(text: string): boolean {
     const count = text.length;
     if (count > SHORT) return false;
@@ -69,7 +79,7 @@ export class ByteBuffer {
     return true;
   }
 
-  #putUtf8(text: string): void {
+  putUtf8(text: string): void {
     // One byte a unit is the usual need; three is the most.
     for (let perUnit = 1; text !== ""; perUnit = 3) {
       const room = this.reserve(text.length * perUnit).subarray(this.length);

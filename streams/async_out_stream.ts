@@ -7,13 +7,18 @@ import { checkBuffer } from "./_errors/checks.ts";
 import { failure } from "./_errors/failure.ts";
 import { isStandardOutput } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
-import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
+import { isLending, LentBuilder, refuseInsideBuilder } from "./_writing/lent_builder.ts";
+import { OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
+import type { Builder } from "./builder.ts";
 import { IO_WRITING } from "./constants.ts";
-import type { NumberOf, NumberType } from "./number_type.ts";
+import type { NumberOf, NumberType, ScalarType } from "./number_type.ts";
 import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
 
-const DONE: Promise<void> = Promise.resolve();
+const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve();
+
+/** Puts the bytes of a call, and tells whether it is to end with a flush. */
+type Add = (buffer: OutputBuffer, flushEol: boolean) => boolean;
 
 /**
  * Writes text, bytes and formatted output to a writer, a web stream or a Node stream, by the rules
@@ -45,8 +50,6 @@ export class AsyncOutStream extends AsyncIOBase {
   readonly #autoClose: boolean | undefined;
   #output: AsyncOutput | undefined;
   #writable: WritableStream<Uint8Array> | undefined;
-  /** A seek that later calls must wait for. Any other call takes its place in the buffer at once. */
-  #seeking: Promise<unknown> | undefined;
 
   /**
    * Wraps `sink`. A function is called by each `open()`, which is all that a new medium needs; its
@@ -64,9 +67,14 @@ export class AsyncOutStream extends AsyncIOBase {
     this.#autoClose = options.autoClose;
   }
 
-  /** How strings are stored: `"utf-8"` or `"latin1"`. */
+  /** The name of the encoding that strings are stored in. */
   get encoding(): string {
     return this.#settings.encoding;
+  }
+
+  /** How many bytes were put that the sink has not taken. It grows while a peer does not read. */
+  get unsent(): number {
+    return this.#output?.unsent ?? 0;
   }
 
   /** Writes and flushes each chunk, after the bytes in the buffer. Its end closes the stream. */
@@ -84,17 +92,26 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Writes text or bytes. Line ends in them are not translated. */
   put(text: PStringLike): Promise<void> {
-    return this.#put((buffer) => buffer.put(text, this.flushEol));
+    return this.#put((buffer, flushEol) => buffer.put(text, flushEol));
   }
 
   /** Writes one byte, 0 to 255. */
   putByte(byte: number): Promise<void> {
-    return this.#put((buffer) => buffer.putByte(byte, this.flushEol));
+    return this.#put((buffer, flushEol) => buffer.putByte(byte, flushEol));
   }
 
   /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
-  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void> {
-    return this.#put((buffer) => buffer.putNumber(type, value, this.flushEol));
+  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void>;
+  /** Writes a binary number of any type, which may also have 24 bits or be a varint. */
+  // With two signatures, a subclass may override just the first.
+  putNumber<T extends ScalarType>(type: T, value: NumberOf<T>): Promise<void>;
+  putNumber(type: ScalarType, value: number | bigint): Promise<void> {
+    return this.#put((buffer, flushEol) => buffer.putNumber(type, value, flushEol));
+  }
+
+  /** Writes each of `values` as {@linkcode AsyncOutStream.putNumber} would, or none of them. */
+  putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): Promise<void> {
+    return this.#put((buffer, flushEol) => buffer.putNumbers(type, values, flushEol));
   }
 
   /** Writes the line end that the `eol` option names. */
@@ -104,7 +121,7 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Writes `text` and a line end. */
   putLine(text: PStringLike): Promise<void> {
-    return this.#put((buffer) => buffer.putLine(text, this.flushEol));
+    return this.#put((buffer, flushEol) => buffer.putLine(text, flushEol));
   }
 
   /** Writes what `sprintf` would return. If it rejects with a `FormatError`, it writes nothing. */
@@ -114,19 +131,67 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Like {@linkcode AsyncOutStream.putf}, with the arguments in an array. */
   vputf(format: string, args: readonly unknown[]): Promise<void> {
-    return this.#put((buffer) => buffer.putf(format, args, this.flushEol));
+    return this.#put((buffer, flushEol) => buffer.putf(format, args, flushEol));
   }
 
   /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
-  async write(buf: Uint8Array, count?: number): Promise<number> {
-    const bytes = checkBuffer(this, buf, count);
-    await this.put(bytes);
-    return bytes.length;
+  write(buf: Uint8Array, count?: number): Promise<number> {
+    refuseInsideBuilder(this);
+    return this.#write(buf, count);
+  }
+
+  /**
+   * Runs `build` at once, and writes its output as one call: no other comes between its bytes, and
+   * if it throws, nothing is written. It must use the builder and not the stream, and neither keep
+   * the builder nor return a promise; each of those is `EINVAL`.
+   *
+   * @example
+   * ```ts
+   * import { AsyncOutStream } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * await using web = await new AsyncOutStream(new WritableStream()).open();
+   * await web.putMessage((out) => {
+   *   out.put("Q");
+   *   out.putFrame((size) => out.putNumber("i32be", size + 4), "select 1\0");
+   * });
+   * assertEquals(web.unsent, 14);
+   * ```
+   */
+  putMessage(build: (out: Builder) => void): Promise<void> {
+    return this.#putMessage(build);
+  }
+
+  /**
+   * Writes the size of `body` in bytes and then `body`, by the rules of
+   * {@linkcode AsyncOutStream.putMessage}. See {@linkcode Builder.putFrame}.
+   */
+  putFrame(
+    head: ScalarType | ((size: number, out: Builder) => void),
+    body: PStringLike | ((out: Builder) => void),
+  ): Promise<void> {
+    return this.#putMessage((out) => out.putFrame(head, body));
   }
 
   /** Waits until the sink has taken every byte put so far. */
   flush(): Promise<void> {
     return this.#begin((output) => this.#reported(this.#flush(output)));
+  }
+
+  /** Opens the stream. An open one is closed first, as at the end of an `await using` block. */
+  override open(): Promise<this> {
+    refuseInsideBuilder(this);
+    return super.open();
+  }
+
+  /**
+   * Delivers the output of earlier calls and closes. It never rejects: a failure is kept in
+   * {@linkcode StreamBase.error}. Inside a message it throws `EINVAL`.
+   */
+  override close(): Promise<void> {
+    // A signal may abort at any time, so cancelling is never refused.
+    if (!this.cancelled) refuseInsideBuilder(this);
+    return super.close();
   }
 
   /** The offset of the next byte. */
@@ -143,7 +208,8 @@ export class AsyncOutStream extends AsyncIOBase {
   /** Sends the buffered bytes in the background, if they are urgent and the sink is free. */
   protected sendIfUrgent(): void {
     const output = this.#output;
-    if (output !== undefined && output.sent === output.written && this.isUrgent) output.send();
+    if (output === undefined || output.sent !== output.written || isLending(this)) return;
+    if (this.isUrgent) output.send();
   }
 
   /** Acquires the sink. Calls may fill the buffer meanwhile. */
@@ -165,7 +231,7 @@ export class AsyncOutStream extends AsyncIOBase {
     const output = this.#output;
     // With nothing to deliver, there is no need to wait for a sink that is still opening.
     if (output === undefined || (!output.writer && output.buffer.offset === 0)) return DONE;
-    return this.#inTurn(output, async () => {
+    return output.turns.run(async () => {
       await this.#flush(output);
       const { writer } = output;
       output.writer = undefined;
@@ -199,38 +265,71 @@ export class AsyncOutStream extends AsyncIOBase {
     };
     return this.#begin((output) => {
       const result = seek(output).catch((error) => Promise.reject(toStreamError(this, error)));
-      this.#seeking = result.then(ignore, ignore);
-      this.#seeking.then(() => this.#seeking = undefined);
+      output.turns.holdUntil(result);
       return result;
     });
   }
 
-  /** Starts a call, or rejects if the stream takes none. */
+  /** The output, if the stream takes a call. */
+  get #open(): AsyncOutput {
+    if (this.#output === undefined) this.ensureOpen();
+    if (this.isClosing) throw failure(this, "EBADF", "The stream is closing; call open() first");
+    return this.#output!;
+  }
+
+  /** Starts a call in its turn. Only inside a message does it throw in place of rejecting. */
   #begin<T>(call: (output: AsyncOutput) => Promise<T>): Promise<T> {
+    refuseInsideBuilder(this);
     try {
-      if (this.#output === undefined) this.ensureOpen();
-      if (this.isClosing) throw failure(this, "EBADF", "The stream is closing; call open() first");
-      return this.#inTurn(this.#output!, call);
+      const output = this.#open;
+      return output.turns.run(() => call(output));
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  #inTurn<T>(output: AsyncOutput, call: (output: AsyncOutput) => Promise<T>): Promise<T> {
-    return this.#seeking?.then(() => this.#inTurn(output, call)) ?? call(output);
+  async #write(buf: Uint8Array, count: number | undefined): Promise<number> {
+    const bytes = checkBuffer(this, buf, count);
+    await this.put(bytes);
+    return bytes.length;
   }
 
-  #put(add: (buffer: OutputBuffer) => boolean): Promise<void> {
-    return this.#begin((output) => {
-      if (output.failure !== undefined) throw this.fail(output.failure);
-      if (this.active && !this.isClosing) this.setStatus(IO_WRITING);
-      const { buffer } = output;
-      if (add(buffer)) return this.#reported(this.#flush(output));
-      this.sendIfUrgent();
-      const backlog = output.sent - output.written;
-      const isBacklogged = backlog > 0 && backlog + buffer.length >= buffer.size;
-      return isBacklogged || this.isWaiting ? this.#reported(this.#written(output)) : DONE;
-    });
+  #putMessage(build: (out: Builder) => void): Promise<void> {
+    return this.#put((buffer, flushEol) => LentBuilder.lend(buffer, build, flushEol));
+  }
+
+  /** Makes a call that puts bytes. They are worked out at once, even if a seek is to come first. */
+  #put(add: Add): Promise<void> {
+    refuseInsideBuilder(this);
+    try {
+      const output = this.#open;
+      if (!output.turns.isHeld) return this.#add(output, add, this.flushEol);
+      const aside = new OutputBuffer(this, Infinity, this.#settings);
+      const endsLine = add(aside, this.flushEol);
+      const bytes = aside.take();
+      output.heldBack += bytes.length;
+      return output.turns.run(() => {
+        output.heldBack -= bytes.length;
+        return this.#add(output, (buffer) => buffer.put(bytes, false) || endsLine, false);
+      });
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #add(output: AsyncOutput, add: Add, flushEol: boolean): Promise<void> {
+    if (output.failure !== undefined) throw this.fail(output.failure);
+    if (this.active && !this.isClosing) this.setStatus(IO_WRITING);
+    const { buffer } = output;
+    buffer.wake();
+    // The user's code runs inside a message, and may have cancelled the stream.
+    if (add(buffer, flushEol) || this.#output !== output) {
+      return this.#reported(this.#flush(output));
+    }
+    this.sendIfUrgent();
+    const backlog = output.sent - output.written;
+    const isBacklogged = backlog > 0 && backlog + buffer.length >= buffer.size;
+    return isBacklogged || this.isWaiting ? this.#reported(this.#written(output)) : DONE;
   }
 
   #flush(output: AsyncOutput): Promise<unknown> {

@@ -18,6 +18,7 @@
 export * from "./async_in_stream.ts";
 export * from "./async_io_base.ts";
 export * from "./async_out_stream.ts";
+export * from "./builder.ts";
 export * from "./constants.ts";
 export * from "./cursor.ts";
 export * from "./in_file.ts";

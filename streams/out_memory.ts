@@ -1,4 +1,4 @@
-import { LATIN1, UTF8 } from "./_encodings/codec.ts";
+import { encodingFor } from "./_encodings/encoding.ts";
 import { checkCount } from "./_errors/checks.ts";
 import { failure } from "./_errors/failure.ts";
 import { checkOptions } from "./_errors/options.ts";
@@ -47,7 +47,7 @@ export class OutMemory extends OutStream {
   text(): string {
     const content = this.#content();
     try {
-      return (this.encoding === "latin1" ? LATIN1 : UTF8).decode(content);
+      return encodingFor(this, this.encoding).codec.decode(content);
     } catch (cause) {
       const text = `${content.length} bytes are too many for one string; use bytes()`;
       throw failure(this, "ERANGE", text, cause);

@@ -6,13 +6,16 @@ import { checkOptions } from "./_errors/options.ts";
 import { isStandardOutput } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { flushAtExit, forget } from "./_writing/exit.ts";
+import { insideMessage, putFrame, putMessage, refuseAsync } from "./_writing/messages.ts";
+import { asWritten } from "./_writing/number_arrays.ts";
 import { Output } from "./_writing/output.ts";
 import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
 import { addReadySlot, readyBuffer, setReady } from "./_writing/ready_slot.ts";
 import type { Medium } from "./_media/seek.ts";
+import type { Builder } from "./builder.ts";
 import { IO_CLOSING, IO_WRITING } from "./constants.ts";
 import { IOBase } from "./io_base.ts";
-import type { NumberOf, NumberType } from "./number_type.ts";
+import type { NumberOf, NumberType, ScalarType } from "./number_type.ts";
 import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
 
 /**
@@ -36,7 +39,7 @@ import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
  * assertEquals(total, 6);
  * ```
  */
-export class OutStream extends IOBase {
+export class OutStream extends IOBase implements Builder {
   /** Whether a call that writes CR or LF flushes. */
   flushEol: boolean;
 
@@ -58,7 +61,7 @@ export class OutStream extends IOBase {
     this.#autoClose = options.autoClose;
   }
 
-  /** How strings are stored: `"utf-8"` or `"latin1"`. */
+  /** The name of the encoding that strings are stored in. */
   get encoding(): string {
     return this.#settings.encoding;
   }
@@ -77,9 +80,21 @@ export class OutStream extends IOBase {
   }
 
   /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
-  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): void {
+  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): void;
+  /** Writes a binary number of any type, which may also have 24 bits or be a varint. */
+  // With two signatures, a subclass may override just the first.
+  putNumber<T extends ScalarType>(type: T, value: NumberOf<T>): void;
+  putNumber(type: ScalarType, value: number | bigint): void {
     if (!this.flushEol && readyBuffer(this)?.tryNumber(type, value)) return;
     OutStream.#putNumber(this, type, value);
+  }
+
+  /** Writes each of `values` as {@linkcode OutStream.putNumber} would, or none of them. */
+  putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): void {
+    const buffer = readyBuffer(this) ?? this.#begin();
+    const bytes = asWritten(this, type, values);
+    if (bytes !== undefined) this.write(bytes);
+    else this.#end(buffer.putNumbers(type, values, this.flushEol));
   }
 
   /** Writes the line end that the `eol` option names. */
@@ -112,7 +127,7 @@ export class OutStream extends IOBase {
     const buffer = ready ?? this.#begin();
     const { length } = checkBuffer(this, buf);
     const size = count === undefined ? length : checkCount(this, count, "count", length);
-    if (size >= buffer.size && buffer.held === 0) {
+    if (size >= buffer.size && buffer.held === 0 && !buffer.isBuilding) {
       buffer.base += size;
       this.#writeAll(this.#open, buf.subarray(0, size));
     } else {
@@ -122,6 +137,60 @@ export class OutStream extends IOBase {
     return size;
   }
 
+  /**
+   * Runs `build` on this stream, and writes its output as one call: `flushEol` acts at its end, and
+   * if it throws, nothing is written. Returning a promise is `EINVAL`, and so is a flush, seek or
+   * close inside it.
+   *
+   * @example
+   * ```ts
+   * import { type Builder, OutMemory, StreamError } from "@ptypes/core/streams";
+   * import { assertEquals, assertThrows } from "@std/assert";
+   *
+   * using file = new OutMemory().open();
+   * const person = (out: Builder) => {
+   *   out.put("age ");
+   *   out.putNumber("u8", 300);
+   * };
+   * assertThrows(() => file.putMessage(person), StreamError);
+   * assertEquals(file.text(), "");
+   * ```
+   */
+  putMessage(build: (out: Builder) => void): void {
+    refuseAsync(this, build);
+    const ready = readyBuffer(this);
+    if (ready === undefined) {
+      this.#build((buffer) => putMessage(buffer, this, build, this.flushEol));
+    } else if (putMessage(ready, this, build, this.flushEol)) this.#flush();
+  }
+
+  /**
+   * Writes the size of `body` in bytes and then `body`, by the rules of
+   * {@linkcode OutStream.putMessage}. `head` is an integer type, or a function that is called after
+   * the body and whose output goes before it. A size that the type cannot hold is `EINVAL`.
+   *
+   * @example
+   * ```ts
+   * import { OutMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using file = new OutMemory().open();
+   * file.putFrame("u24be", (out) => out.putFrame("varint", "Åland"));
+   * assertEquals(file.text(), "\0\0\x07\x06Åland");
+   * ```
+   */
+  putFrame(
+    head: ScalarType | ((size: number, out: Builder) => void),
+    body: PStringLike | ((out: Builder) => void),
+  ): void {
+    refuseAsync(this, head);
+    refuseAsync(this, body);
+    const ready = readyBuffer(this);
+    if (ready === undefined) {
+      this.#build((buffer) => putFrame(buffer, this, head, body, this.flushEol));
+    } else if (putFrame(ready, this, head, body, this.flushEol)) this.#flush();
+  }
+
   /** The same as `write(buf)`, under the name that `@std/io` looks for. */
   writeSync(buf: Uint8Array): number {
     return this.write(buf);
@@ -129,7 +198,23 @@ export class OutStream extends IOBase {
 
   /** Hands the buffered bytes to the sink. */
   flush(): void {
+    refuseInsideMessage(this, "flush");
     this.#flush();
+  }
+
+  /**
+   * Flushes and closes. A failure is not thrown, but kept in {@linkcode StreamBase.error}. Inside
+   * a message it is `EINVAL`.
+   */
+  override close(): void {
+    refuseInsideMessage(this, "close");
+    super.close();
+  }
+
+  /** Drops buffered output, closes the stream and sets `cancelled`. */
+  override cancel(): void {
+    refuseInsideMessage(this, "close");
+    super.cancel();
   }
 
   /** The offset of the next byte. */
@@ -160,6 +245,7 @@ export class OutStream extends IOBase {
 
   /** Moves within the buffer, or else flushes and moves the sink. */
   protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
+    refuseInsideMessage(this, "seek");
     const output = this.#open;
     if (output.failure) throw output.failure;
     const target = output.target({ position, mode, most });
@@ -204,6 +290,21 @@ export class OutStream extends IOBase {
     else this.#flush();
   }
 
+  /** Runs `message` when the buffer is not ready. It is meanwhile, so the calls inside are quick. */
+  #build(message: (buffer: OutputBuffer) => boolean): void {
+    const buffer = this.#begin();
+    // The `onStatus` callback may have written.
+    const ready = readyBuffer(this);
+    let isDue: boolean;
+    setReady(this, buffer);
+    try {
+      isDue = message(buffer);
+    } finally {
+      setReady(this, ready);
+    }
+    this.#end(isDue);
+  }
+
   #unready(): void {
     if (readyBuffer(this) === undefined) return;
     forget(this);
@@ -214,7 +315,7 @@ export class OutStream extends IOBase {
     const output = this.#open;
     this.#unready();
     const { offset } = output.buffer;
-    this.#writeAll(output, output.buffer.take(false), offset);
+    this.#writeAll(output, output.buffer.take(), offset);
   }
 
   /** Writes all of `bytes`, and then goes to `offset`, if a seek inside the buffer named one. */
@@ -229,6 +330,10 @@ export class OutStream extends IOBase {
       throw this.status === IO_CLOSING ? output.failure : this.fail(output.failure);
     }
   }
+}
+
+function refuseInsideMessage(stream: OutStream, verb: string): void {
+  if (readyBuffer(stream)?.isBuilding) throw insideMessage(stream, verb);
 }
 
 /**

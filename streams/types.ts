@@ -40,8 +40,11 @@ export interface OutOptions {
   flushEol?: boolean;
   /** What `putEol` and `putLine` write; by default the system's line end. */
   eol?: "\n" | "\r\n";
-  /** How strings are stored. The default is UTF-8. */
-  encoding?: "utf-8" | "latin1";
+  /**
+   * How strings are stored: `"utf-8"`, the default, `"utf-16le"`, `"utf-16be"`, or a label of one
+   * byte a character, such as `"latin1"` or `"windows-1252"`. What that cannot hold is `EILSEQ`.
+   */
+  encoding?: string;
 }
 
 /** How a file is opened for writing. */
@@ -80,14 +83,22 @@ export interface SyncSink {
   writeSync(p: Uint8Array): number;
 }
 
-/** What an {@linkcode AsyncInStream} reads. Node's `Readable` is an async iterable. */
+/**
+ * What an {@linkcode AsyncInStream} reads. Node's `Readable` is an async iterable, and the last is
+ * an {@linkcode InStream}.
+ */
 export type AsyncSource =
   | { read(p: Uint8Array): Promise<number | null> }
   | ReadableStream<Uint8Array>
-  | AsyncIterable<Uint8Array>;
+  | AsyncIterable<Uint8Array>
+  | (SyncSource & { readonly streamName: string; getByte(): number });
 
-/** What an {@linkcode AsyncOutStream} writes to. The last is Node's `Writable`. */
+/**
+ * What an {@linkcode AsyncOutStream} writes to. The last two are Node's `Writable` and an
+ * {@linkcode OutStream}.
+ */
 export type AsyncSink =
   | { write(p: Uint8Array): Promise<number> }
   | WritableStream<Uint8Array<ArrayBuffer>>
-  | { write(p: Uint8Array): boolean; end(): unknown; cork(): unknown };
+  | { write(p: Uint8Array): boolean; end(): unknown; cork(): unknown }
+  | (SyncSink & { readonly streamName: string; flush(): void });

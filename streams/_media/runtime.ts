@@ -77,17 +77,18 @@ export function isStandardOutput(sink: object): boolean {
 }
 
 /**
- * Calls `listener` whenever the process may be about to end. Its argument tells, then and later,
- * whether that is still so: the program may handle an error and go on.
+ * Calls `listener` whenever the process may be about to end. `isEnding` tells, then and later,
+ * whether that is still so: unless `isFinal`, the program may handle an error and go on.
  */
-export function onEnding(listener: (isEnding: () => boolean) => void): void {
+export function onEnding(listener: (isEnding: () => boolean, isFinal: boolean) => void): void {
   if (deno === undefined && globalThis.process?.on !== undefined) {
-    return void process.on("exit", () => listener(() => true));
+    return void process.on("exit", () => listener(() => true, true));
   }
   for (const type of ["unload", "error", "unhandledrejection"]) {
+    const isFinal = type === "unload";
     globalThis.addEventListener?.(
       type,
-      (event) => listener(() => type === "unload" || event.eventPhase !== Event.NONE),
+      (event) => listener(() => isFinal || event.eventPhase !== Event.NONE, isFinal),
     );
   }
 }

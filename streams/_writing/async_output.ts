@@ -3,6 +3,7 @@ import type { Named } from "../_errors/failure.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import { Output } from "./output.ts";
 import type { PutSettings } from "./output_buffer.ts";
+import { Turns } from "./turns.ts";
 
 /** Bytes on their way, and the offset to go to after them if a seek inside the buffer named one. */
 interface Parcel {
@@ -16,6 +17,10 @@ export class AsyncOutput extends Output {
   /** How many bytes have been taken from the buffer, and how many of those are written. */
   sent = 0;
   written = 0;
+  /** A seek holds later calls back. Any other call takes its place in the buffer at once. */
+  readonly turns: Turns = new Turns();
+  /** How many bytes the calls that are held back will put. */
+  heldBack = 0;
   readonly #stream: Named;
   readonly #onProgress: () => void;
   #parcels: Parcel[] = [];
@@ -26,6 +31,11 @@ export class AsyncOutput extends Output {
     super(stream, settings);
     this.#stream = stream;
     this.#onProgress = onProgress;
+  }
+
+  /** How many bytes were put that the sink has not taken. */
+  get unsent(): number {
+    return this.sent - this.written + this.buffer.held + this.heldBack;
   }
 
   /** Starts to write to `writer`. What was sent before has been waiting for it. */
@@ -40,7 +50,7 @@ export class AsyncOutput extends Output {
     const { buffer } = this;
     if (buffer.held === 0) return;
     const { offset } = buffer;
-    const bytes = buffer.take(true);
+    const bytes = buffer.takeAndRest();
     const rewinds = offset !== buffer.offset && this.seeker.canSeek;
     if (rewinds) buffer.base = offset;
     this.#parcels.push({ bytes, offset: rewinds ? offset : undefined });
@@ -56,11 +66,12 @@ export class AsyncOutput extends Output {
       for (const { bytes, offset } of this.#parcels.splice(0)) {
         try {
           for (let rest = bytes; rest.length > 0 && this.failure === undefined;) {
-            rest = this.rest(rest, await writer.write(rest));
+            const count = await writer.write(rest);
+            rest = this.rest(rest, count);
+            this.written += count;
           }
           if (this.failure !== undefined) break;
           if (offset !== undefined) this.seeker.moveTo(offset);
-          this.written += bytes.length;
         } catch (error) {
           this.failure ??= toStreamError(this.#stream, error);
         }

@@ -1,5 +1,6 @@
 import { failExit, onEnding } from "../_media/runtime.ts";
 import type { StreamError } from "../stream_error.ts";
+import { readyBuffer } from "./ready_slot.ts";
 
 export const STDOUT_NAME = "<stdout>";
 
@@ -7,9 +8,13 @@ interface Flushable {
   flush(): void;
 }
 
-/** The streams that hold bytes. Nothing else keeps a stream alive. */
-const holding = new Set<Flushable>();
 let isEnding = (): boolean => false;
+
+/**
+ * The streams that hold bytes. Nothing else keeps a stream alive. A bundler drops this, and the
+ * listening with it, just when the program has no output stream.
+ */
+const holding = /* @__PURE__ */ flushedAtExit();
 
 /**
  * Notes that `stream` holds bytes, to be flushed if the process ends. Returns false if it is ending
@@ -29,7 +34,7 @@ export function forget(stream: Flushable): void {
 /** Flushes for no caller: a failure goes to standard error and into the exit code. */
 export function flushOrReport(stream: Flushable): void {
   try {
-    if (holding.has(stream)) stream.flush();
+    if (holding.has(stream) && !readyBuffer(stream)?.isBuilding) stream.flush();
   } catch (error) {
     const { code, message } = error as StreamError;
     if (code === "EPIPE" && message.endsWith(`[${STDOUT_NAME}]`)) return;
@@ -38,8 +43,15 @@ export function flushOrReport(stream: Flushable): void {
   }
 }
 
-// Listening from the start puts this ahead of the program's own listeners, which may still write.
-onEnding((isStillEnding) => {
-  if (!isEnding()) isEnding = isStillEnding;
-  for (const stream of holding) flushOrReport(stream);
-});
+/** Listening from the start puts this ahead of the program's own listeners, which may still write. */
+function flushedAtExit(): Set<Flushable> {
+  const streams = new Set<Flushable>();
+  onEnding((isStillEnding, isFinal) => {
+    if (!isEnding()) isEnding = isStillEnding;
+    for (const stream of streams) {
+      if (isFinal) readyBuffer(stream)?.abandonMessages();
+      flushOrReport(stream);
+    }
+  });
+  return streams;
+}

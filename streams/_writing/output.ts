@@ -4,7 +4,7 @@ import { Progress } from "../_media/progress.ts";
 import { type Medium, Seeker, type SeekRequest } from "../_media/seek.ts";
 import type { StreamError } from "../stream_error.ts";
 
-const NOTHING = new Uint8Array(0);
+const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 
 /** What an open output stream holds, synchronous or not: a buffer, and its ties to the sink. */
 export class Output {
@@ -18,7 +18,7 @@ export class Output {
   constructor(stream: Named & { bufSize: number }, settings: PutSettings) {
     this.#stream = stream;
     this.#progress = new Progress(stream);
-    this.buffer = new OutputBuffer(stream, settings);
+    this.buffer = new OutputBuffer(stream, stream.bufSize, settings);
     this.seeker = new Seeker(stream, {});
   }
 

@@ -5,13 +5,29 @@ import { checkChoice, checkCount } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 import { isWindows } from "../_media/runtime.ts";
 import type { OutOptions } from "../types.ts";
+import {
+  cannotHold,
+  type Encoder,
+  encoderFor,
+  hasLineEndByte,
+  isLineEnd,
+  outputEncoding,
+  renderParts,
+} from "./encoder.ts";
+import { putNumbers } from "./number_arrays.ts";
 import { NUMBER_ROOM, numberRefusal, storeNumber } from "./numbers.ts";
 
-const encoder = new TextEncoder();
+const utf8 = /* @__PURE__ */ new TextEncoder();
 /** Joining fewer characters than the first of these, or more than the second, saves nothing. */
 const LEAST_JOINED = 20;
-const MOST_JOINED = 16 * 1024;
-const NO_VIEW = new DataView(new ArrayBuffer(0));
+const MOST_JOINED = 16_384;
+/** The most storage that a buffer keeps while it rests, and the most that is kept as the spare. */
+const MOST_AT_REST = 2048, MOST_SPARE = 524_288;
+const NOTHING = /* @__PURE__ */ new Uint8Array(0);
+const NO_VIEW = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0));
+
+/** The storage of the buffer that came to rest last, for the next one that wakes. */
+let spare: Uint8Array<ArrayBuffer> | undefined;
 
 /** The options of an output stream that are fixed when it is made, checked. */
 export interface PutSettings {
@@ -23,7 +39,7 @@ export function putSettings(stream: Named, options: OutOptions): PutSettings {
   const { eol = isWindows ? "\r\n" : "\n", encoding = "utf-8" } = options;
   return {
     eol: checkChoice(stream, eol, "eol option", ["\n", "\r\n"]),
-    encoding: checkChoice(stream, encoding, "output encoding", ["utf-8", "latin1"]),
+    encoding: outputEncoding(stream, encoding),
   };
 }
 
@@ -34,14 +50,13 @@ export function encodeText(stream: Named, text: PStringLike, encoding = "utf-8")
     if (bytes !== undefined) return bytes;
     throw failure(stream, "EINVAL", `Expected a string, Uint8Array or PString, not ${typeof text}`);
   }
-  if (encoding === "utf-8") return encoder.encode(text);
+  if (encoding === "utf-8") return utf8.encode(text);
   if (encoding !== "latin1" && (encoding.startsWith("utf-16") || !isAscii(text))) {
     throw failure(stream, "EINVAL", `Text in ${encoding} must be bytes`);
   }
   const wide = /[\u0100-\u{10ffff}]/u.exec(text)?.[0].codePointAt(0);
   if (wide === undefined) return binaryToBytes(text);
-  const name = "U+" + wide.toString(16).toUpperCase().padStart(4, "0");
-  throw failure(stream, "EILSEQ", `The encoding latin1 cannot hold ${name}`);
+  throw cannotHold(stream, "latin1", wide);
 }
 
 /**
@@ -53,7 +68,8 @@ export class OutputBuffer {
   /** The offset in the medium of the first byte held. */
   base = 0;
   readonly size: number;
-  readonly #stream: Named;
+  readonly stream: Named;
+  readonly #encoder: Encoder | undefined;
   readonly #eol: string;
   readonly #out: ByteBuffer;
   /**
@@ -61,7 +77,7 @@ export class OutputBuffer {
    * and no text is waiting. Whatever could make that untrue sets it to 0.
    */
   #safeLength = 0;
-  /** The storage of `#out` when `#safeLength` was last worked out. */
+  /** The storage that `#view` shows. */
   #viewed: Uint8Array | undefined;
   #view: DataView = NO_VIEW;
   /**
@@ -69,19 +85,24 @@ export class OutputBuffer {
    * character, so long strings are joined first, for as long as they surely leave room.
    */
   #text: string | undefined;
-  readonly #mayJoin: boolean;
   /** After a seek back, the bytes as they were. Those past `length` are still to be written. */
   #saved: Uint8Array | undefined;
+  /** How many messages are being built, one inside another, and where the outermost starts. */
+  #depth = 0;
+  #messageStart = 0;
 
-  constructor(stream: Named & { bufSize: number }, { eol, encoding }: PutSettings) {
-    const putEncoded = (text: string): void =>
-      this.#out.putBytes(encodeText(stream, text, encoding));
-    this.size = stream.bufSize;
-    this.#stream = stream;
+  /** A call that leaves `size` bytes or more in the buffer is to end with a flush. */
+  constructor(stream: Named, size: number, { eol, encoding }: PutSettings) {
+    const encoder = this.#encoder = encoderFor(encoding);
+    this.size = size;
+    this.stream = stream;
     this.#eol = eol;
-    // Any other encoding can fail, which the call itself must report.
-    this.#mayJoin = encoding === "utf-8";
-    this.#out = new ByteBuffer(64, encoding === "utf-8" ? undefined : putEncoded);
+    this.#out = new ByteBuffer(64, encoder && ((text) => encoder.put(this.#out, text, stream)));
+  }
+
+  /** Whether a message is being built. No flush falls due meanwhile, and none may be made. */
+  get isBuilding(): boolean {
+    return this.#depth > 0;
   }
 
   /** How many bytes lie before the position. */
@@ -124,18 +145,16 @@ export class OutputBuffer {
   // Each of these tells whether the call is to end with a flush.
 
   put(text: PStringLike, flushEol: boolean, end: string = ""): boolean {
-    const pays = typeof text === "string" &&
-      (text.length >= LEAST_JOINED || this.#text !== undefined);
-    if (pays && this.#mayJoin && !flushEol && text.length < MOST_JOINED) {
-      return this.#join(text, end);
-    }
-    const bytes = typeof text === "string" ? undefined : encodeText(this.#stream, text);
-    const out = this.#encoded();
-    const start = out.length;
-    if (bytes === undefined) out.putText(text as string);
-    else out.putBytes(bytes);
-    if (end !== "") out.putText(end);
-    return this.#isDue(start, flushEol);
+    const isText = typeof text === "string";
+    const pays = isText && (text.length >= LEAST_JOINED || this.#text !== undefined);
+    // Any encoding but UTF-8 can fail, which the call itself must report.
+    const mayWait = this.#encoder === undefined && this.#depth === 0 && !flushEol;
+    if (pays && mayWait && text.length < MOST_JOINED) return this.#join(text, end);
+    const part = isText ? text : encodeText(this.stream, text);
+    const start = this.length;
+    this.#putPart(part);
+    if (end !== "") this.#putPart(end);
+    return this.#isDue(start, flushEol, isText);
   }
 
   putLine(text: PStringLike, flushEol: boolean): boolean {
@@ -154,31 +173,92 @@ export class OutputBuffer {
   }
 
   putByte(byte: number, flushEol: boolean): boolean {
-    return this.putNumber("u8", checkCount(this.#stream, byte, "byte", 255), flushEol);
+    return this.putNumber("u8", checkCount(this.stream, byte, "byte", 255), flushEol);
   }
 
   putNumber(type: string, value: unknown, flushEol: boolean): boolean {
-    const out = this.#encoded();
-    const start = out.length;
-    const bytes = out.reserve(NUMBER_ROOM);
-    if (bytes !== this.#viewed) this.#view = new DataView((this.#viewed = bytes).buffer);
-    this.#safeLength = Math.min(bytes.length, this.size) - NUMBER_ROOM;
-    const size = storeNumber(this.#view, start, type, value);
-    if (size === 0) throw numberRefusal(this.#stream, type, value);
-    out.length = start + size;
+    const start = this.length;
+    if (!this.storeAt(start, type, value)) throw numberRefusal(this.stream, type, value);
+    return this.#isDue(start, flushEol);
+  }
+
+  putNumbers(type: string, values: ArrayLike<unknown>, flushEol: boolean): boolean {
+    const start = this.length;
+    try {
+      putNumbers(this.stream, this.#out, type, values);
+    } catch (error) {
+      this.#trim();
+      throw error;
+    }
     return this.#isDue(start, flushEol);
   }
 
   putf(format: string, args: readonly unknown[], flushEol: boolean): boolean {
+    if (this.#encoder?.keepsAscii === false) {
+      return this.#putParts(renderParts(format, args), flushEol);
+    }
     const out = this.#encoded();
     const start = render(out, format, args);
     if (this.#text !== undefined) {
       // An argument's `toString` has put text, which belongs before the fields.
-      const fields = out.bytes.slice(start, out.length);
-      out.length = start;
-      this.#encoded().putBytes(fields);
+      this.moveBack(out.length, start);
     }
     return this.#isDue(start, flushEol);
+  }
+
+  // What `messages.ts` builds with. Each `beginMessage` is followed by `endMessage` or `dropMessage`.
+
+  /** Returns where the message starts. */
+  beginMessage(): number {
+    const start = this.length;
+    if (this.#depth++ === 0) this.#messageStart = start;
+    return start;
+  }
+
+  /** Tells whether the call is to end with a flush. */
+  endMessage(start: number, flushEol: boolean): boolean {
+    if (--this.#depth > 0) return false;
+    this.#safeLength = Math.min(this.#safeLength, this.size - NUMBER_ROOM);
+    return this.#isDue(start, flushEol);
+  }
+
+  dropMessage(start: number): void {
+    this.#out.length = start;
+    if (--this.#depth === 0) this.#trim();
+  }
+
+  /** Drops the messages that are being built, for a process that ends inside one. */
+  abandonMessages(): void {
+    while (this.#depth > 0) this.dropMessage(this.#messageStart);
+  }
+
+  /** Moves on by `count` bytes, for `storeAt` to fill. */
+  leaveGap(count: number): void {
+    this.#out.reserve(count);
+    this.#out.length += count;
+  }
+
+  /** Stores a number in a gap or at the end, and tells whether it is one that the type holds. */
+  storeAt(at: number, type: string, value: unknown): boolean {
+    const out = this.#out;
+    const bytes = out.reserve(NUMBER_ROOM);
+    if (bytes !== this.#viewed) this.#view = new DataView((this.#viewed = bytes).buffer);
+    const most = this.#depth > 0 ? bytes.length : Math.min(bytes.length, this.size);
+    this.#safeLength = most - NUMBER_ROOM;
+    const size = storeNumber(this.#view, at, type, value);
+    if (at === out.length) out.length = at + size;
+    return size > 0;
+  }
+
+  /** Moves the bytes from `from` on to `to`. Those that lay between the two then follow them. */
+  moveBack(from: number, to: number): void {
+    const end = this.length;
+    const count = end - from;
+    const bytes = this.#out.reserve(count);
+    // Everything moves up, which leaves room at `to` and the bytes for it just past the end.
+    copyUp(bytes, to, to + count, end - to);
+    if (count > SHORT) bytes.copyWithin(to, end, end + count);
+    else for (let i = 0; i < count; i++) bytes[to + i] = bytes[end + i]!;
   }
 
   /** Moves to `offset` if it lies within the bytes held, and tells whether it did. */
@@ -190,18 +270,71 @@ export class OutputBuffer {
     return true;
   }
 
-  /** Hands over the bytes held, and moves to their end. Unless `toKeep`, the next put reuses them. */
-  take(toKeep: boolean): Uint8Array {
+  /** Hands over the bytes held, and moves to their end. The next put may reuse them. */
+  take(): Uint8Array {
     const out = this.#encoded();
     this.#restore();
     const bytes = out.view();
     this.base += out.length;
     out.length = 0;
-    if (out.bytes.length <= 4 * this.size + 65536) return toKeep ? bytes.slice() : bytes;
-    // Give back the memory that one giant call took.
-    out.bytes = new Uint8Array(this.size);
-    this.#safeLength = 0;
+    if (this.#isBloated) this.#trim();
     return bytes;
+  }
+
+  /** Like `take`, but the bytes are the caller's, and the buffer holds little until `wake`. */
+  takeAndRest(): Uint8Array {
+    this.#restore();
+    const { bytes, length } = this.#encoded();
+    const isKept = bytes.length <= MOST_SPARE;
+    this.base += length;
+    this.#out.length = 0;
+    if (bytes.length > MOST_AT_REST) {
+      if (isKept) spare = bytes;
+      this.#useStorage(NOTHING);
+    }
+    return isKept ? bytes.slice(0, length) : bytes.subarray(0, length);
+  }
+
+  /** Gives a buffer that rests after bulk output the spare storage, so that it need not grow again. */
+  wake(): void {
+    if (this.#out.bytes !== NOTHING || spare === undefined) return;
+    this.#useStorage(spare);
+    spare = undefined;
+  }
+
+  /** Whether one giant call has made the storage far larger than the buffer's size. */
+  get #isBloated(): boolean {
+    return this.#out.bytes.length > 4 * this.size + 65536;
+  }
+
+  /** Gives back the memory that such a call took. */
+  #trim(): void {
+    this.#safeLength = 0;
+    if (this.#isBloated) this.#useStorage(this.#out.view().slice());
+  }
+
+  #useStorage(bytes: Uint8Array<ArrayBuffer>): void {
+    this.#out.bytes = bytes;
+    this.#safeLength = 0;
+    this.#viewed = undefined;
+    this.#view = NO_VIEW;
+  }
+
+  #putPart(part: string | Uint8Array): void {
+    if (typeof part !== "string") this.#out.putBytes(part);
+    else if (this.#encoder?.keepsAscii === false) this.#encoder.put(this.#out, part, this.stream);
+    else this.#out.putText(part);
+  }
+
+  #putParts(parts: (string | Uint8Array)[], flushEol: boolean): boolean {
+    const start = this.length;
+    try {
+      for (const part of parts) this.#putPart(part);
+    } catch (error) {
+      this.#out.length = start;
+      throw error;
+    }
+    return this.#isDue(start, flushEol, parts.every((part) => typeof part === "string"));
   }
 
   /** Adds `text` and `end` to the text that is waiting, and tells whether a flush is due. */
@@ -225,14 +358,12 @@ export class OutputBuffer {
   }
 
   /** Whether the call that began at `start` is to end with a flush. */
-  #isDue(start: number, flushEol: boolean): boolean {
+  #isDue(start: number, flushEol: boolean, isText: boolean = false): boolean {
     const { bytes, length } = this.#out;
-    if (length >= this.size) return true;
-    if (!flushEol) return false;
-    for (let at = length - 1; at >= start; at--) {
-      if (isLineEnd(bytes[at])) return true;
-    }
-    return false;
+    if (length >= this.size) return this.#depth === 0;
+    if (!flushEol || this.#depth > 0) return false;
+    return this.#encoder?.hasLineEnd(bytes, start, length, isText) ??
+      hasLineEndByte(bytes, start, length);
   }
 
   #restore(): void {
@@ -241,6 +372,8 @@ export class OutputBuffer {
   }
 }
 
-function isLineEnd(byte: number): boolean {
-  return byte === 0x0a || byte === 0x0d;
+/** Copies `count` bytes from `from` to the higher index `to`. */
+function copyUp(bytes: Uint8Array, from: number, to: number, count: number): void {
+  if (count > SHORT) bytes.copyWithin(to, from, from + count);
+  else for (let i = count - 1; i >= 0; i--) bytes[to + i] = bytes[from + i]!;
 }

@@ -1,5 +1,6 @@
-// Where an `OutStream` keeps its buffer while that holds bytes. It is then open, being written, has
-// not failed and is due to be flushed at exit, so a call that finds it here checks none of that.
+// Where an `OutStream` keeps its buffer while that holds bytes or builds a message. It is then
+// open, being written, has not failed and is sure to be flushed, so a call that finds it here checks
+// none of that.
 //
 // It is a hidden property and no private field, for the reason given in `_buffer/buffer_slot.ts`.
 // The name is its own, so that each of these functions sees output streams alone.

@@ -147,7 +147,7 @@ describe("OutStream", PURE, () => {
   });
 
   it("refuses an encoding or line end that it cannot write", () => {
-    throwsCode("EINVAL", () => new OutMemory({ encoding: "utf-16le" as never }), "latin1");
+    throwsCode("EINVAL", () => new OutMemory({ encoding: "shift_jis" }), "latin1");
     throwsCode("EINVAL", () => new OutMemory({ eol: "\r" as never }), "eol");
   });
 

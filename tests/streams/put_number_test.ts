@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { Buffer } from "node:buffer";
-import { AsyncOutStream, type NumberType, OutMemory } from "../../mod.ts";
+import { AsyncOutStream, type NumberType, OutMemory, type ScalarType } from "../../mod.ts";
 import { fc, PURE, rejectsCode, throwsCode } from "../support.ts";
 
 type Value = number | bigint;
@@ -70,6 +70,14 @@ describe("putNumber", PURE, () => {
       ["u64le", 1, "a bigint, not number"],
       ["f64be", 1n, "a number, not bigint"],
       ["u8", "1", "a number, not string"],
+      ["u24be", 2 ** 24, "from 0 to 16777215"],
+      ["i24le", -(2 ** 23) - 1, "from -8388608 to 8388607"],
+      ["varint", 2 ** 53, "from 0 to 9007199254740991"],
+      ["varint", -1, "not -1"],
+      ["varint", 1n, "a number, not bigint"],
+      ["varint64", 2n ** 64n, "from 0 to 18446744073709551615"],
+      ["varint64", 1, "a bigint, not number"],
+      ["u24", 1, "varint, varint64, or one of u16 i16 u24 i24"],
       ["u32", 1, "not u32"],
       ["u8be", 1, "not u8be"],
       ["f16le", 1, "not f16le"],
@@ -84,6 +92,27 @@ describe("putNumber", PURE, () => {
     assertEquals([[...out.bytes()], later.tell()], [[1, 0], 0]);
   });
 
+  it("writes integers of 24 bits and varints, up to their bounds", () => {
+    const cases: [ScalarType, Value, string][] = [
+      ["u24be", 0xfffefd, "fffefd"],
+      ["u24le", 0x010203, "030201"],
+      ["i24be", -(2 ** 23), "800000"],
+      ["i24le", -2, "feffff"],
+      ["varint", 0, "00"],
+      ["varint", 300, "ac02"],
+      ["varint", 2 ** 32 + 1, "8180808010"],
+      ["varint", 2 ** 53 - 1, "ffffffffffffff0f"],
+      ["varint64", 127n, "7f"],
+      ["varint64", 2n ** 53n + 1n, "8180808080808010"],
+      ["varint64", 2n ** 64n - 1n, "ffffffffffffffffff01"],
+    ];
+    for (const [type, value, hex] of cases) {
+      using out = new OutMemory({ bufSize: 500 }).open();
+      for (let i = 0; i < 100; i++) out.putNumber(type, value);
+      assertEquals(out.bytes().toHex(), hex.repeat(100));
+    }
+  });
+
   it("patches a length that was written before its message", () => {
     using out = new OutMemory({ bufSize: 64 }).open();
     out.putNumber("u16be", 0);
@@ -91,5 +120,53 @@ describe("putNumber", PURE, () => {
     out.seek(0);
     out.putNumber("u16be", 4);
     assertEquals(out.text(), "\0\x04body");
+  });
+});
+
+describe("putNumbers", PURE, () => {
+  it("writes what putNumber does, from a list, a typed array or a view of one", () => {
+    const runs = fc.constantFrom(...Object.entries(KINDS)).chain(([kind, [name, values]]) =>
+      fc.record({
+        type: fc.constantFrom(...kind.length === 2 ? [kind] : [`${kind}be`, `${kind}le`]),
+        array: fc.constant(
+          kind[0] === "f" ? `Float${kind.slice(1)}` : name.replace("UInt", "Uint"),
+        ),
+        list: fc.array(values, { maxLength: 60, size: "max" }),
+      })
+    );
+    fc.assert(fc.property(runs, fc.nat(300), ({ type, array, list }, bufSize) => {
+      using one = new OutMemory().open();
+      for (const value of list.slice(1)) one.putNumber(type as NumberType, value);
+      const typed = Reflect.get(globalThis, `${array}Array`).from(list);
+      for (const values of [list.slice(1), typed.slice(1), typed.subarray(1)]) {
+        using all = new OutMemory({ bufSize }).open();
+        all.putByte(0);
+        all.putNumbers(type as NumberType, values);
+        assertEquals(all.bytes().subarray(1), one.bytes());
+      }
+    }));
+  });
+
+  it("checks each number, even in a typed array, and writes none if one is refused", () => {
+    using out = new OutMemory().open();
+    const refused: [unknown, unknown, string][] = [
+      ["u8", [1, 256], "from 0 to 255, not 256, at index 1"],
+      ["u16le", new Int16Array(40).fill(-1, 39), "not -1, at index 39"],
+      ["i32le", new Float32Array(40).fill(0.5), "not 0.5"],
+      ["u64be", [1], "a bigint, not number"],
+      ["f64le", new BigInt64Array(40), "a number, not bigint"],
+      ["u8", new Array(2), "not undefined"],
+      ["u8", "12", "in an array"],
+      ["u8", new DataView(new ArrayBuffer(40)), "in an array"],
+      ["u8", null, "in an array"],
+      ["u24be", [], "a typed array, not u24be"],
+      ["varint", [1], "a typed array, not varint"],
+      ["u32", [], "not u32"],
+    ];
+    for (const [type, values, part] of refused) {
+      throwsCode("EINVAL", () => out.putNumbers(type as never, values as never), part);
+    }
+    out.putNumbers("u16be", Uint8Array.of(1));
+    assertEquals([...out.bytes()], [0, 1]);
   });
 });
