@@ -1,9 +1,15 @@
 import type { FormatArgs } from "../format/format_args.ts";
-import { checkOptions, refuseInsideParser, unreadBytes } from "../streams/_internal.ts";
+import {
+  checkOptions,
+  refuseInsideBuilder,
+  refuseInsideParser,
+  unreadBytes,
+} from "../streams/_internal.ts";
 import { AsyncInStream } from "../streams/async_in_stream.ts";
 import type { AsyncOutStream } from "../streams/async_out_stream.ts";
+import type { Builder } from "../streams/builder.ts";
 import { IO_CLOSED, IO_CONNECTED, IO_WRITING } from "../streams/constants.ts";
-import type { NumberOf, NumberType } from "../streams/number_type.ts";
+import type { NumberOf, NumberType, ScalarType } from "../streams/number_type.ts";
 import type { StreamError } from "../streams/stream_error.ts";
 import type { AsyncSource } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
@@ -19,8 +25,8 @@ const LIMIT = 16 * 1024 * 1024;
  * A connection that is read and written: the base of {@linkcode IpStream}, {@linkcode NamedPipe}
  * and {@linkcode ConnStream}.
  *
- * Output is flushed whenever a read has to wait, so a request and its reply cannot deadlock, and an
- * echo loop over pipelined input makes few writes. `tell` counts the bytes read.
+ * What is put is sent by itself in the next turn of the event loop, or at once when a read waits, so
+ * `flush()` is only for waiting. The writes of one turn go out together. `tell` counts the bytes read.
  *
  * If input is unread, `close()` reads and drops it for a few seconds at most, until the peer ends or
  * falls silent: the system would reset the connection, and cut the output short.
@@ -117,6 +123,11 @@ export abstract class DuplexStream extends AsyncInStream {
     return super.error ?? this.#out.error;
   }
 
+  /** See {@linkcode AsyncOutStream.unsent}. */
+  get unsent(): number {
+    return this.#out.unsent;
+  }
+
   /** See {@linkcode AsyncOutStream.put}. */
   put(text: PStringLike): Promise<void> {
     return this.#out.put(text);
@@ -128,8 +139,17 @@ export abstract class DuplexStream extends AsyncInStream {
   }
 
   /** See {@linkcode AsyncOutStream.putNumber}. */
-  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void> {
+  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void>;
+  /** Writes a binary number of any type, which may also have 24 bits or be a varint. */
+  // With two signatures, a subclass may override just the first.
+  putNumber<T extends ScalarType>(type: T, value: NumberOf<T>): Promise<void>;
+  putNumber(type: ScalarType, value: number | bigint): Promise<void> {
     return this.#out.putNumber(type, value);
+  }
+
+  /** See {@linkcode AsyncOutStream.putNumbers}. */
+  putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): Promise<void> {
+    return this.#out.putNumbers(type, values);
   }
 
   /** See {@linkcode AsyncOutStream.putEol}. */
@@ -157,6 +177,19 @@ export abstract class DuplexStream extends AsyncInStream {
     return this.#out.write(buf, count);
   }
 
+  /** See {@linkcode AsyncOutStream.putMessage}. */
+  putMessage(build: (out: Builder) => void): Promise<void> {
+    return this.#out.putMessage(build);
+  }
+
+  /** See {@linkcode AsyncOutStream.putFrame}. */
+  putFrame(
+    head: ScalarType | ((size: number, out: Builder) => void),
+    body: PStringLike | ((out: Builder) => void),
+  ): Promise<void> {
+    return this.#out.putFrame(head, body);
+  }
+
   /** See {@linkcode AsyncOutStream.flush}. */
   flush(): Promise<void> {
     return this.#out.flush();
@@ -164,12 +197,23 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** Flushes, and tells the peer that no more will come. Reading goes on. */
   closeWrite(): Promise<void> {
+    refuseInsideBuilder(this.#out);
     return this.#admit(async () => {
       // Closing the writing half while it opens would stop the connect, so a flush waits for that.
       if (!this.active && this.#connecting !== undefined) await this.#out.flush();
       else this.ensureOpen();
       await this.#out[Symbol.asyncDispose]();
     });
+  }
+
+  /**
+   * Delivers the output of earlier calls and closes. It never rejects: a failure, such as a reset
+   * that it sees, is kept in {@linkcode DuplexStream.error}. Inside a message it throws `EINVAL`.
+   */
+  override close(): Promise<void> {
+    // A signal may abort at any time, so cancelling is never refused.
+    if (!this.cancelled) refuseInsideBuilder(this.#out);
+    return super.close();
   }
 
   /** Drops buffered output, rejects the pending calls of both halves, and closes. */
@@ -193,6 +237,7 @@ export abstract class DuplexStream extends AsyncInStream {
     attempt: () => T | undefined,
     patience?: { timeout: number; otherwise: T },
   ): Promise<T> {
+    refuseInsideBuilder(this.#out);
     return this.#reopening?.then(() => super.call(attempt, patience)) ??
       super.call(attempt, patience);
   }
@@ -222,7 +267,7 @@ export abstract class DuplexStream extends AsyncInStream {
     const { link, upgrade } = this.#wiring;
     if (this.#isResting) link?.conn.ref();
     this.#isResting = false;
-    this.#out.sendIfUrgent();
+    this.#out.send();
     if (link?.onDropped === undefined && !upgrade?.barsReads) super.demand();
   }
 

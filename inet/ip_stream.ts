@@ -1,4 +1,4 @@
-import { refuseInsideParser } from "../streams/_internal.ts";
+import { refuseInsideBuilder, refuseInsideParser } from "../streams/_internal.ts";
 import { endpointName, toEndpoint } from "./_addresses/address.ts";
 import { Host } from "./_addresses/host.ts";
 import { connectTcp, turnOn } from "./_connections/tcp.ts";
@@ -114,6 +114,7 @@ export class IpStream extends DuplexStream {
    */
   startTls(options?: TlsOptions): Promise<void> {
     refuseInsideParser(this);
+    refuseInsideBuilder(this.out);
     return this.#startTls(options);
   }
 

@@ -6,6 +6,7 @@ export { givenName } from "./_errors/names.ts";
 export { checkOptions } from "./_errors/options.ts";
 export { errorCode, toStreamError } from "./_errors/system_error.ts";
 export { ignore } from "./_media/async_medium.ts";
+export { nextTurn } from "./_media/next_turn.ts";
 export { isGranted } from "./_media/runtime.ts";
 export { refuseInsideParser, unreadBytes } from "./_waiting/feeds.ts";
 export { CallQueue, type Patience } from "./_waiting/call_queue.ts";

@@ -1,6 +1,8 @@
+import { nextTurn } from "../../streams/_internal.ts";
 import { AsyncOutStream } from "../../streams/async_out_stream.ts";
+import type { Builder } from "../../streams/builder.ts";
 import { IO_WRITING } from "../../streams/constants.ts";
-import type { NumberOf, NumberType } from "../../streams/number_type.ts";
+import type { NumberOf, NumberType, ScalarType } from "../../streams/number_type.ts";
 import type { AsyncSink, OutOptions, WaitOptions } from "../../streams/types.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
 import type { Link } from "./link.ts";
@@ -19,10 +21,20 @@ export interface ReadingHalf {
   onWriting(): void;
 }
 
-/** The output side of a socket. Closing it shuts down that direction alone. */
+/** The halves that were put to in this turn of the event loop. One wake-up serves them all. */
+let gatherers: WritingHalf[] | undefined;
+
+/**
+ * The output side of a socket. Closing it shuts down that direction alone.
+ *
+ * Output is sent as soon as the connection is free, except while it is being gathered: from a put
+ * until the next turn of the event loop, or until a read starts to wait.
+ */
 export class WritingHalf extends AsyncOutStream {
   readonly #other: ReadingHalf;
   #opening: Promise<this> | undefined;
+  #isGathering = false;
+  #isAmongGatherers = false;
 
   constructor(other: ReadingHalf, options: OutOptions & WaitOptions) {
     // The reading half listens to the signal, and cancels both.
@@ -49,35 +61,52 @@ export class WritingHalf extends AsyncOutStream {
   }
 
   override put(text: PStringLike): Promise<void> {
-    return this.#other.admit(() => super.put(text));
+    return this.#put(() => super.put(text));
   }
 
   override putByte(byte: number): Promise<void> {
-    return this.#other.admit(() => super.putByte(byte));
+    return this.#put(() => super.putByte(byte));
   }
 
-  override putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void> {
-    return this.#other.admit(() => super.putNumber(type, value));
+  override putNumber<T extends ScalarType>(type: T, value: NumberOf<T>): Promise<void> {
+    return this.#put(() => super.putNumber(type, value));
+  }
+
+  override putNumbers<T extends NumberType>(
+    type: T,
+    values: ArrayLike<NumberOf<T>>,
+  ): Promise<void> {
+    return this.#put(() => super.putNumbers(type, values));
+  }
+
+  override putMessage(build: (out: Builder) => void): Promise<void> {
+    return this.#put(() => super.putMessage(build));
+  }
+
+  override putFrame(...frame: Parameters<Builder["putFrame"]>): Promise<void> {
+    return this.#put(() => super.putFrame(...frame));
   }
 
   override putLine(text: PStringLike): Promise<void> {
-    return this.#other.admit(() => super.putLine(text));
+    return this.#put(() => super.putLine(text));
   }
 
   override vputf(format: string, args: readonly unknown[]): Promise<void> {
-    return this.#other.admit(() => super.vputf(format, args));
+    return this.#put(() => super.vputf(format, args));
   }
 
   override write(buf: Uint8Array, count?: number): Promise<number> {
-    return this.#other.admit(() => super.write(buf, count));
+    return this.#put(() => super.write(buf, count));
   }
 
   override flush(): Promise<void> {
     return this.#other.admit(() => super.flush());
   }
 
-  override sendIfUrgent(): void {
-    super.sendIfUrgent();
+  /** Gathers no longer, and sends what is buffered as soon as the connection is free. */
+  send(): void {
+    this.#isGathering = false;
+    this.sendIfUrgent();
   }
 
   /** Flushes, and runs `step` after the last of those bytes is written and before any later one. */
@@ -86,7 +115,7 @@ export class WritingHalf extends AsyncOutStream {
   }
 
   protected override get isUrgent(): boolean {
-    return this.#other.isWaiting();
+    return !this.#isGathering;
   }
 
   protected override ensureOpen(): void {
@@ -97,6 +126,31 @@ export class WritingHalf extends AsyncOutStream {
   protected override setStatus(code: number): void {
     super.setStatus(code);
     if (code === IO_WRITING) this.#other.onWriting();
+  }
+
+  /** If a read waits already, the first put leaves at once, and only those after it are gathered. */
+  #put<T>(call: () => Promise<T>): Promise<T> {
+    if (!this.#isGathering && !this.#other.isWaiting()) this.#gather();
+    const result = this.#other.admit(call);
+    this.#gather();
+    return result;
+  }
+
+  #gather(): void {
+    this.#isGathering = true;
+    if (this.#isAmongGatherers) return;
+    this.#isAmongGatherers = true;
+    if (gatherers === undefined) nextTurn().then(WritingHalf.#sendGathered);
+    (gatherers ??= []).push(this);
+  }
+
+  static #sendGathered(): void {
+    const halves = gatherers!;
+    gatherers = undefined;
+    for (const half of halves) {
+      half.#isAmongGatherers = false;
+      half.send();
+    }
   }
 
   #toSink(link: Link): AsyncSink & { close(): Promise<void> | undefined } {
