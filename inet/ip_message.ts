@@ -1,4 +1,5 @@
 import { checkOptions, failure } from "../streams/_internal.ts";
+import type { Builder } from "../streams/builder.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { endpointName } from "./_addresses/address.ts";
@@ -109,8 +110,11 @@ export class IpMessage implements Disposable {
     return this.#peer.resolveName();
   }
 
-  /** Sends `data`, or its first `count` bytes, to the peer that is set now. Sends keep their order. */
-  send(data: PStringLike, count?: number): Promise<void> {
+  /**
+   * Sends `data`, or its first `count` bytes, to the peer that is set now. Sends keep their order.
+   * A function is run at once on a {@linkcode Builder}, and what it writes is the datagram.
+   */
+  send(data: PStringLike | ((out: Builder) => void), count?: number): Promise<void> {
     return this.#sockets.send(data, count, this.port, this.#resolve, this.#route);
   }
 

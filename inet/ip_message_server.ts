@@ -1,4 +1,5 @@
 import { checkOptions, failure } from "../streams/_internal.ts";
+import type { Builder } from "../streams/builder.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { boundName, literalIp } from "./_addresses/address.ts";
@@ -120,18 +121,30 @@ export class IpMessageServer implements Disposable {
     return this.#sockets.inbox.iterate(() => this.receiveFrom());
   }
 
-  /** Sends to the last sender, from the socket it used. Concurrent handlers use `reply` instead. */
-  send(data: PStringLike, count?: number): Promise<void> {
+  /**
+   * Sends to the last sender, from the socket it used. Concurrent handlers use `reply` instead.
+   * Here as in `sendTo` and `reply`, `data` may be a function that writes it to a {@linkcode Builder}.
+   */
+  send(data: PStringLike | ((out: Builder) => void), count?: number): Promise<void> {
     const { last } = this.#sockets;
     return last ? this.#answer(last, data, count) : Promise.reject(this.#noSender());
   }
 
   /** Sends to any address, from the last sender's socket or else the first that can reach it. */
-  sendTo(data: PStringLike, ip: IpAddress | string, port: number): Promise<void>;
-  /** Sends the first `count` bytes of `data` to any address. */
-  sendTo(data: PStringLike, count: number, ip: IpAddress | string, port: number): Promise<void>;
   sendTo(
-    data: PStringLike,
+    data: PStringLike | ((out: Builder) => void),
+    ip: IpAddress | string,
+    port: number,
+  ): Promise<void>;
+  /** Sends the first `count` bytes of `data` to any address. */
+  sendTo(
+    data: PStringLike | ((out: Builder) => void),
+    count: number,
+    ip: IpAddress | string,
+    port: number,
+  ): Promise<void>;
+  sendTo(
+    data: PStringLike | ((out: Builder) => void),
     ...rest: [IpAddress | string, number] | [number, IpAddress | string, number]
   ): Promise<void> {
     const [count, ip, port] = rest.length === 3 ? rest : [undefined, ...rest];
@@ -183,7 +196,11 @@ export class IpMessageServer implements Disposable {
     this.close();
   }
 
-  #answer({ sender, socket }: Origin, data: PStringLike, count?: number): Promise<void> {
+  #answer(
+    { sender, socket }: Origin,
+    data: PStringLike | ((out: Builder) => void),
+    count?: number,
+  ): Promise<void> {
     return this.#sockets.send(data, count, sender.port, () => sender, () => socket);
   }
 

@@ -1,3 +1,4 @@
+import type { Builder } from "../streams/builder.ts";
 import type { InOptions, OutOptions, WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import type { IpAddress } from "./ip_address.ts";
@@ -19,7 +20,7 @@ export interface Datagram extends Endpoint {
 /** A datagram that a server received. */
 export interface ServerDatagram extends Datagram {
   /** Answers this datagram's sender from the socket it used, whatever has arrived since. */
-  reply(data: PStringLike, count?: number): Promise<void>;
+  reply(data: PStringLike | ((out: Builder) => void), count?: number): Promise<void>;
 }
 
 /**

@@ -1,5 +1,6 @@
 import { itostring } from "../strings/itostring.ts";
 import { failure } from "./_errors/failure.ts";
+import { isStandardStream, requireRuntime } from "./_media/runtime.ts";
 import { OutStream } from "./out_stream.ts";
 import type { SyncSink } from "./types.ts";
 
@@ -24,7 +25,8 @@ export class OutMd5 extends OutStream {
 
   /**
    * Makes a closed stream that copies its input to `through`. If `through` is closed when this
-   * stream opens, the two open and close together; otherwise it is flushed and left open.
+   * stream opens, the two open and close together; otherwise it is flushed and left open, as
+   * `pout` always is.
    */
   constructor(through?: OutStream) {
     super(() => this.#openHash());
@@ -67,10 +69,12 @@ export class OutMd5 extends OutStream {
   }
 
   #openHash(): SyncSink & { close(): void } {
+    requireRuntime(this, "MD5");
     // Loaded here, for it would add to the start-up of every program.
     const hash = process.getBuiltinModule("node:crypto").createHash("md5");
     const through = this.#through;
-    const owned = through?.active === false ? through.open() : undefined;
+    const opened = through?.active === false ? through.open() : undefined;
+    const owned = opened && isStandardStream(opened) ? undefined : opened;
     return {
       writeSync: (p) => {
         through?.write(p);

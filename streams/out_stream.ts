@@ -3,7 +3,7 @@ import type { PStringLike } from "../strings/pstring.ts";
 import { checkBuffer, checkCount } from "./_errors/checks.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
-import { isStandardOutput } from "./_media/runtime.ts";
+import { isStandardOutput, isStandardStream } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { flushAtExit, forget } from "./_writing/exit.ts";
 import { insideMessage, putFrame, putMessage, refuseAsync } from "./_writing/messages.ts";
@@ -47,6 +47,7 @@ export class OutStream extends IOBase implements Builder {
   readonly #settings: PutSettings;
   readonly #autoClose: boolean | undefined;
   #sink: (SyncSink & Medium) | undefined;
+  #wrapsStandard = false;
   #output: Output | undefined;
 
   /** Wraps `sink`. A function is called by each `open()`, which is all that a new medium needs. */
@@ -230,6 +231,7 @@ export class OutStream extends IOBase implements Builder {
   /** Acquires the sink. */
   protected override doOpen(): void {
     this.#sink = this.#openSink();
+    this.#wrapsStandard = isStandardStream(this.#sink);
     this.#output = new Output(this, this.#settings);
     this.#output.attach(this.#sink, this.allowsSeek);
   }
@@ -240,7 +242,10 @@ export class OutStream extends IOBase implements Builder {
     if (!this.cancelled) this.quietly(() => this.#flush());
     this.#unready();
     this.#output = this.#sink = undefined;
-    if (this.#autoClose ?? !isStandardOutput(sink)) sink.close?.();
+    if (!(this.#autoClose ?? !isStandardOutput(sink))) return;
+    // The `close` of a stream would keep to itself what it could not write.
+    if (sink instanceof OutStream) sink[Symbol.dispose]();
+    else sink.close?.();
   }
 
   /** Moves within the buffer, or else flushes and moves the sink. */
@@ -261,13 +266,15 @@ export class OutStream extends IOBase implements Builder {
     return this.#output!;
   }
 
-  static readonly #putByte = outOfLine((out: OutStream, byte: number): void => {
+  static readonly #putByte = /* @__PURE__ */ outOfLine((out: OutStream, byte: number): void => {
     out.#end((readyBuffer(out) ?? out.#begin()).putByte(byte, out.flushEol));
   });
 
-  static readonly #putNumber = outOfLine((out: OutStream, type: string, value: unknown): void => {
-    out.#end((readyBuffer(out) ?? out.#begin()).putNumber(type, value, out.flushEol));
-  });
+  static readonly #putNumber = /* @__PURE__ */ outOfLine(
+    (out: OutStream, type: string, value: unknown): void => {
+      out.#end((readyBuffer(out) ?? out.#begin()).putNumber(type, value, out.flushEol));
+    },
+  );
 
   /** Starts a call that puts bytes, when the buffer is not ready. */
   #begin(): OutputBuffer {
@@ -321,8 +328,13 @@ export class OutStream extends IOBase implements Builder {
   /** Writes all of `bytes`, and then goes to `offset`, if a seek inside the buffer named one. */
   #writeAll(output: Output, bytes: Uint8Array, offset: number = output.buffer.offset): void {
     if (output.failure !== undefined) throw output.failure;
+    const sink = this.#sink!;
     try {
-      while (bytes.length > 0) bytes = output.rest(bytes, this.#sink!.writeSync(bytes));
+      while (bytes.length > 0) bytes = output.rest(bytes, sink.writeSync(bytes));
+      // Nothing closes `pout`, and what was flushed to it is meant to be seen.
+      if (this.#wrapsStandard && readyBuffer(sink)?.isBuilding === false) {
+        (sink as OutStream).flush();
+      }
       if (offset !== output.buffer.offset && output.seeker.canSeek) output.moveTo(offset);
     } catch (error) {
       this.#unready();

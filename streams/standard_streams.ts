@@ -1,43 +1,57 @@
-import { readStdin, writeStderr, writeStdout } from "./_media/runtime.ts";
+import type { Slot } from "./_buffer/buffer_slot.ts";
+import { addStandardStream, requireRuntime, writeStderr, writeStdout } from "./_media/runtime.ts";
+import { StandardSource } from "./_media/standard_input.ts";
 import { flushOrReport, STDOUT_NAME } from "./_writing/exit.ts";
 import { IO_CREATED } from "./constants.ts";
 import { InStream } from "./in_stream.ts";
 import { OutStream } from "./out_stream.ts";
-import type { OutOptions } from "./types.ts";
+import type { StreamError } from "./stream_error.ts";
+import type { OutOptions, SeekMode } from "./types.ts";
 
 class StandardInput extends InStream {
-  constructor() {
-    super({
-      readSync(p: Uint8Array): number | null {
-        flushOrReport(pout);
-        return readStdin(p);
-      },
-    });
-  }
+  #source: StandardSource | undefined;
 
-  override get streamName(): string {
-    return "<stdin>";
+  constructor() {
+    super(() => {
+      requireRuntime(this, "Standard input");
+      // Once it seeks, the descriptor is at the end, and only the source knows the position.
+      if (this.#source?.isSeeking) return this.#source;
+      return this.#source = new StandardSource(() => flushOrReport(pout));
+    }, { name: "<stdin>" });
+    addStandardStream(this);
   }
 
   protected override ensureOpen(): void {
+    if (!this.active) requireRuntime(this, "Standard input");
     if (this.status === IO_CREATED) this.open();
     super.ensureOpen();
+  }
+
+  /** To learn whether it is a file loads a module, so that waits for a seek that needs one. */
+  protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
+    try {
+      return super.doSeek(position, mode, most);
+    } catch (error) {
+      if ((error as StreamError).code !== "ESPIPE" || !this.#source!.startSeeking()) throw error;
+      Object.assign((this as object as Slot)["#buffer"]!.seeker, { canSeek: true });
+      return super.doSeek(position, mode, most);
+    }
   }
 }
 
 class StandardOutput extends OutStream {
-  readonly #name: string;
+  readonly #check: () => void;
 
-  constructor(name: string, writeSync: (p: Uint8Array) => number, options: OutOptions) {
-    super({ writeSync }, options);
-    this.#name = name;
-  }
-
-  override get streamName(): string {
-    return this.#name;
+  /** Without `writeSync`, it discards. */
+  constructor(name: string, options: OutOptions, writeSync?: (p: Uint8Array) => number) {
+    const check = (): void => writeSync && requireRuntime(this, "Standard output");
+    super(() => (check(), { writeSync: writeSync ?? ((p) => p.length) }), { ...options, name });
+    this.#check = check;
+    addStandardStream(this);
   }
 
   protected override ensureOpen(): void {
+    if (!this.active) this.#check();
     if (this.status === IO_CREATED) this.open();
     super.ensureOpen();
   }
@@ -45,6 +59,9 @@ class StandardOutput extends OutStream {
 
 /**
  * Standard input. It opens on first use, and flushes {@linkcode pout} before it waits.
+ *
+ * Redirected from a regular file it can seek, and its first seek beyond the buffer reads the file
+ * once. On a terminal, `pin.seekx(0, IO_CURRENT)` goes on after Ctrl-D.
  *
  * @example
  * ```ts
@@ -56,11 +73,12 @@ class StandardOutput extends OutStream {
  * }
  * ```
  */
-export const pin: InStream = new StandardInput();
+export const pin: InStream = /* @__PURE__ */ new StandardInput();
 
 /**
  * Standard output. It opens on first use. `flushEol` is on, so that it keeps its order with
  * `console.log`; turn that off for bulk output. When its reader goes away, writes are `EPIPE`.
+ * It cannot seek beyond its buffer, even in a file. A stream that wraps it leaves it open.
  *
  * @example
  * ```ts
@@ -69,7 +87,11 @@ export const pin: InStream = new StandardInput();
  * pout.putf("%-8s %5.1f%%\n", "done", 100);
  * ```
  */
-export const pout: OutStream = new StandardOutput(STDOUT_NAME, writeStdout, { flushEol: true });
+export const pout: OutStream = /* @__PURE__ */ new StandardOutput(
+  STDOUT_NAME,
+  { flushEol: true },
+  writeStdout,
+);
 
 /**
  * Standard error, unbuffered. It opens on first use.
@@ -81,7 +103,11 @@ export const pout: OutStream = new StandardOutput(STDOUT_NAME, writeStdout, { fl
  * perr.putf("warning: %d lines skipped\n", 2);
  * ```
  */
-export const perr: OutStream = new StandardOutput("<stderr>", writeStderr, { bufSize: 0 });
+export const perr: OutStream = /* @__PURE__ */ new StandardOutput(
+  "<stderr>",
+  { bufSize: 0 },
+  writeStderr,
+);
 
 /**
  * A stream that discards what it is given. It opens on first use.
@@ -94,4 +120,4 @@ export const perr: OutStream = new StandardOutput("<stderr>", writeStderr, { buf
  * trace.putLine("starting");
  * ```
  */
-export const pnull: OutStream = new StandardOutput("<null>", (p) => p.length, { bufSize: 0 });
+export const pnull: OutStream = /* @__PURE__ */ new StandardOutput("<null>", { bufSize: 0 });

@@ -1,4 +1,5 @@
 import {
+  buildBytes,
   cancellation,
   checkBuffer,
   checkCount,
@@ -10,6 +11,7 @@ import {
   type Patience,
   toStreamError,
 } from "../../streams/_internal.ts";
+import type { Builder } from "../../streams/builder.ts";
 import type { WaitOptions } from "../../streams/types.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
 import { endpointName } from "../_addresses/address.ts";
@@ -74,7 +76,7 @@ export class UdpSockets {
 
   /** Sends after every earlier send, from the socket that `route` picks once the address is known. */
   send(
-    data: PStringLike,
+    data: PStringLike | ((out: Builder) => void),
     count: number | undefined,
     port: number,
     resolve: (port: number) => Target | Promise<Target>,
@@ -84,7 +86,7 @@ export class UdpSockets {
     let sent: Promise<unknown>;
     try {
       this.inbox.checkOpen();
-      const given = checkBuffer(owner, encodeText(owner, data), count);
+      const given = checkBuffer(owner, this.#bytesOf(data), count);
       // The system may read the bytes later, when the caller has changed them.
       const bytes = data instanceof Uint8Array ? new Uint8Array(given) : given;
       const found = resolve(checkPort(owner, port, 1));
@@ -137,6 +139,14 @@ export class UdpSockets {
     } catch (error) {
       return Promise.reject(error);
     }
+  }
+
+  #bytesOf(data: PStringLike | ((out: Builder) => void)): Uint8Array {
+    if (typeof data !== "function") return encodeText(this.#owner, data);
+    const bytes = buildBytes(this.#owner, data);
+    // The function may have closed the socket.
+    this.inbox.checkOpen();
+    return bytes;
   }
 
   #patience(options: WaitOptions | undefined): Patience<never> {

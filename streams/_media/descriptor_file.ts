@@ -1,4 +1,12 @@
-import type { File } from "./runtime.ts";
+/** An open file: the part of `Deno.FsFile` that streams use. */
+export interface File {
+  readSync(p: Uint8Array): number | null;
+  writeSync(p: Uint8Array): number;
+  seekSync(offset: number, whence: number): number;
+  statSync(): { isFile: boolean; isDirectory: boolean; size: number };
+  syncSync(): void;
+  close(): void;
+}
 
 /** Opens a file with Node's API. That has no seek, so each read and write names its offset. */
 export function descriptorFile(path: string, flags: "r" | "w" | "a", mode?: number): File {

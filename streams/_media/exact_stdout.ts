@@ -9,7 +9,7 @@
 import { blocking, isBusy } from "./blocking.ts";
 
 const LF = 0x0a;
-const NOTHING = new Uint8Array(0);
+const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 /** The line buffer has 1024 bytes. The longest piece that surely fits, and one that surely does not. */
 const SHORT = 1023, LONG = 8192;
 

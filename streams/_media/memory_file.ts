@@ -29,6 +29,6 @@ export class MemoryFile {
   }
 
   seekSync(offset: number, whence: number): number {
-    return this.#at = [0, this.#at, this.content.length][whence] + offset;
+    return this.#at = [0, this.#at, this.content.length][whence]! + offset;
   }
 }

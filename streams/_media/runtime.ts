@@ -1,28 +1,33 @@
 // All that differs between Deno, which is asked first, and the runtimes that have Node's API.
 
-import { descriptorFile } from "./descriptor_file.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import { descriptorFile, type File } from "./descriptor_file.ts";
 import { writeExactly } from "./exact_stdout.ts";
 import { blocking } from "./blocking.ts";
 
-/** An open file: the part of `Deno.FsFile` that streams use. */
-export interface File {
-  readSync(p: Uint8Array): number | null;
-  writeSync(p: Uint8Array): number;
-  seekSync(offset: number, whence: number): number;
-  statSync(): { isFile: boolean; isDirectory: boolean; size: number };
-  syncSync(): void;
-  close(): void;
+export type { File };
+
+const deno = /* @__PURE__ */ (() => globalThis.Deno as typeof Deno | undefined)();
+
+export const isWindows: boolean =
+  /* @__PURE__ */ (() =>
+    (deno?.build.os ?? globalThis.process?.platform)?.startsWith("win") ?? false)();
+
+/** `pin`, `pout`, `perr` and `pnull`. */
+const standardStreams = /* @__PURE__ */ new WeakSet<object>();
+
+export const nodeFs = () => process.getBuiltinModule("node:fs");
+
+/** Throws `ENOTSUP` in a browser, or wherever else there is no system for `what`. */
+export function requireRuntime(stream: Named, what: string): void {
+  if (deno !== undefined || globalThis.process?.getBuiltinModule !== undefined) return;
+  const text = `${what} needs Deno, Bun or Node 22.3 or later, and cannot work in a browser`;
+  throw failure(stream, "ENOTSUP", text);
 }
-
-const deno = globalThis.Deno as typeof Deno | undefined;
-
-export const isWindows: boolean = (deno?.build.os ?? globalThis.process?.platform)
-  ?.startsWith("win") ?? false;
-
-const fs = () => process.getBuiltinModule("node:fs");
 
 /** Opens a file to read it, to append to it, or to empty and write it. A `mode` creates it. */
 export function openFile(path: string, flags: "r" | "w" | "a", mode?: number): File {
+  requireRuntime({ streamName: path }, "A file");
   if (deno === undefined) return descriptorFile(path, flags, mode);
   if (flags === "r") return deno.openSync(path);
   const [append, create] = [flags === "a", mode !== undefined];
@@ -52,27 +57,36 @@ export function mayStat(path: string): boolean {
 }
 
 export function readStdin(p: Uint8Array): number | null {
-  return blocking(() => deno ? deno.stdin.readSync(p) : fs().readSync(0, p) || null);
+  return blocking(() => deno ? deno.stdin.readSync(p) : nodeFs().readSync(0, p) || null);
 }
 
-export const writeStdout: (p: Uint8Array) => number = deno === undefined
-  ? (p) => blocking(() => fs().writeSync(1, p))
-  : isWindows
-  ? (p) => deno.stdout.writeSync(p)
-  : writeExactly;
+export function writeStdout(p: Uint8Array): number {
+  if (deno === undefined) return blocking(() => nodeFs().writeSync(1, p));
+  return isWindows ? deno.stdout.writeSync(p) : writeExactly(p);
+}
 
 export function writeStderr(p: Uint8Array): number {
-  return blocking(() => deno ? deno.stderr.writeSync(p) : fs().writeSync(2, p));
+  return blocking(() => deno ? deno.stderr.writeSync(p) : nodeFs().writeSync(2, p));
 }
 
-/** Whether `sink` is the runtime's object for standard output or error, which the program shares. */
+export function addStandardStream(stream: object): void {
+  standardStreams.add(stream);
+}
+
+/** Whether `medium` is `pin`, `pout`, `perr` or `pnull`, which the whole program shares. */
+export function isStandardStream(medium: object): boolean {
+  return standardStreams.has(medium);
+}
+
+/** Whether `sink` is one of those, or the runtime's object for standard output or error. */
 export function isStandardOutput(sink: object): boolean {
+  if (isStandardStream(sink)) return true;
   // Asking for `writable`, or for `process.stdout`, creates it; so first see whether it could be.
   if (sink instanceof WritableStream) {
     return sink === deno?.stdout.writable || sink === deno?.stderr.writable;
   }
   const { fd } = Object(sink) as { fd?: unknown };
-  if (fd === 1 || fd === 2) return sink === (fd === 1 ? process.stdout : process.stderr);
+  if (fd === 1 || fd === 2) return sink === globalThis.process?.[fd === 1 ? "stdout" : "stderr"];
   return sink === deno?.stdout || sink === deno?.stderr;
 }
 

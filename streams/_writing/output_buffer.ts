@@ -167,7 +167,7 @@ export class OutputBuffer {
     const start = out.length;
     const bytes = out.reserve(count);
     if (count > SHORT) bytes.set(count < buf.length ? buf.subarray(0, count) : buf, start);
-    else for (let i = 0; i < count; i++) bytes[start + i] = buf[i];
+    else for (let i = 0; i < count; i++) bytes[start + i] = buf[i]!;
     out.length = start + count;
     return this.#isDue(start, flushEol);
   }

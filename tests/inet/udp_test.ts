@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertLess, assertMatch, assertStrictEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { IpAddress, IpMessage, IpMessageServer, PString } from "../../mod.ts";
+import { type Builder, IpAddress, IpMessage, IpMessageServer, PString } from "../../mod.ts";
 import {
   delay,
   fromUtf8,
@@ -47,6 +47,27 @@ describe("UDP", LOOPBACK, () => {
       },
     );
   }
+
+  it("sends what a function builds as one datagram, or nothing if it throws", async () => {
+    using ends = pair();
+    const { server, client } = ends;
+    let kept: Builder;
+    const framed = (text: string) => (out: Builder) => (kept = out).putFrame("u8", text);
+    await rejectsCode("EINVAL", client.send(framed("x".repeat(256))), "too long");
+    await rejectsCode("EINVAL", client.send((out) => Promise.resolve(out.put("a"))), "promise");
+    await rejectsCode("EMSGSIZE", client.send((out) => out.write(new Uint8Array(70_000))));
+    await client.send(framed("é"));
+    throwsCode("EINVAL", () => kept.put("late"), "after its call");
+    const { data, reply, ip, port } = await server.receiveFrom(SOON);
+    assertEquals(fromUtf8(data), "\x02é");
+    await reply(framed("a"));
+    await server.send(framed("bc"), 2);
+    await server.sendTo(framed("d"), ip, port);
+    await server.sendTo(() => {}, ip, port);
+    for (const text of ["\x01a", "\x02b", "\x01d", ""]) {
+      assertEquals(await client.receive(9, SOON), text);
+    }
+  });
 
   it("drops a datagram that does not fit, and delivers the next intact", async () => {
     using ends = pair();
