@@ -44,7 +44,7 @@ function placeIn(order: string[], path: string): number {
 }
 
 function layerOf(path: string): number {
-  return path === "mod.ts" ? LAYERS.length : placeIn(LAYERS, path);
+  return path === "mod.ts" || path === "_io/mod.ts" ? LAYERS.length : placeIn(LAYERS, path);
 }
 
 /** Whether only its own folder may import the file. */

@@ -2,7 +2,7 @@
 import { assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { fromUtf8, hasProgram, PROCESSES, ROOT, run, tempDir } from "../support.ts";
-import { installTarball, succeed } from "./tarball.ts";
+import { fromNpm, installTarball, succeed } from "./tarball.ts";
 
 /** The first is the oldest that is supported: the first 22 with `process.getBuiltinModule`. */
 const NODES = ["22.3.0", "24.16.0"];
@@ -11,11 +11,6 @@ const COMPILERS = ["typescript@5.9.3", "typescript@7.1.2"];
 
 const PROGRAM = Deno.readTextFileSync(`${ROOT}tests/fixtures/use_streams.js`);
 const EXIT_CODES = { normal: 0, exit: 3, throw: 1, stall: 13 };
-
-const fromNpm = (
-  spec: string,
-  ...command: string[]
-) => ["npm", "exec", "--yes", "--prefer-offline", `--package=${spec}`, "--", ...command];
 
 const condaCreate = (
   prefix: string,
