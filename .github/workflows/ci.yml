@@ -14,6 +14,8 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
+      - name: Let Chromium's sandbox and the tests make namespaces
+        run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: .ci/run
 
   test:
@@ -30,16 +32,34 @@ jobs:
       - uses: denoland/setup-deno@v2
         with:
           deno-version: 2.9.6
-      # The package tests run the streams on this Node, and its npm fetches their Bun and tsc.
+      # The package tests run the streams on this Node, and its npm fetches their Bun, tsc and oldest Deno.
       - uses: actions/setup-node@v4
         with:
           node-version: 22
+      - name: Let Chromium's sandbox and the tests make namespaces
+        if: runner.os == 'Linux'
+        run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: deno task test
       - run: deno task compile
-      - name: The binary prints what the script prints
+      - run: >-
+          deno compile --allow-net=127.0.0.1,0.0.0.0 --unstable-net
+          --output dist/use_sockets tests/fixtures/use_sockets.ts
+      - name: From an empty folder, the binaries print what the scripts print
         run: |
-          deno task -q start examples/access.log > "$RUNNER_TEMP/expected"
-          dist/access_report examples/access.log | diff "$RUNNER_TEMP/expected" -
+          deno task -q start > "$RUNNER_TEMP/report"
+          deno run --allow-net tests/fixtures/use_sockets.ts > "$RUNNER_TEMP/sockets"
+          gzip < examples/access.log > "$RUNNER_TEMP/access.log.gz"
+          # With the sample gone from the checkout, only the embedded one can be read.
+          mv examples/access.log dist "$RUNNER_TEMP"
+          mkdir "$RUNNER_TEMP/empty"
+          cd "$RUNNER_TEMP/empty"
+          grep -q "^Requests: " ../report
+          ../dist/access_report | diff ../report -
+          ../dist/access_report ../access.log | diff ../report -
+          ../dist/access_report ../access.log.gz | diff ../report -
+          ../dist/access_report - < ../access.log | diff ../report -
+          gzip -dc ../access.log.gz | ../dist/access_report - | diff ../report -
+          ../dist/use_sockets | diff ../sockets -
 
   publish:
     if: startsWith(github.ref, 'refs/tags/v')
