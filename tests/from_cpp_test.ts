@@ -26,6 +26,24 @@ describe("the departures from PTypes", FILES, () => {
     assertEquals(out.text(), "abc");
   });
 
+  it("leaves an OutMemory open when its text is taken", () => {
+    const out = new p.OutMemory().open();
+    out.put("a");
+    out.put(out.text());
+    assertEquals(out.text(), "aa");
+  });
+
+  it("has an InStream whose source writes what it reads stand for intee", () => {
+    const [source, copy] = [new p.InMemory("a\nb\n").open(), new p.OutMemory().open()];
+    const readSync = (bytes: Uint8Array) => {
+      const count = source.readSync(bytes);
+      copy.write(bytes, count ?? 0);
+      return count;
+    };
+    const lines = [...new p.InStream({ readSync }).open().lines()];
+    assertEquals([lines, copy.text()], [["a", "b"], "a\nb\n"]);
+  });
+
   it("cannot seek in a file that is appended to", () => {
     using dir = tempDir();
     using out = new p.OutFile(dir.file("log", "old"), true).open();
@@ -45,6 +63,21 @@ describe("the departures from PTypes' sockets", LOOPBACK, () => {
   it("refuses waitFor before send", async () => {
     using client = new p.IpMessage("127.0.0.1", 9);
     await rejectsCode("EINVAL", client.waitFor(0));
+  });
+
+  it("has serve give null at its timeout, and a socket send its output when disposed", async () => {
+    using server = new p.IpStreamServer();
+    server.bind("127.0.0.1", 0);
+    assertEquals(await server.serve(-1, 0), null);
+    const received = server.serve().then(async (peer) => {
+      await using stream = peer!;
+      return await stream.readAllText();
+    });
+    {
+      await using client = await new p.IpStream("127.0.0.1", server.address().port).open();
+      await client.put("last words");
+    }
+    assertEquals(await received, "last words");
   });
 
   it("tells the sender with receiveFrom, and a bound address with address", async () => {
