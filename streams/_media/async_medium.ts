@@ -2,17 +2,24 @@
 
 import { failure, type Named } from "../_errors/failure.ts";
 import { errorCode } from "../_errors/system_error.ts";
+import { closeInner, isInner, openInner } from "./inner_stream.ts";
 import { nodeReader, nodeWriter } from "./node_medium.ts";
 import { isNodeReadable, isNodeWritable } from "./node_streams.ts";
 import { areGone, own } from "./ownership.ts";
+import { readingOf, writingOf } from "./plain_medium.ts";
+import { isStandardStream } from "./runtime.ts";
 import type { Medium } from "./seek.ts";
-import type { Reader, Writer } from "./shapes.ts";
+import { Filter, type Reader, type Writer } from "./shapes.ts";
 import { unchunk } from "./unchunk.ts";
-import type { AsyncSink, AsyncSource } from "../types.ts";
+import type { AsyncSink, AsyncSource, SyncSink, SyncSource } from "../types.ts";
 
 export function ignore(): void {}
 
-export function toReader(stream: Named, source: AsyncSource, owned: boolean): Reader {
+/** The stream that wraps a medium. */
+type Outer = Named & { readonly cancelled?: boolean };
+
+export function toReader(stream: Outer, source: AsyncSource | SyncSource, owned: boolean): Reader {
+  if (source instanceof Filter) return source as Filter & Reader;
   if (source instanceof ReadableStream) {
     const reader = source.getReader();
     const release = (): unknown => owned ? briefly(reader.cancel()) : reader.releaseLock();
@@ -23,19 +30,26 @@ export function toReader(stream: Named, source: AsyncSource, owned: boolean): Re
     const chunks = (source as AsyncIterable<Uint8Array>)[Symbol.asyncIterator]();
     return unchunk(stream, () => chunks.next(), () => owned && briefly(chunks.return?.()));
   }
-  const medium = source as Medium & Pick<Reader, "read">;
-  if (typeof medium?.read !== "function") {
-    throw failure(stream, "EINVAL", "A source is a reader, a ReadableStream or an async iterable");
+  const medium = Object(source) as Medium;
+  const reading = readingOf(medium, owned);
+  if (reading === undefined) {
+    const text = "A source is an input stream, a reader, a ReadableStream or an async iterable";
+    throw failure(stream, "EINVAL", text);
   }
-  const leave = owned ? own(medium, "reading") : undefined;
+  if (isInner(medium)) openInner(stream, medium);
+  const leave = owned && !isStandardStream(medium) ? own(medium, "reading") : undefined;
   return {
     medium,
-    read: (p) => medium.read(p),
-    release: () => areGone(leave?.()) && medium.close?.(),
+    read: reading.move,
+    release(): unknown {
+      reading.stop?.();
+      return areGone(leave?.()) && close(medium, stream.cancelled === true);
+    },
   };
 }
 
-export function toWriter(stream: Named, sink: AsyncSink, owned: boolean): Writer {
+export function toWriter(stream: Named, sink: AsyncSink | SyncSink, owned: boolean): Writer {
+  if (sink instanceof Filter) return sink as Filter & Writer;
   if (sink instanceof WritableStream) {
     const writer = sink.getWriter();
     return {
@@ -49,21 +63,29 @@ export function toWriter(stream: Named, sink: AsyncSink, owned: boolean): Writer
     };
   }
   if (isNodeWritable(sink)) return nodeWriter(stream, sink, owned);
-  const medium = sink as Medium & Pick<Writer, "write"> & { closeWrite?(): unknown };
-  if (typeof medium?.write !== "function") {
-    throw failure(stream, "EINVAL", "A sink is a writer, a WritableStream or a Node Writable");
+  const medium = Object(sink) as Medium & { closeWrite?(): unknown };
+  const writing = writingOf(medium);
+  if (writing === undefined) {
+    const text = "A sink is an output stream, a writer, a WritableStream or a Node Writable";
+    throw failure(stream, "EINVAL", text);
   }
+  if (isInner(medium)) openInner(stream, medium);
   const leave = owned ? own(medium, "writing") : undefined;
   return {
     medium,
-    write: (p) => medium.write(p),
+    write: writing.move,
     release(failure?: unknown): unknown {
+      writing.stop?.();
       const others = leave?.(failure !== undefined);
       if (!areGone(others)) return others?.writing === 0 && endWriting(medium);
-      const closed = medium.close?.();
+      const closed = close(medium, failure !== undefined);
       return failure !== undefined && closed instanceof Promise ? briefly(closed) : closed;
     },
   };
+}
+
+function close(medium: Medium, dropped: boolean): unknown {
+  return isInner(medium) ? closeInner(medium, dropped) : medium.close?.();
 }
 
 /** Tells the peer of a connection that is still being read that no more will come. */

@@ -16,3 +16,9 @@ export interface Writer {
   /** Lets go, and ends the sink if it is owned: cleanly, which may wait, or because of `failure`. */
   release(failure?: unknown): unknown;
 }
+
+/** A source or sink of this library's own that has its shape already, and knows what it owns. */
+export abstract class Filter {
+  /** Nothing that could seek. */
+  readonly medium: Medium = {};
+}

@@ -1,0 +1,77 @@
+import { cancellation, failure, type Named } from "../_errors/failure.ts";
+import { Pace } from "../_media/pace.ts";
+import { Progress } from "../_media/progress.ts";
+import { Filter, type Writer } from "../_media/shapes.ts";
+import { Engine, FINISH, NO_FLUSH, SYNC_FLUSH, type Zlib } from "./zlib.ts";
+
+/** The most bytes that are compressed, and the most that are written, in one step. */
+const STEP = 128 * 1024;
+
+/** What an `OutGzip` writes to. All that it has taken can be read at the other end. */
+export class GzipWriter extends Filter implements Writer {
+  readonly #stream: Named;
+  readonly #sink: Writer;
+  readonly #engine: Engine;
+  readonly #progress: Progress;
+  readonly #pace = new Pace();
+  readonly #packed = new Uint8Array(STEP);
+  /** Aborts when the stream gives up, as it may while the end of the archive is being written. */
+  readonly #signal: AbortSignal;
+  #isReleased = false;
+
+  constructor(stream: Named, sink: Writer, zlib: Zlib, level: number, signal: AbortSignal) {
+    super();
+    this.#stream = stream;
+    this.#sink = sink;
+    this.#engine = new Engine(zlib.createGzip({ level }));
+    this.#progress = new Progress(stream);
+    this.#signal = signal;
+  }
+
+  async write(p: Uint8Array): Promise<number> {
+    const piece = p.subarray(0, STEP);
+    await this.#pack(piece, piece.length < p.length ? NO_FLUSH : SYNC_FLUSH);
+    return piece.length;
+  }
+
+  /** Ends the archive, unless there is a `failure`: what was dropped must not look complete. */
+  async release(failure?: unknown): Promise<unknown> {
+    if (failure !== undefined) return this.#letGo(failure);
+    const giveUp = (): void => void this.#letGo(this.#signal.reason).catch(() => {});
+    this.#signal.addEventListener("abort", giveUp);
+    try {
+      await this.#pack(new Uint8Array(0), FINISH);
+    } catch (error) {
+      await this.#letGo(error);
+      throw error;
+    }
+    return this.#letGo();
+  }
+
+  async #pack(input: Uint8Array, flush: number): Promise<void> {
+    for (let isFull = true; isFull;) {
+      await this.#pace.pause();
+      this.#ensureOpen();
+      const { read, written, fault } = this.#engine.step(flush, input, this.#packed);
+      if (fault !== undefined) throw failure(this.#stream, "EIO", `zlib failed: ${fault}`);
+      input = input.subarray(read);
+      isFull = written === STEP;
+      for (let rest = this.#packed.subarray(0, written); rest.length > 0;) {
+        this.#ensureOpen();
+        rest = rest.subarray(this.#progress.check(await this.#sink.write(rest), rest.length));
+      }
+    }
+  }
+
+  #ensureOpen(): void {
+    if (this.#isReleased) throw cancellation(this.#stream);
+  }
+
+  async #letGo(failure?: unknown): Promise<void> {
+    if (this.#isReleased) return;
+    this.#isReleased = true;
+    this.#pace.stop();
+    this.#engine.close();
+    await this.#sink.release(failure);
+  }
+}

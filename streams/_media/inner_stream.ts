@@ -1,0 +1,82 @@
+// This library's streams as the source or sink of an asynchronous one.
+
+import type { Named } from "../_errors/failure.ts";
+import { givenName, setName } from "../_errors/names.ts";
+import type { Cursor } from "../cursor.ts";
+import { StreamBase } from "../stream_base.ts";
+import type { WaitOptions } from "../types.ts";
+
+/** A stream of either kind, or a socket. */
+export interface Inner extends StreamBase, Partial<Disposable & AsyncDisposable> {
+  active: boolean;
+  cancel(): unknown;
+}
+
+export interface InnerSource extends Inner {
+  read(p: Uint8Array): Promise<number | null>;
+  parse(parser: (input: Cursor) => unknown, options: WaitOptions): Promise<unknown>;
+}
+
+export interface InnerSink extends Inner {
+  write(p: Uint8Array): number | Promise<number>;
+  flush(): unknown;
+}
+
+/** The streams that go by the name of what they wrap, which the next `open()` may change. */
+const heirs = /* @__PURE__ */ new WeakSet<Named>();
+
+export function isInner(medium: unknown): medium is Inner {
+  return medium instanceof StreamBase;
+}
+
+/** Gives `outer` the name of what it wraps, unless it has one of its own. */
+export function inheritName(outer: Named, name: string): void {
+  if (givenName(outer) !== undefined && !heirs.has(outer)) return;
+  heirs.add(outer);
+  setName(outer, name);
+}
+
+/** Opens `inner` unless it is open. An asynchronous one throws a failure from its next call. */
+export function openInner(outer: Named, inner: Inner): void {
+  inheritName(outer, inner.streamName);
+  inner.active = true;
+}
+
+/** Opens `inner` unless it is open, and waits for that. `signal` cancels the opening. */
+export async function awaitOpen(inner: Inner, signal: AbortSignal): Promise<void> {
+  inner.active = true;
+  if (inner.active) return;
+  const cancel = (): unknown => inner.cancel();
+  signal.addEventListener("abort", cancel);
+  try {
+    // A call with nothing to do waits for the opening, and throws its failure.
+    await ((inner as Partial<InnerSink>).flush?.() ??
+      (inner as InnerSource).read(new Uint8Array()));
+  } finally {
+    signal.removeEventListener("abort", cancel);
+  }
+}
+
+/** Closes `inner`, and throws what that could not do. One that is `dropped` never waits. */
+export function closeInner(inner: Inner, dropped: boolean): unknown {
+  if (dropped) return inner.cancel();
+  return (inner[Symbol.asyncDispose] ?? inner[Symbol.dispose])!.call(inner);
+}
+
+/** Reads from a stream that stays in use. A wait that `signal` ends takes none of its bytes. */
+export async function borrowBytes(
+  inner: InnerSource,
+  p: Uint8Array,
+  signal: AbortSignal,
+): Promise<number | null> {
+  if (inner.bufSize > 0) await inner.parse((input) => input.peekBytes(1), { signal });
+  signal.throwIfAborted();
+  return inner.read(p);
+}
+
+/** Writes through the buffer of `inner`: the outer stream has gathered the bytes already. */
+export async function writeThrough(inner: InnerSink, p: Uint8Array): Promise<number> {
+  const count = await inner.write(p);
+  await inner.flush();
+  return count;
+}
