@@ -54,6 +54,14 @@ describe("a bundle of the root", PROCESSES, () => {
     await assertBundles(dir, MOD);
   });
 
+  it(`${behaviour}, where no package.json is read, as from JSR`, async () => {
+    using dir = tempDir();
+    const parts = Object.values(config.exports).filter((file) => file !== "./mod.ts");
+    const code = parts.map((file) => `export * from "${new URL(file, MOD)}";`).join("\n");
+    dir.file("root.js", code);
+    await assertBundles(dir, "./root.js");
+  });
+
   it(`${behaviour}, from the tarball`, { ignore: !hasProgram("npm") }, async () => {
     using dir = tempDir();
     await installTarball(dir);
