@@ -10,5 +10,6 @@ export { nextTurn } from "./_media/next_turn.ts";
 export { isGranted } from "./_media/runtime.ts";
 export { refuseInsideParser, unreadBytes } from "./_waiting/feeds.ts";
 export { CallQueue, type Patience } from "./_waiting/call_queue.ts";
+export { nextPoll } from "./_waiting/event_loop.ts";
 export { encodeText } from "./_writing/output_buffer.ts";
 export { buildBytes, refuseInsideBuilder } from "./_writing/lent_builder.ts";

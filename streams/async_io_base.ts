@@ -1,3 +1,4 @@
+import { unwatchAbort, watchAbort } from "./_waiting/abort.ts";
 import { CallQueue, checkTimeout } from "./_waiting/call_queue.ts";
 import { cancellation } from "./_errors/failure.ts";
 import { checkOptions } from "./_errors/options.ts";
@@ -27,7 +28,7 @@ import type { SeekMode, WaitOptions } from "./types.ts";
 export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable {
   #patience: { timeout: number };
   readonly #signal: AbortSignal | undefined;
-  readonly #onAbort = (): void => void this.cancel();
+  #onAbort: (() => void) | undefined;
   readonly #calls = new CallQueue(this, {
     demand: () => this.demand(),
     giveUp: () => this.giveUp(),
@@ -76,7 +77,7 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
     while (this.#use !== undefined) await this[Symbol.asyncDispose]();
     const use = this.#use = new AbortController();
     this.#unopened = undefined;
-    this.#signal?.addEventListener("abort", this.#onAbort);
+    if (this.#signal) watchAbort(this.#signal, this.#onAbort ??= () => void this.cancel());
     try {
       this.markOpening();
       this.cancelled ||= this.#signal?.aborted ?? false;
@@ -239,7 +240,7 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
       await draining.catch((error) => this.cancelled || this.defer(error));
     }
     const reason = this.#cancellation();
-    this.#signal?.removeEventListener("abort", this.#onAbort);
+    if (this.#signal) unwatchAbort(this.#signal, this.#onAbort!);
     this.#use!.abort(reason);
     this.#calls.rejectAll(reason);
     const released = new Promise((resolve) => resolve(this.release(reason)))
