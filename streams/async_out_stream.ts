@@ -16,6 +16,8 @@ import type { NumberOf, NumberType, ScalarType } from "./number_type.ts";
 import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
 
 const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve();
+/** A size of buffer that no ordinary call fills, and that the engine keeps as a small integer. */
+const NEVER_FULL = 0x3fffffff;
 
 /** Puts the bytes of a call, and tells whether it is to end with a flush. */
 type Add = (buffer: OutputBuffer, flushEol: boolean) => boolean;
@@ -304,7 +306,7 @@ export class AsyncOutStream extends AsyncIOBase {
     try {
       const output = this.#open;
       if (!output.turns.isHeld) return this.#add(output, add, this.flushEol);
-      const aside = new OutputBuffer(this, Infinity, this.#settings);
+      const aside = new OutputBuffer(this, NEVER_FULL, this.#settings);
       const endsLine = add(aside, this.flushEol);
       const bytes = aside.take();
       output.heldBack += bytes.length;

@@ -23,7 +23,7 @@ import type { Endpoint } from "../types.ts";
 import { onceBound } from "./other_family.ts";
 import { type Packet, UdpSocket } from "./udp_socket.ts";
 
-const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const FOR_EVER = { timeout: -1, signal: undefined };
 
 /** How systems refuse to send to IPv4 from a socket that speaks only IPv6. */

@@ -2,12 +2,10 @@
 
 import type { ByteBuffer } from "../../format/_internal.ts";
 import { failure, type Named } from "../_errors/failure.ts";
-import { type Layout, layoutOf, numberRefusal, storeNumber } from "./numbers.ts";
+import { type Layout, layoutOf, numberRefusal } from "./numbers.ts";
 
 /** Below this many numbers, a view of their bytes costs more than it saves. */
 const FEW = 16;
-
-const MACHINE_ORDER = /* @__PURE__ */ machineOrder();
 
 /** Appends every one of `values`; or throws, and adds nothing. */
 export function putNumbers(
@@ -28,9 +26,12 @@ export function putNumbers(
   const start = out.length;
   const room = out.reserve(count * size);
   const own = ownBytes(layout, values);
-  if (own !== undefined && isMachineOrder(type)) room.set(own, start);
+  if (own !== undefined && layout.isMachineOrder) room.set(own, start);
   else if (own !== undefined) copySwapped(own, new DataView(room.buffer, start), size);
-  else storeEach(stream, new DataView(room.buffer, start), type, values, count);
+  else {
+    const stored = storeEach(new DataView(room.buffer, start), layout, values, count);
+    if (stored < count) throw numberRefusal(stream, type, values[stored], `, at index ${stored}`);
+  }
   out.length = start + count * size;
 }
 
@@ -41,25 +42,16 @@ export function asWritten(
   values: ArrayLike<unknown>,
 ): Uint8Array | undefined {
   const layout = layoutOf(stream, type);
-  return isMachineOrder(type) ? ownBytes(layout, values) : undefined;
+  return layout.isMachineOrder ? ownBytes(layout, values) : undefined;
 }
 
 /** The bytes of many `values` in the typed array for `layout`, which need no check. */
 function ownBytes(layout: Layout, values: ArrayLike<unknown>): Uint8Array | undefined {
   if (!ArrayBuffer.isView(values) || values.length < FEW) return undefined;
-  const { kind, bits, isBigInt } = layout;
-  const family = kind === "u" ? "Uint" : kind === "i" ? "Int" : "Float";
-  const name = `${isBigInt ? "Big" : ""}${family}${bits}Array`;
-  if (Reflect.get(values, Symbol.toStringTag) !== name) return undefined;
+  if ((values as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] !== layout.array) {
+    return undefined;
+  }
   return new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-}
-
-function isMachineOrder(type: string): boolean {
-  return type.endsWith(MACHINE_ORDER) || type.endsWith("8");
-}
-
-function machineOrder(): string {
-  return new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? "le" : "be";
 }
 
 /** Copies numbers of `size` bytes, and reverses the bytes of each. */
@@ -83,17 +75,15 @@ function copySwapped(bytes: Uint8Array, to: DataView, size: number): void {
   }
 }
 
+/** Stores `count` values, up to the first that is refused, and returns how many it stored. */
 function storeEach(
-  stream: Named,
   view: DataView,
-  type: string,
+  layout: Layout,
   values: ArrayLike<unknown>,
   count: number,
-): void {
-  for (let i = 0, at = 0; i < count; i++) {
-    const value = values[i];
-    const size = storeNumber(view, at, type, value);
-    if (size === 0) throw numberRefusal(stream, type, value, `, at index ${i}`);
-    at += size;
-  }
+): number {
+  const { store, size } = layout;
+  let stored = 0;
+  while (stored < count && store(view, stored * size, values[stored]) > 0) stored++;
+  return stored;
 }

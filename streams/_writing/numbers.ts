@@ -62,6 +62,10 @@ export interface Layout {
   /** Its size in bytes, or 0 for a varint. */
   readonly size: number;
   readonly isBigInt: boolean;
+  /** The name of its typed array, and whether that holds the bytes in the order of the type. */
+  readonly array: string;
+  readonly isMachineOrder: boolean;
+  readonly store: Store;
 }
 
 const layouts = /* @__PURE__ */ new Map<string, Layout>();
@@ -97,12 +101,18 @@ export function unknownNumberType(stream: Named, type: unknown): Error {
 }
 
 function learnLayout(stream: Named, type: string): Layout {
-  if (typeof type !== "string" || !(type in STORES)) throw unknownNumberType(stream, type);
+  const store = typeof type === "string" ? STORES[type] : undefined;
+  if (store === undefined) throw unknownNumberType(stream, type);
   const isVarint = type.startsWith("varint");
   const kind = isVarint ? "u" : type.charAt(0);
   const bits = type === "varint" ? 53 : Number(type.replace(/\D/g, ""));
   const isBigInt = bits === 64 && kind !== "f";
-  const layout = { kind, bits, size: isVarint ? 0 : bits >> 3, isBigInt };
+  const family = kind === "u" ? "Uint" : kind === "i" ? "Int" : "Float";
+  const array = `${isBigInt ? "Big" : ""}${family}${bits}Array`;
+  const order = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? "le" : "be";
+  const isMachineOrder = bits === 8 || type.endsWith(order);
+  const size = isVarint ? 0 : bits >> 3;
+  const layout = { kind, bits, size, isBigInt, array, isMachineOrder, store };
   layouts.set(type, layout);
   return layout;
 }

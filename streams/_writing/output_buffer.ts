@@ -145,16 +145,19 @@ export class OutputBuffer {
   // Each of these tells whether the call is to end with a flush.
 
   put(text: PStringLike, flushEol: boolean, end: string = ""): boolean {
-    const isText = typeof text === "string";
-    const pays = isText && (text.length >= LEAST_JOINED || this.#text !== undefined);
     // Any encoding but UTF-8 can fail, which the call itself must report.
-    const mayWait = this.#encoder === undefined && this.#depth === 0 && !flushEol;
-    if (pays && mayWait && text.length < MOST_JOINED) return this.#join(text, end);
-    const part = isText ? text : encodeText(this.stream, text);
-    const start = this.length;
-    this.#putPart(part);
-    if (end !== "") this.#putPart(end);
-    return this.#isDue(start, flushEol, isText);
+    if (typeof text !== "string" || this.#encoder !== undefined) {
+      return this.#putOther(text, end, flushEol);
+    }
+    const pays = text.length >= LEAST_JOINED || this.#text !== undefined;
+    if (pays && !flushEol && this.#depth === 0 && text.length < MOST_JOINED) {
+      return this.#join(text, end);
+    }
+    const out = this.#encoded();
+    const start = out.length;
+    out.putText(text);
+    if (end !== "") out.putText(end);
+    return this.#isDue(start, flushEol);
   }
 
   putLine(text: PStringLike, flushEol: boolean): boolean {
@@ -326,6 +329,14 @@ export class OutputBuffer {
     else this.#out.putText(part);
   }
 
+  #putOther(text: PStringLike, end: string, flushEol: boolean): boolean {
+    const part = typeof text === "string" ? text : encodeText(this.stream, text);
+    const start = this.length;
+    this.#putPart(part);
+    if (end !== "") this.#putPart(end);
+    return this.#isDue(start, flushEol, typeof part === "string");
+  }
+
   #putParts(parts: (string | Uint8Array)[], flushEol: boolean): boolean {
     const start = this.length;
     try {
@@ -359,9 +370,12 @@ export class OutputBuffer {
 
   /** Whether the call that began at `start` is to end with a flush. */
   #isDue(start: number, flushEol: boolean, isText: boolean = false): boolean {
+    if (this.#out.length >= this.size) return this.#depth === 0;
+    return flushEol && this.#depth === 0 && this.#hasLineEnd(start, isText);
+  }
+
+  #hasLineEnd(start: number, isText: boolean): boolean {
     const { bytes, length } = this.#out;
-    if (length >= this.size) return this.#depth === 0;
-    if (!flushEol || this.#depth > 0) return false;
     return this.#encoder?.hasLineEnd(bytes, start, length, isText) ??
       hasLineEndByte(bytes, start, length);
   }
