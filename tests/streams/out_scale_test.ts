@@ -1,7 +1,7 @@
 // Output under load. Work is counted in the calls that the stream makes of itself and its sink.
 import { assertEquals, assertLess } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { AsyncOutStream, OutMemory } from "../../mod.ts";
+import { AsyncOutStream, OutMemory, type StreamError } from "../../mod.ts";
 import { PROCESSES, PURE, run, script } from "../support.ts";
 
 const CALLS = 20_000;
@@ -63,6 +63,16 @@ describe("any number of overlapping calls", PURE, () => {
     await out.close();
     assertEquals([...sink.file.bytes()].reverse(), many((n) => n & 255));
     assertLess(reactions, 40 * CALLS);
+  });
+
+  it("time out together on a sink that is stuck", async () => {
+    const stuck = { write: () => new Promise<number>(() => {}), seekSync: () => 0 };
+    const out = await new AsyncOutStream(stuck, { timeout: 5, flushEol: true }).open();
+    const calls = [...many(() => out.putLine("a")), ...many(() => out.flush())];
+    calls.push(...many((n) => n & 1 ? out.put("a") : out.seekx(0).then(() => {})));
+    const codes = calls.map((call) => call.catch((error: StreamError) => error.code));
+    assertEquals(new Set(await Promise.all(codes)), new Set(["ETIMEDOUT"]));
+    await out.close();
   });
 });
 
