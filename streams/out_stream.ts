@@ -1,16 +1,16 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { checkBuffer, checkCount } from "./_errors/checks.ts";
+import { failure } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { isStandardOutput, isStandardStream } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
-import { flushAtExit, forget } from "./_writing/exit.ts";
-import { insideMessage, putFrame, putMessage, refuseAsync } from "./_writing/messages.ts";
+import { flushAtExit, flushIfIdle, forget } from "./_writing/exit.ts";
+import { putFrame, putMessage, refuseAsync } from "./_writing/messages.ts";
 import { asWritten } from "./_writing/number_arrays.ts";
 import { Output } from "./_writing/output.ts";
 import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
-import { addReadySlot, readyBuffer, setReady } from "./_writing/ready_slot.ts";
 import type { Medium } from "./_media/seek.ts";
 import type { Builder } from "./builder.ts";
 import { IO_CLOSING, IO_WRITING } from "./constants.ts";
@@ -47,14 +47,19 @@ export class OutStream extends IOBase implements Builder {
   readonly #settings: PutSettings;
   readonly #autoClose: boolean | undefined;
   #sink: (SyncSink & Medium) | undefined;
-  #wrapsStandard = false;
+  /** The sink, if it is `pout` or the like. Nothing closes that, so each flush goes through it. */
+  #standard: OutStream | undefined;
   #output: Output | undefined;
+  /**
+   * The buffer, while it holds bytes or a message is being built. The stream is then open, being
+   * written, has not failed and is sure to be flushed, so a call that finds it checks none of that.
+   */
+  #ready: OutputBuffer | undefined;
 
   /** Wraps `sink`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(sink: SyncSink | (() => SyncSink), options: OutOptions & WrapOptions = {}) {
     options = checkOptions(new.target, options);
     super(options.bufSize);
-    addReadySlot(this);
     setName(this, options.name);
     this.flushEol = options.flushEol ?? false;
     this.#openSink = typeof sink === "function" ? sink : () => sink;
@@ -70,14 +75,14 @@ export class OutStream extends IOBase implements Builder {
   /** Writes text or bytes. Line ends in them are not translated. */
   put(text: PStringLike): void {
     if (text instanceof Uint8Array) return void this.write(text);
-    const ready = readyBuffer(this);
+    const ready = this.#ready;
     const isDue = (ready ?? this.#begin()).put(text, this.flushEol);
     if (isDue || ready === undefined) this.#end(isDue);
   }
 
   /** Writes one byte, 0 to 255. */
   putByte(byte: number): void {
-    if (!readyBuffer(this)?.tryByte(byte, this.flushEol)) OutStream.#putByte(this, byte);
+    if (!this.#ready?.tryByte(byte, this.flushEol)) OutStream.#putByte(this, byte);
   }
 
   /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
@@ -86,13 +91,13 @@ export class OutStream extends IOBase implements Builder {
   // With two signatures, a subclass may override just the first.
   putNumber<T extends ScalarType>(type: T, value: NumberOf<T>): void;
   putNumber(type: ScalarType, value: number | bigint): void {
-    if (!this.flushEol && readyBuffer(this)?.tryNumber(type, value)) return;
+    if (!this.flushEol && this.#ready?.tryNumber(type, value)) return;
     OutStream.#putNumber(this, type, value);
   }
 
   /** Writes each of `values` as {@linkcode OutStream.putNumber} would, or none of them. */
   putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): void {
-    const buffer = readyBuffer(this) ?? this.#begin();
+    const buffer = this.#ready ?? this.#begin();
     const bytes = asWritten(this, type, values);
     if (bytes !== undefined) this.write(bytes);
     else this.#end(buffer.putNumbers(type, values, this.flushEol));
@@ -105,7 +110,7 @@ export class OutStream extends IOBase implements Builder {
 
   /** Writes `text` and a line end. */
   putLine(text: PStringLike): void {
-    const ready = readyBuffer(this);
+    const ready = this.#ready;
     const isDue = (ready ?? this.#begin()).putLine(text, this.flushEol);
     if (isDue || ready === undefined) this.#end(isDue);
   }
@@ -117,14 +122,14 @@ export class OutStream extends IOBase implements Builder {
 
   /** Like {@linkcode OutStream.putf}, with the arguments in an array. */
   vputf(format: string, args: readonly unknown[]): void {
-    const isDue = (readyBuffer(this) ?? this.#begin()).putf(format, args, this.flushEol);
+    const isDue = (this.#ready ?? this.#begin()).putf(format, args, this.flushEol);
     // An argument's `toString` may have flushed the stream.
-    if (isDue || readyBuffer(this) === undefined) this.#end(isDue);
+    if (isDue || this.#ready === undefined) this.#end(isDue);
   }
 
   /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
   write(buf: Uint8Array, count?: number): number {
-    const ready = readyBuffer(this);
+    const ready = this.#ready;
     const buffer = ready ?? this.#begin();
     const { length } = checkBuffer(this, buf);
     const size = count === undefined ? length : checkCount(this, count, "count", length);
@@ -159,7 +164,7 @@ export class OutStream extends IOBase implements Builder {
    */
   putMessage(build: (out: Builder) => void): void {
     refuseAsync(this, build);
-    const ready = readyBuffer(this);
+    const ready = this.#ready;
     if (ready === undefined) {
       this.#build((buffer) => putMessage(buffer, this, build, this.flushEol));
     } else if (putMessage(ready, this, build, this.flushEol)) this.#flush();
@@ -186,7 +191,7 @@ export class OutStream extends IOBase implements Builder {
   ): void {
     refuseAsync(this, head);
     refuseAsync(this, body);
-    const ready = readyBuffer(this);
+    const ready = this.#ready;
     if (ready === undefined) {
       this.#build((buffer) => putFrame(buffer, this, head, body, this.flushEol));
     } else if (putFrame(ready, this, head, body, this.flushEol)) this.#flush();
@@ -199,7 +204,7 @@ export class OutStream extends IOBase implements Builder {
 
   /** Hands the buffered bytes to the sink. */
   flush(): void {
-    refuseInsideMessage(this, "flush");
+    this.#refuseInsideMessage("flush");
     this.#flush();
   }
 
@@ -208,13 +213,13 @@ export class OutStream extends IOBase implements Builder {
    * a message it is `EINVAL`.
    */
   override close(): void {
-    refuseInsideMessage(this, "close");
+    this.#refuseInsideMessage("close");
     super.close();
   }
 
   /** Drops buffered output, closes the stream and sets `cancelled`. */
   override cancel(): void {
-    refuseInsideMessage(this, "close");
+    this.#refuseInsideMessage("close");
     super.cancel();
   }
 
@@ -231,7 +236,7 @@ export class OutStream extends IOBase implements Builder {
   /** Acquires the sink. */
   protected override doOpen(): void {
     this.#sink = this.#openSink();
-    this.#wrapsStandard = isStandardStream(this.#sink);
+    this.#standard = isStandardStream(this.#sink) ? this.#sink as OutStream : undefined;
     this.#output = new Output(this, this.#settings);
     this.#output.attach(this.#sink, this.allowsSeek);
   }
@@ -250,7 +255,7 @@ export class OutStream extends IOBase implements Builder {
 
   /** Moves within the buffer, or else flushes and moves the sink. */
   protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
-    refuseInsideMessage(this, "seek");
+    this.#refuseInsideMessage("seek");
     const output = this.#open;
     if (output.failure) throw output.failure;
     const target = output.target({ position, mode, most });
@@ -267,12 +272,12 @@ export class OutStream extends IOBase implements Builder {
   }
 
   static readonly #putByte = /* @__PURE__ */ outOfLine((out: OutStream, byte: number): void => {
-    out.#end((readyBuffer(out) ?? out.#begin()).putByte(byte, out.flushEol));
+    out.#end((out.#ready ?? out.#begin()).putByte(byte, out.flushEol));
   });
 
   static readonly #putNumber = /* @__PURE__ */ outOfLine(
     (out: OutStream, type: string, value: unknown): void => {
-      out.#end((readyBuffer(out) ?? out.#begin()).putNumber(type, value, out.flushEol));
+      out.#end((out.#ready ?? out.#begin()).putNumber(type, value, out.flushEol));
     },
   );
 
@@ -282,18 +287,18 @@ export class OutStream extends IOBase implements Builder {
       this.ensureOpen();
       if (this.status !== IO_CLOSING) this.setStatus(IO_WRITING);
     }
-    const { buffer, failure } = this.#open;
-    if (failure !== undefined) throw failure;
-    return buffer;
+    const output = this.#open;
+    if (output.failure !== undefined) throw output.failure;
+    return output.buffer;
   }
 
   /** Ends a call. Bytes that stay in the buffer are due to be flushed at exit. */
   #end(isDue: boolean): void {
     if (isDue) return this.#flush();
-    if (readyBuffer(this) !== undefined) return;
+    if (this.#ready !== undefined) return;
     // A `toString` may have made the stream fail in the middle of a `putf`.
-    const { buffer, failure } = this.#open;
-    if (failure === undefined && flushAtExit(this)) setReady(this, buffer);
+    const { buffer, failure: error } = this.#open;
+    if (error === undefined && flushAtExit(this, buffer)) this.#ready = buffer;
     else this.#flush();
   }
 
@@ -301,21 +306,26 @@ export class OutStream extends IOBase implements Builder {
   #build(message: (buffer: OutputBuffer) => boolean): void {
     const buffer = this.#begin();
     // The `onStatus` callback may have written.
-    const ready = readyBuffer(this);
+    const ready = this.#ready;
     let isDue: boolean;
-    setReady(this, buffer);
+    this.#ready = buffer;
     try {
       isDue = message(buffer);
     } finally {
-      setReady(this, ready);
+      this.#ready = ready;
     }
     this.#end(isDue);
   }
 
+  #refuseInsideMessage(verb: string): void {
+    if (!this.#ready?.isBuilding) return;
+    throw failure(this, "EINVAL", `Cannot ${verb} inside putMessage or putFrame`);
+  }
+
   #unready(): void {
-    if (readyBuffer(this) === undefined) return;
+    if (this.#ready === undefined) return;
     forget(this);
-    setReady(this, undefined);
+    this.#ready = undefined;
   }
 
   #flush(): void {
@@ -328,13 +338,9 @@ export class OutStream extends IOBase implements Builder {
   /** Writes all of `bytes`, and then goes to `offset`, if a seek inside the buffer named one. */
   #writeAll(output: Output, bytes: Uint8Array, offset: number = output.buffer.offset): void {
     if (output.failure !== undefined) throw output.failure;
-    const sink = this.#sink!;
     try {
-      while (bytes.length > 0) bytes = output.rest(bytes, sink.writeSync(bytes));
-      // Nothing closes `pout`, and what was flushed to it is meant to be seen.
-      if (this.#wrapsStandard && readyBuffer(sink)?.isBuilding === false) {
-        (sink as OutStream).flush();
-      }
+      while (bytes.length > 0) bytes = output.rest(bytes, this.#sink!.writeSync(bytes));
+      if (this.#standard !== undefined) flushIfIdle(this.#standard);
       if (offset !== output.buffer.offset && output.seeker.canSeek) output.moveTo(offset);
     } catch (error) {
       this.#unready();
@@ -344,13 +350,9 @@ export class OutStream extends IOBase implements Builder {
   }
 }
 
-function refuseInsideMessage(stream: OutStream, verb: string): void {
-  if (readyBuffer(stream)?.isBuilding) throw insideMessage(stream, verb);
-}
-
 /**
  * Keeps the engine from inlining `general`, as it cannot a proxy. Otherwise a program that has used
- * unbuffered streams finds the small call around it too big to inline, and four times as slow.
+ * unbuffered streams finds the small call around it too big to inline.
  */
 function outOfLine<F extends (...args: never[]) => void>(general: F): F {
   return new Proxy(general, {});

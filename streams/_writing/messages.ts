@@ -66,11 +66,6 @@ export function putFrame(
   return buffer.endMessage(start, flushEol);
 }
 
-/** The error for a flush, seek or close, which `verb` names, in the middle of a message. */
-export function insideMessage(stream: Named, verb: string): Error {
-  return failure(stream, "EINVAL", `Cannot ${verb} inside putMessage or putFrame`);
-}
-
 /** Refuses an `async` function unrun, where nothing could stop what it writes after an `await`. */
 export function refuseAsync(stream: Named, part: unknown): void {
   if (typeof part !== "function") return;

@@ -259,9 +259,7 @@ export class OutputBuffer {
     const count = end - from;
     const bytes = this.#out.reserve(count);
     // Everything moves up, which leaves room at `to` and the bytes for it just past the end.
-    copyUp(bytes, to, to + count, end - to);
-    if (count > SHORT) bytes.copyWithin(to, end, end + count);
-    else for (let i = 0; i < count; i++) bytes[to + i] = bytes[end + i]!;
+    bytes.copyWithin(to + count, to, end).copyWithin(to, end, end + count);
   }
 
   /** Moves to `offset` if it lies within the bytes held, and tells whether it did. */
@@ -384,10 +382,4 @@ export class OutputBuffer {
     if (this.#saved !== undefined) this.#out.putBytes(this.#saved.subarray(this.length));
     this.#saved = undefined;
   }
-}
-
-/** Copies `count` bytes from `from` to the higher index `to`. */
-function copyUp(bytes: Uint8Array, from: number, to: number, count: number): void {
-  if (count > SHORT) bytes.copyWithin(to, from, from + count);
-  else for (let i = count - 1; i >= 0; i--) bytes[to + i] = bytes[from + i]!;
 }
