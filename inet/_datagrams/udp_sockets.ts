@@ -24,6 +24,8 @@ import { onceBound } from "./other_family.ts";
 import { type Packet, UdpSocket } from "./udp_socket.ts";
 
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+/** The size of the array that small datagrams are sent from. */
+const REUSED = 2048;
 const FOR_EVER = { timeout: -1, signal: undefined };
 
 /** How systems refuse to send to IPv4 from a socket that speaks only IPv6. */
@@ -48,6 +50,7 @@ export class UdpSockets {
   /** How many sends are not done, and the latest of them. */
   #sending = 0;
   #lastSend: Promise<void> | undefined;
+  #reused: Uint8Array | undefined;
 
   /** `advice` tells how to get a socket. */
   constructor(owner: Named, advice: string) {
@@ -87,10 +90,10 @@ export class UdpSockets {
     try {
       this.inbox.checkOpen();
       const given = checkBuffer(owner, this.#bytesOf(data), count);
-      // The system may read the bytes later, when the caller has changed them.
-      const bytes = data instanceof Uint8Array ? new Uint8Array(given) : given;
       const found = resolve(checkPort(owner, port, 1));
       const to = found instanceof Promise ? onceBound(found) : found;
+      // The system may read the bytes later, when the caller has changed them.
+      const bytes = data instanceof Uint8Array ? this.#copy(given) : given;
       sent = this.#sending === 0 && !(to instanceof Promise)
         ? this.#start(bytes, to, route)
         : Promise.allSettled([this.#lastSend, to])
@@ -99,11 +102,7 @@ export class UdpSockets {
       return Promise.reject(error);
     }
     this.#sending++;
-    return this.#lastSend = sent.then(() => void this.#sending--, (error) => {
-      this.#sending--;
-      this.inbox.advance();
-      throw this.inbox.isClosed ? cancellation(owner, error) : toStreamError(owner, error);
-    });
+    return this.#lastSend = sent.then(this.#onSent, this.#onUnsent);
   }
 
   /** Takes a datagram. `use` gets a view of its bytes that is valid only during the call. */
@@ -139,6 +138,29 @@ export class UdpSockets {
     } catch (error) {
       return Promise.reject(error);
     }
+  }
+
+  readonly #onSent = (): void => void this.#sending--;
+
+  readonly #onUnsent = (error: unknown): never => {
+    const owner = this.#owner;
+    this.#sending--;
+    this.inbox.advance();
+    throw this.inbox.isClosed ? cancellation(owner, error) : toStreamError(owner, error);
+  };
+
+  /** A copy for the next send. A new array costs a tenth of a round trip, so a lone send reuses one. */
+  #copy(bytes: Uint8Array): Uint8Array {
+    if (this.#sending > 0 || bytes.length > REUSED) return new Uint8Array(bytes);
+    if (this.#reused?.length !== bytes.length) {
+      this.#reused = new Uint8Array(
+        this.#reused?.buffer ?? new ArrayBuffer(REUSED),
+        0,
+        bytes.length,
+      );
+    }
+    this.#reused.set(bytes);
+    return this.#reused;
   }
 
   #bytesOf(data: PStringLike | ((out: Builder) => void)): Uint8Array {

@@ -75,7 +75,13 @@ export class Inbox<Item> {
   readonly #checkReady: () => void;
   readonly #slots: Slot<Item>[] = [];
   readonly #arrived: Slot<Item>[] = [];
+  /** The calls that wait for any socket, and apart from them those for each number. */
   readonly #calls: CallQueue;
+  readonly #callsFor = new Map<number, CallQueue>();
+  /** How many calls have been made, which gives each its place in line. */
+  #made = 0;
+  /** While a call for one number lets older calls go first, its place; -1 once they have. */
+  #before = Infinity;
   #isClosed = false;
   #started = 0;
   #numbers = 0;
@@ -85,10 +91,8 @@ export class Inbox<Item> {
   constructor(owner: Named, checkReady: () => void) {
     this.#owner = owner;
     this.#checkReady = checkReady;
-    this.#calls = new CallQueue(
-      owner,
-      { demand: () => this.#demand(), giveUp: () => this.#rest() },
-      false,
+    this.#calls = this.#newQueue(() =>
+      this.#before < 0 || (this.#arrived.length === 0 && this.#slots.length > 0)
     );
   }
 
@@ -117,13 +121,14 @@ export class Inbox<Item> {
 
   /** Has the waiting calls look again. */
   advance(): void {
+    if (this.#callsFor.size > 0) this.#callsFor.forEach((calls) => calls.advance());
     this.#calls.advance();
     this.#rest();
   }
 
   /** Whether socket `number`, or with -1 any, has an item. That item is the next to be taken. */
   poll(number: number, timeout: number): Promise<boolean> {
-    return this.#calls.run<boolean>(() => {
+    return this.#run<boolean>(number, () => {
       const slot = this.#pull(number);
       return slot && this.#arrived.unshift(slot) > 0;
     }, { timeout, otherwise: false });
@@ -135,7 +140,7 @@ export class Inbox<Item> {
     patience: Patience<T>,
     use: (item: Item, port: Port<Item>) => T,
   ): Promise<T> {
-    return this.#calls.run(() => {
+    return this.#run(number, () => {
       const slot = this.#pull(number);
       if (slot === undefined) return undefined;
       const held = slot.held!;
@@ -158,13 +163,42 @@ export class Inbox<Item> {
   close(): Promise<void>[] {
     if (this.#isClosed) return [];
     this.#isClosed = true;
-    this.#calls.rejectAll(cancellation(this.#owner));
+    const reason = cancellation(this.#owner);
+    for (const calls of [this.#calls, ...this.#callsFor.values()]) calls.rejectAll(reason);
     for (const { port, held } of this.#slots) {
       if (held !== undefined && "item" in held) port.discard?.(held.item);
       port.socket.ref();
       port.socket.close();
     }
     return this.#slots.flatMap(({ pending }) => pending ?? []);
+  }
+
+  #newQueue(isDry: () => boolean): CallQueue {
+    const supplier = { demand: () => this.#demand(), giveUp: () => this.#rest(), isDry };
+    return new CallQueue(this.#owner, supplier, false);
+  }
+
+  /** Makes a call. An item is never offered to the calls for other numbers, however many wait. */
+  #run<T>(number: number, attempt: () => T | undefined, patience: Patience<T>): Promise<T> {
+    const place = this.#made++;
+    if (number === -1 || !this.#slots.some((slot) => slot.number === number)) {
+      return this.#calls.run(
+        () => place < this.#before ? attempt() : void (this.#before = -1),
+        patience,
+      );
+    }
+    const calls = this.#callsFor.get(number) ??
+      this.#newQueue(() => !this.#arrived.some((slot) => slot.number === number));
+    this.#callsFor.set(number, calls);
+    return calls.run(() => (this.#serveBefore(place), attempt()), patience);
+  }
+
+  /** Tries the calls for any socket that were made before the one at `place`. */
+  #serveBefore(place: number): void {
+    if (this.#calls.isEmpty) return;
+    this.#before = place;
+    this.#calls.advance();
+    this.#before = Infinity;
   }
 
   #check(number: number): void {
@@ -184,7 +218,7 @@ export class Inbox<Item> {
 
   #dropRefused(admits: (item: Item, port: Port<Item>) => boolean): void {
     for (let at = this.#arrived.length - 1; at >= 0; at--) {
-      const slot = this.#arrived[at];
+      const slot = this.#arrived[at]!;
       if ("error" in slot.held! || admits(slot.held!.item, slot.port)) continue;
       slot.held = undefined;
       this.#arrived.splice(at, 1);
@@ -218,6 +252,7 @@ export class Inbox<Item> {
 
   #rest(): void {
     if (!this.#calls.isEmpty) return;
+    for (const calls of this.#callsFor.values()) if (!calls.isEmpty) return;
     for (const slot of this.#slots) {
       if (slot.pending === undefined || !slot.keepsAlive) continue;
       slot.keepsAlive = false;

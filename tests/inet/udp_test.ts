@@ -48,6 +48,18 @@ describe("UDP", LOOPBACK, () => {
     );
   }
 
+  it("sends each array as it was at the call, whatever its size and the size before", async () => {
+    using ends = pair();
+    const { server, client } = ends;
+    for (const size of [3, 3, 2048, 0, 2049, 5]) {
+      const bytes = new Uint8Array(size);
+      const sends = [1, 2].map((n) => client.send(bytes.fill(n)));
+      bytes.fill(9);
+      await Promise.all(sends);
+      for (const n of [1, 2]) assertEquals((await server.receiveFrom(SOON)).data, bytes.fill(n));
+    }
+  });
+
   it("sends what a function builds as one datagram, or nothing if it throws", async () => {
     using ends = pair();
     const { server, client } = ends;
