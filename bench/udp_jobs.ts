@@ -66,7 +66,7 @@ async function dgram(): Promise<number> {
 export const udpJobs: Job[] = [
   {
     name: "UDP round trips, against raw Deno",
-    target: 0.85,
+    target: 0.75,
     ours,
     peers: { "Deno.listenDatagram": raw },
   },

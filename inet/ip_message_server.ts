@@ -82,7 +82,7 @@ export class IpMessageServer implements Disposable {
 
   /** The address of a bind number, which tells what port 0 became. */
   address(bindNum: number = 0): Endpoint {
-    return { ...this.#bound[this.#sockets.inbox.checkNumber(bindNum)] };
+    return { ...this.#bound[this.#sockets.inbox.checkNumber(bindNum)]! };
   }
 
   /** Whether a datagram is at hand for `bindNum`, or with -1 any. It is the next to be received. */
@@ -150,9 +150,9 @@ export class IpMessageServer implements Disposable {
     const [count, ip, port] = rest.length === 3 ? rest : [undefined, ...rest];
     const { all, last, inbox } = this.#sockets;
     const route: Route = (to, surely) => {
-      const able = [last?.socket ?? all[0], ...all].filter((socket) => socket.reaches(to, surely));
+      const able = [last?.socket ?? all[0]!, ...all].filter((socket) => socket.reaches(to, surely));
       if (able.length > 0) {
-        return able.find(({ local }) => isLoopback(to) || !isLoopback(local.ip)) ?? able[0];
+        return able.find(({ local }) => isLoopback(to) || !isLoopback(local.ip)) ?? able[0]!;
       }
       throw failure(this, "EAFNOSUPPORT", `Bind an IPv${to.family} address to send to ${to}`);
     };

@@ -149,7 +149,7 @@ export class UdpSockets {
     throw this.inbox.isClosed ? cancellation(owner, error) : toStreamError(owner, error);
   };
 
-  /** A copy for the next send. A new array costs a tenth of a round trip, so a lone send reuses one. */
+  /** A copy for the next send. While no other is under way, a small one needs no new array. */
   #copy(bytes: Uint8Array): Uint8Array {
     if (this.#sending > 0 || bytes.length > REUSED) return new Uint8Array(bytes);
     if (this.#reused?.length !== bytes.length) {

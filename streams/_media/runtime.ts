@@ -31,7 +31,8 @@ export function openFile(path: string, flags: "r" | "w" | "a", mode?: number): F
   if (deno === undefined) return descriptorFile(path, flags, mode);
   if (flags === "r") return deno.openSync(path);
   const [append, create] = [flags === "a", mode !== undefined];
-  return deno.openSync(path, { write: true, create, append, truncate: !append, mode });
+  const options = { write: true, create, append, truncate: !append };
+  return deno.openSync(path, mode === undefined ? options : { ...options, mode });
 }
 
 /** A permission of Deno's, in a form that needs none of its types. */

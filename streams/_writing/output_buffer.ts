@@ -21,13 +21,10 @@ const utf8 = /* @__PURE__ */ new TextEncoder();
 /** Joining fewer characters than the first of these, or more than the second, saves nothing. */
 const LEAST_JOINED = 20;
 const MOST_JOINED = 16_384;
-/** The most storage that a buffer keeps while it rests, and the most that is kept as the spare. */
-const MOST_AT_REST = 2048, MOST_SPARE = 524_288;
+/** The most storage that a buffer is sure to keep while it rests. */
+const MOST_AT_REST = 2048;
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 const NO_VIEW = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0));
-
-/** The storage of the buffer that came to rest last, for the next one that wakes. */
-let spare: Uint8Array<ArrayBuffer> | undefined;
 
 /** The options of an output stream that are fixed when it is made, checked. */
 export interface PutSettings {
@@ -87,6 +84,7 @@ export class OutputBuffer {
   #text: string | undefined;
   /** After a seek back, the bytes as they were. Those past `length` are still to be written. */
   #saved: Uint8Array | undefined;
+  #resting: WeakRef<Uint8Array<ArrayBuffer>> | undefined;
   /** How many messages are being built, one inside another, and where the outermost starts. */
   #depth = 0;
   #messageStart = 0;
@@ -282,25 +280,24 @@ export class OutputBuffer {
     return bytes;
   }
 
-  /** Like `take`, but the bytes are the caller's, and the buffer holds little until `wake`. */
+  /**
+   * Like `take`, but the bytes are the caller's. Until `wake`, large storage is held weakly: bulk
+   * output finds it again, and the collector takes it from a stream that is idle.
+   */
   takeAndRest(): Uint8Array {
-    this.#restore();
-    const { bytes, length } = this.#encoded();
-    const isKept = bytes.length <= MOST_SPARE;
-    this.base += length;
-    this.#out.length = 0;
-    if (bytes.length > MOST_AT_REST) {
-      if (isKept) spare = bytes;
+    const bytes = this.take();
+    const storage = this.#out.bytes;
+    // After a giant call the buffer has let go of them already.
+    if (storage.length === 0) return bytes;
+    if (storage.length > MOST_AT_REST) {
+      if (this.#resting?.deref() !== storage) this.#resting = new WeakRef(storage);
       this.#useStorage(NOTHING);
     }
-    return isKept ? bytes.slice(0, length) : bytes.subarray(0, length);
+    return bytes.slice();
   }
 
-  /** Gives a buffer that rests after bulk output the spare storage, so that it need not grow again. */
   wake(): void {
-    if (this.#out.bytes !== NOTHING || spare === undefined) return;
-    this.#useStorage(spare);
-    spare = undefined;
+    if (this.#out.bytes === NOTHING) this.#useStorage(this.#resting?.deref() ?? NOTHING);
   }
 
   /** Whether one giant call has made the storage far larger than the buffer's size. */
