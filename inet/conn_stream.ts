@@ -1,14 +1,29 @@
-import { failure } from "../streams/_internal.ts";
+import {
+  failure,
+  givenName,
+  ignore,
+  isNodeReadable,
+  isNodeWritable,
+  isStandardOutput,
+  type Named,
+  toReader,
+  toWriter,
+} from "../streams/_internal.ts";
+import type { AsyncSink, AsyncSource } from "../streams/types.ts";
 import { endpointName } from "./_addresses/address.ts";
+import { PairConn } from "./_connections/pair_conn.ts";
 import { withoutDelay } from "./_connections/tcp.ts";
 import { refuseTls } from "./_connections/tls.ts";
 import { wirings } from "./_connections/wiring.ts";
+import { prepareToServe } from "./_runtime/deno_network.ts";
+import { NodeConn, NodeTlsConn } from "./_runtime/node_conn.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { Conn, SocketOptions } from "./types.ts";
 
 /**
- * A connection that is already made, as a buffered stream. It owns the connection, and opens once.
- * If the connection is under TLS, `open()` finishes the handshake.
+ * A connection that is already made, as a buffered stream: a `Deno.Conn`, a Node `Duplex`, or a
+ * pair of streams such as a child's. It owns the connection, and opens once. If the connection is
+ * under TLS, `open()` finishes the handshake.
  *
  * @example
  * ```ts
@@ -25,62 +40,92 @@ import type { Conn, SocketOptions } from "./types.ts";
  * ```
  */
 export class ConnStream extends DuplexStream {
-  /** The connection, until `open()` takes it or the stream is closed. */
-  #unused: Conn | undefined;
-  readonly #name: string;
+  readonly #conn: Conn;
+  /** Whether `open()` has taken the connection, or the stream was closed. */
+  #isUsed = false;
+  #name: string;
 
-  /** Makes a closed stream. Closing it closes `conn`, even if it was never opened. */
-  constructor(conn: Conn, options?: SocketOptions) {
+  /**
+   * Makes a closed stream. Closing it closes `conn`, even if it was never opened. The option `name`
+   * is its `streamName`.
+   */
+  constructor(
+    conn:
+      | Conn
+      | { read(): unknown; write(p: Uint8Array): boolean; end(): unknown; cork(): unknown }
+      | { readonly readable: AsyncSource; readonly writable: AsyncSink },
+    options?: SocketOptions & { name?: string },
+  ) {
     super(options);
-    const about = { streamName: new.target.name, stream: this };
-    if (typeof conn?.closeWrite !== "function") {
-      throw failure(about, "EINVAL", "It takes a connection, as from connect() or accept()");
-    }
-    refuseTls(about, options);
-    this.#unused = conn;
-    this.#name = nameOf(conn);
+    this.#name = new.target.name;
+    refuseTls(this, options);
+    this.#conn = toConn(this, conn);
+    this.#name = nameOf(this.#conn);
     wirings.get(this)!.prepare = (link) => link.secure();
+    prepareToServe();
   }
 
-  /** The peer, as `host:port` or a path. */
+  /** The option `name`, or else the peer, as `host:port` or a path. */
   override get streamName(): string {
-    return this.#name;
+    return givenName(this) ?? this.#name;
   }
 
   /** Opens the stream. A second call is `EINVAL`, and changes nothing. */
   override open(): Promise<this> {
-    if (this.#unused !== undefined) return super.open();
+    if (!this.#isUsed) return super.open();
     return Promise.reject(failure(this, "EINVAL", "A ConnStream opens once; make a new one"));
   }
 
   /** Closes the stream and its connection. */
   override close(): Promise<void> {
-    this.#closeUnused();
-    return super.close();
+    if (this.#isUsed) return super.close();
+    return Promise.all([this.#closeUnused(), super.close()]).then(ignore);
   }
 
-  /** Hands the connection over. */
-  protected override connect(signal: AbortSignal): Promise<Conn> {
+  /** Hands the connection over, once it is made if it is a socket of Node's. */
+  protected override async connect(signal: AbortSignal): Promise<Conn> {
     signal.throwIfAborted();
-    const conn = this.#unused!;
-    this.#unused = undefined;
-    return Promise.resolve(withoutDelay(conn));
+    this.#isUsed = true;
+    const conn = this.#conn;
+    if (conn instanceof NodeConn) this.#name = nameOf(await conn.connected(signal));
+    return withoutDelay(conn);
   }
 
   /** Releases the connection, also if opening failed before it was taken. */
   protected override release(reason: Error): unknown {
-    this.#closeUnused();
-    return super.release(reason);
+    return Promise.all([this.#closeUnused(), super.release(reason)]);
   }
 
-  #closeUnused(): void {
-    this.#unused?.[Symbol.dispose]();
-    this.#unused = undefined;
+  /** Returns what there is to wait for, whoever has closed the connection. */
+  #closeUnused(): unknown {
+    if (!this.#isUsed) this.#conn[Symbol.dispose]();
+    this.#isUsed = true;
+    return this.#conn instanceof PairConn && this.#conn.released;
   }
 }
 
-function nameOf({ remoteAddr: far, localAddr: near }: Conn): string {
+function toConn(owner: Named, given: object): Conn {
+  if (typeof Object(given).closeWrite === "function") return given as Conn;
+  if (isNodeReadable(given) && isNodeWritable(given)) {
+    return Object(given).encrypted ? new NodeTlsConn(owner, given) : new NodeConn(owner, given);
+  }
+  const { readable, writable } = Object(given);
+  if (Object(readable) !== readable || Object(writable) !== writable) {
+    const text =
+      "It takes a connection, as from accept(), a Node Duplex, or { readable, writable }";
+    throw failure(owner, "EINVAL", text);
+  }
+  if (readable.locked || writable.locked) {
+    throw failure(owner, "EINVAL", "The readable or the writable is locked: it is in use already");
+  }
+  const reader = toReader(owner, readable, true);
+  return new PairConn(owner, reader, toWriter(owner, writable, !isStandardOutput(writable)));
+}
+
+function nameOf(conn: Conn): string {
+  const { remoteAddr: far, localAddr: near } = conn;
   if ("hostname" in far) return endpointName(far.hostname, far.port);
   if ("cid" in far) return `${far.cid}:${far.port}`;
-  return far.path || ("path" in near && near.path) || "<socket>";
+  const isPair = conn instanceof PairConn && !(conn instanceof NodeConn);
+  return far.path || ("path" in near && near.path) || (isPair ? "<stream>" : "<socket>");
 }

@@ -13,7 +13,7 @@ import type { NumberOf, NumberType, ScalarType } from "../streams/number_type.ts
 import type { StreamError } from "../streams/stream_error.ts";
 import type { AsyncSource } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { Linger } from "./_connections/linger.ts";
+import { Closing } from "./_connections/closing.ts";
 import { Link } from "./_connections/link.ts";
 import { type Wiring, wirings } from "./_connections/wiring.ts";
 import { WritingHalf } from "./_connections/writing_half.ts";
@@ -29,7 +29,8 @@ const LIMIT = 16 * 1024 * 1024;
  * `flush()` is only for waiting. The writes of one turn go out together. `tell` counts the bytes read.
  *
  * If input is unread, `close()` reads and drops it for a few seconds at most, until the peer ends or
- * falls silent: the system would reset the connection, and cut the output short.
+ * falls silent: the system would reset the connection, and cut the output short. A reset or a TLS
+ * alert that it sees is a failure. Only a reply proves that output has arrived.
  *
  * @example A new kind of connection
  * ```ts
@@ -48,8 +49,6 @@ export abstract class DuplexStream extends AsyncInStream {
   readonly #out: WritingHalf;
   readonly #wiring: Wiring = {};
   #connecting: Promise<Link> | undefined;
-  /** Whether a read that nobody waits for has been told not to keep the process alive. */
-  #isResting = false;
   /** Present while `active` has been set and a close must end first. Calls wait for it. */
   #reopening: Promise<void> | undefined;
 
@@ -61,7 +60,7 @@ export abstract class DuplexStream extends AsyncInStream {
       name: () => this.streamName,
       link: async () => await (this.#connecting ?? this.#link),
       isWaiting: () => this.isWaiting,
-      isClosing: () => this.isClosing,
+      isClosing: () => this.isClosing || this.cancelled,
       admit: (call) => this.#admit(call),
       ensureOpen: () => this.ensureOpen(),
       onWriting: () => this.active && this.setStatus(IO_WRITING),
@@ -218,6 +217,7 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** Drops buffered output, rejects the pending calls of both halves, and closes. */
   override cancel(): Promise<void> {
+    this.cancelled = true;
     this.#out.cancel();
     // This ends the wait of a close that is under way.
     if (this.isClosing) this.#wiring.link?.close();
@@ -249,10 +249,12 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** Flushes and ends the writing half, and sees that unread input does not cut that short. */
   protected override async drain(): Promise<void> {
-    const linger = this.#linger();
-    await this.#out[Symbol.asyncDispose]();
+    const closing = this.#startClosing();
+    await this.#out[Symbol.asyncDispose]().catch(async (error) => {
+      throw await closing?.explain(error) ?? error;
+    });
     if (this.#out.error !== undefined || this.#out.cancelled) return;
-    await (linger ?? this.#linger())?.finish(this.timeout);
+    await (closing ?? this.#startClosing())?.finish(this.timeout);
   }
 
   /** Releases both halves. */
@@ -265,8 +267,7 @@ export abstract class DuplexStream extends AsyncInStream {
   /** Sends what is buffered, and starts a read. */
   protected override demand(): void {
     const { link, upgrade } = this.#wiring;
-    if (this.#isResting) link?.conn.ref();
-    this.#isResting = false;
+    link?.wake();
     this.#out.send();
     if (link?.onDropped === undefined && !upgrade?.barsReads) super.demand();
   }
@@ -274,8 +275,7 @@ export abstract class DuplexStream extends AsyncInStream {
   /** Lets the process exit although a read is pending. */
   protected override giveUp(): void {
     super.giveUp();
-    this.#isResting = !this.isWaiting && !this.isClosing;
-    if (this.#isResting) this.#wiring.link?.conn.unref();
+    if (!this.isWaiting && !this.isClosing) this.#wiring.link?.rest();
   }
 
   get #link(): Link {
@@ -290,11 +290,11 @@ export abstract class DuplexStream extends AsyncInStream {
   }
 
   /** Starts to drop the input, unless the connection is still being made or upgraded. */
-  #linger(): Linger | undefined {
+  #startClosing(): Closing | undefined {
     const { link, upgrade } = this.#wiring;
     if (link === undefined || upgrade !== undefined) return undefined;
     const mayAsk = this.active && !this.isWaiting && super.error === undefined;
-    return new Linger(this, link, mayAsk && (unreadBytes(this) ?? 0) > 0);
+    return new Closing(this, link, mayAsk && (unreadBytes(this) ?? 0) > 0);
   }
 
   async #openBoth(signal: AbortSignal): Promise<AsyncSource> {

@@ -1,12 +1,14 @@
-import { refuseInsideBuilder, refuseInsideParser } from "../streams/_internal.ts";
+import { failure, refuseInsideBuilder, refuseInsideParser } from "../streams/_internal.ts";
 import { endpointName, toEndpoint } from "./_addresses/address.ts";
 import { Host } from "./_addresses/host.ts";
+import type { Link } from "./_connections/link.ts";
 import { connectTcp, turnOn } from "./_connections/tcp.ts";
-import { checkTlsOptions } from "./_connections/tls.ts";
+import { checkTlsOptions, isTls } from "./_connections/tls.ts";
 import { Upgrade } from "./_connections/upgrade.ts";
 import { wirings } from "./_connections/wiring.ts";
 import type { WritingHalf } from "./_connections/writing_half.ts";
 import { checkFlag } from "./_errors/checks.ts";
+import { network } from "./_runtime/network.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { IpAddress } from "./ip_address.ts";
 import type { Conn, IpStreamOptions, TlsOptions } from "./types.ts";
@@ -32,6 +34,8 @@ import type { Conn, IpStreamOptions, TlsOptions } from "./types.ts";
 export class IpStream extends DuplexStream {
   #peer: Host;
   #port: number;
+  readonly #tls: TlsOptions | undefined;
+  readonly #keepAlive: boolean;
 
   /** Makes a closed stream for a peer, given by address or by name. */
   constructor(peer?: IpAddress | string, port: number = 0, options?: IpStreamOptions) {
@@ -39,13 +43,10 @@ export class IpStream extends DuplexStream {
     this.#peer = new Host(this, peer);
     this.#port = port;
     const about = { streamName: new.target.name, stream: this };
-    const keepAlive = checkFlag(about, options?.keepAlive ?? false, "keepAlive");
+    this.#keepAlive = checkFlag(about, options?.keepAlive ?? false, "keepAlive");
     const given = options?.tls ?? false;
-    const tls = given !== false && checkTlsOptions(about, given === true ? {} : given);
-    wirings.get(this)!.prepare = (link) => {
-      if (keepAlive) turnOn(link.conn, "setKeepAlive");
-      return tls ? link.secure(this.#forPeer(tls)) : undefined;
-    };
+    if (given !== false) this.#tls = checkTlsOptions(about, given === true ? {} : given);
+    if (this.#tls || this.#keepAlive) wirings.get(this)!.prepare = (link) => this.#prepare(link);
   }
 
   /** The peer's address, as set or once resolved. Setting it clears `host`. */
@@ -110,7 +111,8 @@ export class IpStream extends DuplexStream {
    * and waits for the LF of a line that ended at a CR. Other unread plain text is `EPROTO`.
    *
    * It is `EINVAL`, and changes nothing, under TLS, on an accepted stream, or while a read is pending
-   * after a timeout or a false `waitFor`. Any other failure closes the stream.
+   * after a timeout or a false `waitFor`. So it is with `ENOTSUP`, for a client certificate on Deno.
+   * Any other failure closes the stream.
    */
   startTls(options?: TlsOptions): Promise<void> {
     refuseInsideParser(this);
@@ -119,8 +121,20 @@ export class IpStream extends DuplexStream {
   }
 
   /** Looks up the peer and connects. */
-  protected override connect(signal: AbortSignal): Promise<Conn> {
-    return connectTcp(this, this.#peer, this.#port, signal, (code) => this.setStatus(code));
+  protected override async connect(signal: AbortSignal): Promise<Conn> {
+    const tls = this.#tls && !this.#canStart(this.#tls) ? this.#forPeer(this.#tls) : undefined;
+    if (tls !== undefined && this.#keepAlive) {
+      throw failure(this, "ENOTSUP", "Deno cannot have keepAlive with a client certificate");
+    }
+    const announce = (code: number): void => this.setStatus(code);
+    return await connectTcp(this, this.#peer, this.#port, signal, announce, tls);
+  }
+
+  #prepare(link: Link): Promise<void> | undefined {
+    if (this.#keepAlive) turnOn(link.conn, "setKeepAlive");
+    if (this.#tls === undefined) return undefined;
+    const isStarted = isTls(link.conn) && !this.#canStart(this.#tls);
+    return link.secure(isStarted ? undefined : this.#toStart(this.#tls));
   }
 
   async #startTls(options: TlsOptions | undefined): Promise<void> {
@@ -132,8 +146,19 @@ export class IpStream extends DuplexStream {
         this.fail(error);
         return this.cancel();
       },
-    }, this.#forPeer(checkTlsOptions(this, options)));
+    }, this.#toStart(checkTlsOptions(this, options)));
     await upgrade.run(this.out as WritingHalf);
+  }
+
+  /** Whether the runtime can start TLS with these options on a connection that is made already. */
+  #canStart({ cert }: TlsOptions): boolean {
+    return cert === undefined || network(this).connectTls === undefined;
+  }
+
+  #toStart(options: TlsOptions): TlsOptions {
+    if (this.#canStart(options)) return this.#forPeer(options);
+    const text = "Deno cannot start TLS with a client certificate; it takes one in the option tls";
+    throw failure(this, "ENOTSUP", text);
   }
 
   #forPeer(options: TlsOptions): TlsOptions {

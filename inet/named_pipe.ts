@@ -1,11 +1,17 @@
+import { errorCode } from "../streams/_internal.ts";
 import { IO_CONNECTING } from "../streams/constants.ts";
 import { pipePath, unsettled } from "./_connections/socket_file.ts";
 import { refuseTls } from "./_connections/tls.ts";
+import { network } from "./_runtime/network.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { Conn, SocketOptions } from "./types.ts";
 
+/** The most milliseconds between two tries at a server whose backlog is full. */
+const LONGEST_PAUSE = 100;
+
 /**
  * A Unix socket as a buffered stream. It needs `--allow-read`, `--allow-write` and `--allow-net`.
+ * While the server's backlog is full, `open()` waits, within its `timeout`.
  *
  * @example
  * ```ts
@@ -49,10 +55,32 @@ export class NamedPipe extends DuplexStream {
 
   /** Connects, once any server of this process has finished taking the path over. */
   protected override async connect(signal: AbortSignal): Promise<Conn> {
+    const runtime = network(this);
     const path = pipePath(this, this.#pipeName);
     this.setStatus(IO_CONNECTING);
     await unsettled.get(path);
-    signal.throwIfAborted();
-    return await Deno.connect({ transport: "unix", path });
+    // The system does not tell when a backlog has room again.
+    for (let pause = 1;; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
+      signal.throwIfAborted();
+      try {
+        return await runtime.connectUnix(this, path, signal);
+      } catch (error) {
+        if (errorCode(error) !== "EAGAIN" || signal.aborted) throw error;
+      }
+      // Clients that were turned away together do not come back together.
+      await sleep(pause * (1 + Math.random()) / 2, signal);
+    }
   }
+}
+
+function sleep(milliseconds: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", end);
+      resolve();
+    };
+    const timer = setTimeout(end, milliseconds);
+    signal.addEventListener("abort", end);
+  });
 }

@@ -12,6 +12,8 @@ import {
   settleAfter,
   unsettled,
 } from "./_connections/socket_file.ts";
+import { requireDeno } from "./_errors/checks.ts";
+import { prepareToServe } from "./_runtime/deno_network.ts";
 import { NamedPipe } from "./named_pipe.ts";
 import type { SocketOptions } from "./types.ts";
 
@@ -53,6 +55,8 @@ export class NamedPipeServer implements Disposable {
   /** Binds now. A name without a slash lives in `/tmp`. `options` are for each stream. */
   constructor(pipeName: string, options: SocketOptions = {}) {
     this.pipeName = pipeName;
+    requireDeno(this);
+    prepareToServe();
     const path = this.#path = pipePath(this, pipeName);
     const toStream = (): NamedPipe => new NamedPipe(pipeName, options);
     // A bad option fails here, not at the first connection.

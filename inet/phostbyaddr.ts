@@ -1,6 +1,7 @@
+import { failure } from "../streams/_internal.ts";
 import { literalIp } from "./_addresses/address.ts";
-import { requireDeno } from "./_errors/checks.ts";
 import { deniedLookUp } from "./_errors/look_up_error.ts";
+import { network } from "./_runtime/network.ts";
 import type { IpAddress } from "./ip_address.ts";
 
 /**
@@ -16,12 +17,13 @@ import type { IpAddress } from "./ip_address.ts";
  */
 export async function phostbyaddr(ip: IpAddress): Promise<string> {
   const about = { streamName: `${ip}`, stream: undefined };
-  requireDeno(about);
+  network(about);
+  const dns = process.getBuiltinModule("node:dns/promises");
+  if (dns.lookupService === undefined) {
+    throw failure(about, "ENOTSUP", "This version of Deno cannot look an address up; upgrade it");
+  }
   try {
-    const { hostname } = await process.getBuiltinModule("node:dns/promises").lookupService(
-      `${ip}`,
-      0,
-    );
+    const { hostname } = await dns.lookupService(`${ip}`, 0);
     return literalIp(hostname) === undefined ? hostname : "";
   } catch (error) {
     const denied = deniedLookUp(about, error);

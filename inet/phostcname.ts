@@ -2,8 +2,8 @@ import { failure, type Named } from "../streams/_internal.ts";
 import type { StreamError } from "../streams/stream_error.ts";
 import { literalIp } from "./_addresses/address.ts";
 import { checkHostName, lookUp } from "./_addresses/look_up.ts";
-import { requireDeno } from "./_errors/checks.ts";
 import { deniedLookUp } from "./_errors/look_up_error.ts";
+import { network } from "./_runtime/network.ts";
 
 const MAX_ALIASES = 16;
 
@@ -26,14 +26,14 @@ const NO_ADDRESS = -3007;
 export async function phostcname(name: string): Promise<string> {
   if (literalIp(name) !== undefined) return name;
   const about = { streamName: name, stream: undefined };
-  requireDeno(about);
+  network(about);
   checkHostName(about, name);
   for (let aliases = 0; aliases < MAX_ALIASES; aliases++) {
     // RFC 6761 keeps this name away from name servers.
     const aliasOf = /^localhost\.?$/i.test(name) ? undefined : await records(about, name, "CNAME");
     if (aliasOf === undefined) return await lookUp(about, name).then(() => name);
     if (aliasOf.length === 0) return await exists(about, name) ? name : "";
-    name = aliasOf[0].replace(/\.$/, "");
+    name = aliasOf[0]!.replace(/\.$/, "");
   }
   throw failure(about, "ELOOP", `More than ${MAX_ALIASES} CNAME records in a row`);
 }
@@ -45,15 +45,15 @@ async function records(
   type: "A" | "AAAA" | "CNAME",
 ): Promise<string[] | undefined> {
   try {
-    return await Deno.resolveDns(name, type);
+    return await network(about).records(name, type);
   } catch (error) {
     const denied = deniedLookUp(about, error);
     if (denied !== undefined) throw denied;
-    return error instanceof Deno.errors.NotFound ? [] : undefined;
+    return undefined;
   }
 }
 
-/** Deno reports a missing name as it does a missing record. The system tells them apart. */
+/** A missing name has no records either. The system tells them apart. */
 async function exists(about: Named, name: string): Promise<boolean> {
   try {
     await lookUp(about, name);

@@ -37,6 +37,10 @@ export interface TlsOptions {
   hostname?: string;
   /** The protocols to offer, such as `"h2"`, the preferred one first. */
   alpnProtocols?: string[];
+  /** A client certificate and then its chain, as PEM text. Deno's `startTls` cannot take one. */
+  cert?: string;
+  /** The private key of `cert`, as PEM text with no passphrase. */
+  key?: string;
 }
 
 /** How an {@linkcode IpStream} connects, reads, writes and waits. */

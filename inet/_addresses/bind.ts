@@ -1,5 +1,6 @@
 import { checkPort, requireDeno } from "../_errors/checks.ts";
 import { socketError } from "../_errors/look_up_error.ts";
+import { prepareToServe } from "../_runtime/deno_network.ts";
 import type { IpAddress } from "../ip_address.ts";
 import { endpointName, isAllowed, literalIp } from "./address.ts";
 import { checkHostName } from "./look_up.ts";
@@ -15,6 +16,7 @@ export function bindWith<T>(
   requireDeno(named);
   checkPort(named, port, 0);
   const hostname = literalIp(host)?.toString() ?? checkHostName(named, host as string);
+  prepareToServe();
   try {
     // Clients look for "localhost" at its IPv4 address, whichever the system lists first.
     const isLocal = hostname === "localhost" && isAllowed("127.0.0.1", port);

@@ -1,6 +1,6 @@
 import type { Named } from "../../streams/_internal.ts";
-import { requireDeno } from "../_errors/checks.ts";
 import { deniedLookUp, unknownHost } from "../_errors/look_up_error.ts";
+import { network } from "../_runtime/network.ts";
 import type { IpAddress } from "../ip_address.ts";
 import { reportedIp } from "./address.ts";
 
@@ -18,7 +18,7 @@ export function checkHostName(owner: Named, name: string): string {
  * for that port of the host is enough.
  */
 export async function lookUp(owner: Named, name: string, port?: number): Promise<IpAddress[]> {
-  requireDeno(owner);
+  network(owner);
   checkHostName(owner, name);
   try {
     // Only the callback form takes a port.

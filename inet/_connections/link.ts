@@ -1,33 +1,42 @@
-import { errorCode, ignore, type Named } from "../../streams/_internal.ts";
+import { errorCode, ignore, type Named, nextPoll, toStreamError } from "../../streams/_internal.ts";
+import { isBreak, tlsFailure } from "../_errors/connection_errors.ts";
+import { network } from "../_runtime/network.ts";
 import type { Conn, TlsOptions } from "../types.ts";
-import { isTls, tlsFailure } from "./tls.ts";
+import { isTls } from "./tls.ts";
 
 /** One connection of a stream: its reads and writes, what they have shown, and its move to TLS. */
 export class Link {
   conn: Conn;
   readonly isAccepted: boolean;
   alpnProtocol: string | undefined;
-  /** The milliseconds that the handshake took, which is at least one round trip. */
-  handshakeTime = 0;
-  /** How many bytes have been read, since TLS began if it has. */
-  received = 0;
-  /** How many bytes writes were given. What a full socket did not take is counted again. */
-  offered = 0;
+  /** Present under TLS: the milliseconds that the handshake took, if this link waited for it. */
+  handshakeTime: number | undefined;
+  /** Counted since TLS began, if it has. */
+  bytesRead = 0;
+  bytesWritten = 0;
   /** Whether a read is pending. It outlives a call that times out. */
   isReading = false;
   /** Present once the input has ended, with the failure if it did not end cleanly. */
-  end: { error?: unknown } | undefined;
+  end: { error: unknown } | undefined;
+  /** That failure, for as long as no call has been there to get it. */
+  unheard: unknown;
   /** While it is present, output waits for it: a handshake is to protect that output. */
   hold: Promise<void> | undefined;
   /** Once it is set, a read that ends calls it and never settles: the input is being dropped. */
   onDropped: (() => void) | undefined;
   readonly #owner: Named;
   #isClosed = false;
+  #isWriting = false;
+  #isResting = false;
+  /** A reset that a write met. The system reports it once, so the input would seem to end well. */
+  #broken: unknown;
+  #rejectRead: ((error: unknown) => void) | undefined;
 
   constructor(owner: Named, conn: Conn, isAccepted: boolean) {
     this.#owner = owner;
     this.conn = conn;
     this.isAccepted = isAccepted;
+    if (isTls(conn)) this.handshakeTime = 0;
   }
 
   read(p: Uint8Array): Promise<number | null> {
@@ -37,26 +46,43 @@ export class Link {
 
   write(p: Uint8Array): Promise<number> {
     if (this.hold !== undefined) return this.hold.then(() => this.write(p));
-    this.offered += p.length;
-    const writing = this.conn.write(p);
-    return isTls(this.conn) ? writing.catch(this.#onTlsWriteFailure) : writing;
+    this.#isWriting = true;
+    return this.conn.write(p).then(this.#onWritten, this.#onWriteFailure);
   }
 
   /** Tells the peer that no more will come. Every byte has been handed over by now. */
   async closeWrite(): Promise<void> {
     if (this.hold !== undefined) await this.hold;
     await this.conn.closeWrite().catch((error) => {
-      // The peer has since hung up, and nobody is there to be told, or to take TLS's goodbye.
-      if (errorCode(error) !== "ENOTCONN" && !isTls(this.conn)) throw error;
+      // The peer has since hung up, and nobody is there to be told, or to take TLS's goodbye. If it
+      // has reset the connection, the input says so.
+      if (errorCode(error) !== "ENOTCONN" && !isBreak(error) && !isTls(this.conn)) throw error;
     });
+  }
+
+  /** No call waits: a pending read lets the process exit, and keeps its failure for the next call. */
+  rest(): void {
+    this.#isResting = true;
+    this.conn.unref();
+  }
+
+  /** A call waits. */
+  wake(): void {
+    if (!this.#isResting) return;
+    this.#isResting = false;
+    this.conn.ref();
+    if (this.#rejectRead === undefined || this.onDropped !== undefined) return;
+    this.#rejectRead(this.unheard);
+    this.unheard = this.#rejectRead = undefined;
   }
 
   /** Starts TLS as a client if `options` are given, and finishes the handshake if there is one. */
   async secure(options?: TlsOptions): Promise<void> {
+    const runtime = options && network(this.#owner);
     try {
-      if (options !== undefined) {
-        this.conn = await Deno.startTls(this.conn as Deno.TcpConn, options);
-        this.received = 0;
+      if (runtime !== undefined) {
+        this.conn = await runtime.startTls(this.#owner, this.conn, options!);
+        this.bytesRead = 0;
         if (this.#isClosed) this.close();
       }
       if (!isTls(this.conn)) return;
@@ -74,17 +100,26 @@ export class Link {
     this.conn[Symbol.dispose]();
   }
 
-  readonly #onRead = (count: number | null): number | null | Promise<never> => {
-    if (count === null) this.end = {};
-    else this.received += count;
-    return this.#endRead() ?? count;
+  readonly #onRead = (count: number | null): number | null | Promise<null> => {
+    if (count !== null) {
+      this.bytesRead += count;
+      return this.#endRead() ?? count;
+    }
+    // A write that has met a reset may not have said so yet.
+    if (this.#isWriting) return nextPoll().then(() => this.#endInput(this.#broken));
+    return this.#endInput(this.#broken);
   };
 
-  readonly #onReadFailure = (cause: unknown): Promise<never> => {
-    const error = isTls(this.conn) ? tlsFailure(this.#owner, "TLS broke off", cause) : cause;
+  readonly #onReadFailure = (cause: unknown): null | Promise<never> =>
+    this.#endInput(isTls(this.conn) ? tlsFailure(this.#owner, "TLS broke off", cause) : cause);
+
+  #endInput(error: unknown): null | Promise<never> {
     this.end = { error };
-    return this.#endRead() ?? Promise.reject(error);
-  };
+    if (this.#isResting || this.onDropped !== undefined) this.unheard = error;
+    const dropped = this.#endRead();
+    if (dropped !== undefined || error === undefined) return dropped ?? null;
+    return new Promise((_, reject) => this.#isResting ? this.#rejectRead = reject : reject(error));
+  }
 
   #endRead(): Promise<never> | undefined {
     this.isReading = false;
@@ -93,8 +128,17 @@ export class Link {
     return new Promise(ignore);
   }
 
+  readonly #onWritten = (count: number): number => {
+    this.#isWriting = false;
+    this.bytesWritten += count;
+    return count;
+  };
+
   /** What the system reports keeps its name, so `EPIPE` means under TLS what it does without. */
-  readonly #onTlsWriteFailure = (error: unknown): never => {
-    throw errorCode(error) === "EIO" ? tlsFailure(this.#owner, "TLS broke off", error) : error;
+  readonly #onWriteFailure = (error: unknown): never => {
+    this.#isWriting = false;
+    if (isBreak(error)) throw this.#broken = toStreamError(this.#owner, error);
+    const isOfTls = isTls(this.conn) && errorCode(error) === "EIO";
+    throw isOfTls ? tlsFailure(this.#owner, "TLS broke off", error) : error;
   };
 }

@@ -1,7 +1,6 @@
 // The files of Unix sockets: where they are, and whether one may be taken over.
 
 import { errorCode, failure, isGranted, type Named } from "../../streams/_internal.ts";
-import { requireDeno } from "../_errors/checks.ts";
 
 /** For each path, what this process must finish there before the file can be relied on. */
 export const unsettled: Map<string, Promise<unknown>> = new Map();
@@ -11,7 +10,6 @@ export const claimed: Set<string> = new Set();
 
 /** A bare name lives in `/tmp`. */
 export function pipePath(owner: Named, pipeName: string): string {
-  requireDeno(owner);
   if (pipeName === "") throw failure(owner, "EINVAL", "The pipe has no name");
   return pipeName.includes("/") ? pipeName : `/tmp/${pipeName}`;
 }
@@ -68,7 +66,10 @@ export async function removeStale(owner: Named, path: string): Promise<void> {
     const probed = requireSocket(owner, path);
     const isRefused = await Deno.connect({ transport: "unix", path }).then(
       (conn) => void conn.close(),
-      (error) => errorCode(error) === "ECONNREFUSED" || Promise.reject(error),
+      // A server whose backlog is full is alive.
+      (error) =>
+        errorCode(error) !== "EAGAIN" &&
+        (errorCode(error) === "ECONNREFUSED" || Promise.reject(error)),
     );
     // Another server may have replaced the file while this one was asking.
     if (!isRefused || requireSocket(owner, path) !== probed) throw inUse(owner);

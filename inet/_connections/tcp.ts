@@ -3,13 +3,16 @@ import { IO_CONNECTING, IO_RESOLVED, IO_RESOLVING } from "../../streams/constant
 import { toEndpoint } from "../_addresses/address.ts";
 import type { Host } from "../_addresses/host.ts";
 import { checkHostName } from "../_addresses/look_up.ts";
-import { checkPort, requireDeno } from "../_errors/checks.ts";
+import { checkPort } from "../_errors/checks.ts";
+import { unusableKeys } from "../_errors/connection_errors.ts";
 import { socketError } from "../_errors/look_up_error.ts";
-import type { Conn } from "../types.ts";
+import { network } from "../_runtime/network.ts";
+import type { Conn, TlsOptions } from "../types.ts";
 
 /**
- * Connects, and announces the statuses on the way. A name is left to Deno, which looks it up once,
- * tries each of its addresses and can be stopped. Only afterwards is it known to have resolved.
+ * Connects, and announces the statuses on the way. A name is left to the runtime, which looks it up
+ * once, tries each of its addresses and can be stopped. Only afterwards is it known to have resolved.
+ * With `tls`, it starts TLS as it connects, for a runtime that cannot do so afterwards.
  */
 export async function connectTcp(
   owner: Named,
@@ -17,8 +20,9 @@ export async function connectTcp(
   port: number,
   signal: AbortSignal,
   announce: (status: number) => void,
+  tls?: TlsOptions,
 ): Promise<Conn> {
-  requireDeno(owner);
+  const runtime = network(owner);
   checkPort(owner, port, 1);
   announce(IO_RESOLVING);
   const hostname = String(peer.given);
@@ -31,8 +35,13 @@ export async function connectTcp(
   if (isKnown) resolved();
   else checkHostName(owner, hostname);
 
-  const conn = await connect(hostname, port, signal).catch((cause) => {
+  signal.throwIfAborted();
+  const connecting = tls === undefined
+    ? runtime.connectTcp(owner, hostname, port, signal)
+    : runtime.connectTls!(hostname, port, tls);
+  const conn = await connecting.catch((cause) => {
     const error = socketError(owner, hostname, cause);
+    if (tls !== undefined && error.code === "EIO") throw unusableKeys(owner, cause);
     if (!isKnown && !["ENOTFOUND", "EACCES"].includes(error.code)) resolved();
     throw error;
   });
@@ -44,14 +53,6 @@ export async function connectTcp(
     conn.close();
     throw error;
   }
-}
-
-/** Stops when `signal` aborts, but returns a connection that was made all the same. */
-function connect(hostname: string, port: number, signal: AbortSignal): Promise<Deno.TcpConn> {
-  signal.throwIfAborted();
-  // Deno asks this last of all, and would throw without closing the connection that it has made.
-  const stop = Object.assign(AbortSignal.any([signal]), { throwIfAborted(): void {} });
-  return Deno.connect({ hostname, port, signal: stop });
 }
 
 /** Turns off Nagle's algorithm, if `conn` can: the stream gathers small writes itself. */

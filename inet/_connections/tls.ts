@@ -1,15 +1,5 @@
-import {
-  checkOptions,
-  errorCode,
-  failure,
-  type Named,
-  toStreamError,
-} from "../../streams/_internal.ts";
-import type { StreamError } from "../../streams/stream_error.ts";
+import { checkOptions, failure, type Named } from "../../streams/_internal.ts";
 import type { Conn, TlsOptions } from "../types.ts";
-
-/** Failures that say nothing about TLS. */
-const KEPT = ["EACCES", "ECANCELED", "ETIMEDOUT"];
 
 /** A connection under TLS. */
 interface TlsConn extends Conn {
@@ -20,32 +10,17 @@ export function isTls(conn: Conn): conn is TlsConn {
   return "handshake" in conn;
 }
 
-/** `EPROTO`, with what happened and why. */
-export function tlsFailure(owner: Named, what: string, error: unknown): StreamError {
-  if (KEPT.includes(errorCode(error))) return toStreamError(owner, error);
-  return failure(owner, "EPROTO", `${what}: ${reasonOf(error)}`, error);
-}
-
-function reasonOf(error: unknown): string {
-  const { name, message = String(error) } = Object(error) as Partial<Error>;
-  if (name === "UnexpectedEof") return "the peer closed the connection without TLS's goodbye";
-  const advice = message.includes("UnknownIssuer") ? "; to trust its issuer, give caCerts" : "";
-  return message.split(" (os error")[0] + advice;
-}
-
-/** A copy of the known options, so that nothing that would weaken the check can reach Deno. */
+/** A copy of the known options, so that nothing that would weaken the check can reach the runtime. */
 export function checkTlsOptions(owner: Named, options: TlsOptions = {}): TlsOptions {
-  const { caCerts = [], hostname, alpnProtocols = [] } = checkOptions(
+  const { caCerts = [], hostname, alpnProtocols = [], cert, key } = checkOptions(
     { name: owner.streamName },
     options,
   );
   const need = (isMet: boolean, text: string): void => {
     if (!isMet) throw failure(owner, "EINVAL", text);
   };
-  need(
-    isListOf(caCerts, /-----BEGIN CERTIFICATE-----/),
-    "caCerts must be an array of certificates as PEM text",
-  );
+  const certificate = /-----BEGIN CERTIFICATE-----/;
+  need(isListOf(caCerts, certificate), "caCerts must be an array of certificates as PEM text");
   // Deno would check the certificate against "localhost" in place of an empty name.
   need(
     hostname === undefined || isListOf([hostname], /./),
@@ -55,7 +30,16 @@ export function checkTlsOptions(owner: Named, options: TlsOptions = {}): TlsOpti
     isListOf(alpnProtocols, /^[ -~]{1,255}$/),
     "alpnProtocols must be an array of names, each of 1 to 255 ASCII characters",
   );
-  return { caCerts: [...caCerts], hostname, alpnProtocols: [...alpnProtocols] };
+  const known: TlsOptions = { caCerts: [...caCerts], alpnProtocols: [...alpnProtocols] };
+  if (hostname !== undefined) known.hostname = hostname;
+  if (cert === undefined && key === undefined) return known;
+  need(cert !== undefined && key !== undefined, "A client certificate takes both cert and key");
+  need(isListOf([cert], certificate), "cert must be a certificate as PEM text");
+  need(
+    isListOf([key], /-----BEGIN (?:RSA |EC )?PRIVATE KEY-----(?!\s*Proc-Type)/),
+    "key must be a private key as PEM text, with no passphrase",
+  );
+  return { ...known, cert: cert!, key: key! };
 }
 
 /** Throws if `options` ask for TLS from a class that would go on in plain text. */

@@ -1,4 +1,4 @@
-import { nextTurn } from "../../streams/_internal.ts";
+import { afterTurn } from "../../streams/_internal.ts";
 import { AsyncOutStream } from "../../streams/async_out_stream.ts";
 import type { Builder } from "../../streams/builder.ts";
 import { IO_WRITING } from "../../streams/constants.ts";
@@ -140,7 +140,7 @@ export class WritingHalf extends AsyncOutStream {
     this.#isGathering = true;
     if (this.#isAmongGatherers) return;
     this.#isAmongGatherers = true;
-    if (gatherers === undefined) nextTurn().then(WritingHalf.#sendGathered);
+    if (gatherers === undefined) afterTurn(WritingHalf.#sendGathered);
     (gatherers ??= []).push(this);
   }
 
@@ -158,8 +158,11 @@ export class WritingHalf extends AsyncOutStream {
       // The calls that were made while it opened get their turn first: one may be `flushThen`.
       write: (p: Uint8Array) =>
         this.active ? link.write(p) : this.#opening!.then(() => link.write(p)),
-      // A stream that closes with nothing more to send does not wait for a handshake.
-      close: () => link.hold && this.#other.isClosing() ? undefined : link.closeWrite(),
+      close: () => {
+        // A stream that closes does not wait for a handshake, or pass cut-off output for a whole.
+        const isMoot = link.hold !== undefined || this.cancelled || this.error !== undefined;
+        return isMoot && this.#other.isClosing() ? undefined : link.closeWrite();
+      },
     };
   }
 }

@@ -1,9 +1,10 @@
 import { failure, type Named } from "../../streams/_internal.ts";
 
-/** Throws `ENOTSUP` on another runtime. Whatever would touch the network asks first. */
+/** Throws `ENOTSUP` on another runtime. Whatever would bind a socket asks first. */
 export function requireDeno(owner: Named): void {
   if (typeof Deno !== "undefined") return;
-  throw failure(owner, "ENOTSUP", "Sockets and look-ups need Deno, and this is another runtime");
+  const text = "Servers and UDP need Deno; on Node or Bun, use net.createServer and a ConnStream";
+  throw failure(owner, "ENOTSUP", text);
 }
 
 /** Returns `port` if it is one; 0, "any", only if it is `least`. */

@@ -21,7 +21,7 @@ function adviceFor(name: string): string {
 /** The failure of a look-up that was denied, if `error` is that. */
 export function deniedLookUp(owner: Named, error: unknown): StreamError | undefined {
   if (!["EACCES", "EPERM"].includes(errorCode(error))) return undefined;
-  const text = error instanceof Deno.errors.NotCapable
+  const text = error instanceof Error && error.name === "NotCapable"
     ? error.message
     : "The look-up was denied; run again with --allow-net, naming the host without a port";
   return failure(owner, "EACCES", text, error);
@@ -29,7 +29,8 @@ export function deniedLookUp(owner: Named, error: unknown): StreamError | undefi
 
 /** The failure of a call that was given the host `name`, and so may have looked it up. */
 export function socketError(owner: Named, name: string, error: unknown): StreamError {
-  const isLookUp = /lookup address|No such host|No resolved address|os error 1100[1-4]/i;
+  const isLookUp =
+    /lookup address|No such host|No resolved address|os error 1100[1-4]|getaddrinfo/i;
   return isLookUp.test(String(error))
     ? unknownHost(owner, name, error)
     : toStreamError(owner, error);

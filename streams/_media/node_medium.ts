@@ -1,52 +1,99 @@
 // Node's streams as a reader and a writer.
 
-import type { Named } from "../_errors/failure.ts";
-import { type NodeReadable, NodeWatcher, type NodeWritable } from "./node_streams.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import { Linger } from "./linger.ts";
+import {
+  allowHalfOpen,
+  isServerRequest,
+  isSocket,
+  isUnbuffered,
+  type NodeReadable,
+  type NodeStream,
+  NodeWatcher,
+  type NodeWritable,
+} from "./node_streams.ts";
 import { areGone, own } from "./ownership.ts";
 import type { Reader, Writer } from "./shapes.ts";
 import { type Chunk, unchunk } from "./unchunk.ts";
 
-export function nodeReader(stream: Named, source: NodeReadable, owned: boolean): Reader {
+/** The stream that wraps one of Node's. */
+type Outer = Named & { readonly timeout?: number; readonly cancelled?: boolean };
+
+export function nodeReader(stream: Outer, source: NodeReadable, owned: boolean): Reader {
   const watcher = new NodeWatcher(stream, source, "readable", "end");
   const leave = owned ? own(source, "reading") : undefined;
+  if (owned) allowHalfOpen(source);
+  let room = 0;
   const attempt = (): Chunk | undefined => {
-    const value = source.read();
-    return value !== null ? { value } : source.readableEnded ? { done: true } : undefined;
+    // What does not fit stays with the source, for whoever has it next.
+    const value = source.read(source.readableLength! > room ? room : undefined);
+    if (value !== null) return { value };
+    return source.readableEnded && !watcher.isCutShort ? { done: true } : undefined;
   };
-  return unchunk(stream, () => watcher.until(attempt), () => {
+  const release = (): unknown => {
     watcher.stop(!owned);
     const others = leave?.();
-    if (areGone(others)) source.destroy();
-    // Input that nobody takes could hold up the stream that still writes.
-    else if (others?.reading === 0) source.resume();
-  });
+    // Standard input reads on, and so keeps the process alive, until it hears this.
+    if (!owned && source.fd === 0 && !source.readableFlowing) source.emit("pause");
+    if (areGone(others) && !isServerRequest(source)) return destroy(stream, source);
+    // Input that nobody takes could hold up the stream that still writes, or the response.
+    if (others?.reading === 0) source.resume();
+  };
+  const chunks = unchunk(stream, () => watcher.until(attempt), release);
+  return { ...chunks, read: (p) => (room = p.length, chunks.read(p)) };
 }
 
-export function nodeWriter(stream: Named, sink: NodeWritable, owned: boolean): Writer {
+export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): Writer {
   const watcher = new NodeWatcher(stream, sink, "finish");
   const leave = owned ? own(sink, "writing") : undefined;
+  const restore = allowHalfOpen(sink);
+  // Node closes a child's input when the child exits, with no error.
+  const isLeft = (): boolean => isUnbuffered(sink) && sink.destroyed === true && !sink.errored;
+  const brokenPipe = (): Error => failure(stream, "EPIPE", "The other end has been closed");
   return {
     medium: {},
     write(p: Uint8Array): Promise<number> {
+      if (sink.destroyed || sink.writableEnded) return Promise.reject(sink.errored ?? brokenPipe());
       let count: number | undefined;
       sink.write(new Uint8Array(p), (error) => {
+        // A socket that is destroyed may report a write that it has dropped as done.
+        if (sink.destroyed && isUnbuffered(sink)) return watcher.notify(sink.errored);
         if (!error) count = p.length;
         watcher.notify(error);
       });
-      return watcher.until(() => count);
+      return watcher.until(() => {
+        if (count === undefined && isLeft()) throw brokenPipe();
+        return count;
+      });
     },
     async release(failure?: unknown): Promise<void> {
       const others = leave?.(failure !== undefined);
       try {
+        if (!owned) restore();
         if (others?.writing !== 0) return;
         if (failure !== undefined) return void sink.destroy(failure);
-        sink.end();
-        await watcher.until(() => sink.writableFinished || undefined);
+        if (!sink.destroyed) sink.end();
+        await watcher.until(() => sink.writableFinished || isLeft() || undefined);
         // A duplex stream may have a reader of the user's, unless one of ours owned that side.
-        if (areGone(others) && others!.wasRead) sink.destroy();
+        if (areGone(others) && others!.wasRead) await destroy(stream, sink);
       } finally {
         watcher.stop(!owned && failure === undefined);
       }
     },
   };
+}
+
+/** Destroys a Node stream; a socket, once that cannot cut its output short. It throws a reset. */
+async function destroy(stream: Outer, node: NodeStream): Promise<void> {
+  try {
+    if (!isSocket(node) || !node.writableEnded || node.destroyed || stream.cancelled) return;
+    const linger = new Linger(stream, node.readableLength! > 0);
+    node.on("data", () => linger.onInput());
+    for (const event of ["end", "close"]) node.on(event, () => linger.onEnd());
+    node.resume();
+    await linger.finish(node, stream.timeout ?? -1);
+    if (node.errored) throw node.errored;
+  } finally {
+    node.destroy();
+  }
 }

@@ -1,24 +1,31 @@
 // Node's `Readable` and `Writable`, which every runtime has, known by their methods.
 
 import { failure, type Named } from "../_errors/failure.ts";
+import type { Traffic } from "./linger.ts";
 
 type Done = (error?: Error | null) => void;
 
 export interface NodeStream {
   readonly destroyed?: boolean;
   readonly errored?: Error | null;
+  readonly readableEnded?: boolean;
+  allowHalfOpen?: boolean;
   on(event: string, listener: Done): unknown;
   off(event: string, listener: Done): unknown;
   destroy(error?: unknown): unknown;
 }
 
 export interface NodeReadable extends NodeStream {
-  readonly readableEnded?: boolean;
-  read(): unknown;
+  readonly fd?: unknown;
+  readonly readableFlowing?: boolean | null;
+  readonly readableLength?: number;
+  emit(event: string): unknown;
+  read(size?: number): unknown;
   resume(): unknown;
 }
 
 export interface NodeWritable extends NodeStream {
+  readonly writableEnded?: boolean;
   readonly writableFinished?: boolean;
   write(p: Uint8Array, done: Done): unknown;
   end(): unknown;
@@ -36,8 +43,34 @@ export function isNodeWritable(sink: unknown): sink is NodeWritable {
   return has(sink, "write", "end", "cork", "on", "destroy");
 }
 
+export function isSocket(node: NodeStream): node is NodeReadable & NodeWritable & Traffic {
+  return has(node, "setNoDelay", "resume") && isUnbuffered(node);
+}
+
+/** Whether a write that is done has reached the system: so it is with sockets, pipes and files. */
+export function isUnbuffered(node: NodeStream): boolean {
+  return "bytesWritten" in node && !("_transform" in node);
+}
+
+/** Whether `source` is the request that an HTTP server got. Destroying that loses the response. */
+export function isServerRequest(source: NodeReadable): boolean {
+  return "httpVersion" in source && typeof Object(source).method === "string";
+}
+
+/** Keeps the end of the input from ending the output too, and returns what undoes that. */
+export function allowHalfOpen(node: NodeStream): () => void {
+  if (node.allowHalfOpen !== false) return () => {};
+  node.allowHalfOpen = true;
+  return () => {
+    node.allowHalfOpen = false;
+    if (node.readableEnded) (node as NodeWritable).end();
+  };
+}
+
 /** Follows the events of a Node stream. An `error` event that nobody hears would end the process. */
 export class NodeWatcher {
+  /** Whether an error came before the end of the input. After a TLS alert, an end comes all the same. */
+  isCutShort = false;
   readonly #stream: Named;
   readonly #node: NodeStream;
   readonly #events: string[];
@@ -50,13 +83,15 @@ export class NodeWatcher {
     this.#stream = stream;
     this.#node = node;
     this.#events = events;
-    for (const event of [...events, "error"]) node.on(event, this.notify);
+    for (const event of events) node.on(event, this.#onEvent);
+    node.on("error", this.notify);
     node.on("close", this.#onClose);
   }
 
   /** Lets `until` try again. An error ends it. */
   readonly notify: Done = (error) => {
     this.#error ??= error ?? undefined;
+    if (error && !this.#node.readableEnded) this.isCutShort = true;
     this.#wake?.();
   };
 
@@ -77,10 +112,12 @@ export class NodeWatcher {
   stop(handsBack: boolean): void {
     this.#isStopped = true;
     this.#wake?.();
-    for (const event of this.#events) this.#node.off(event, this.notify);
+    for (const event of this.#events) this.#node.off(event, this.#onEvent);
     this.#node.off("close", this.#onClose);
     if (handsBack) this.#node.off("error", this.notify);
   }
+
+  readonly #onEvent = (): void => this.#wake?.();
 
   readonly #onClose = (): void => {
     this.#isClosed = true;

@@ -36,6 +36,9 @@ function certify(subject: string, key: KeyObject, signer: KeyObject, only: Bytes
 
 const issuer = generateKeyPairSync("ed25519");
 
+/** The issuer's key, for a server that shows the issuer's own certificate. */
+export const CA_KEY = issuer.privateKey.export({ type: "pkcs8", format: "pem" }) as string;
+
 /** The certificate of the issuer. */
 export const CA = certify(
   "test issuer",

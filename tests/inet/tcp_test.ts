@@ -464,6 +464,20 @@ describe("TCP across processes", LOOPBACK_PROCESSES, () => {
     }));
   });
 
+  it("survives having no descriptor left in its first second", { ignore: !isLinux }, async () => {
+    const program = script(
+      `const held = [];
+      try {
+        for (;;) held.push(new p.IpStreamServer()), held.at(-1).bind("127.0.0.1", 0);
+      } catch (error) {
+        setTimeout(() => console.log(error.code), 1000);
+      }`,
+      "--allow-net=127.0.0.1",
+    );
+    const { code, out } = await run(["bash", "-c", 'ulimit -n 64; exec "$@"', "-", ...program]);
+    assertEquals([code, out], [0, "EMFILE\n"]);
+  });
+
   it("wraps a TLS connection", {
     ignore: !works(() => new Deno.Command("openssl", { args: ["version"] }).outputSync().success),
   }, async () => {

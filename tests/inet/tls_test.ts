@@ -15,7 +15,7 @@ import {
   script,
   throwsCode,
 } from "../support.ts";
-import { CA, identity } from "./certificates.ts";
+import { CA, CA_KEY, identity } from "./certificates.ts";
 import { client, connected, count, dial, hear, HERE, OWN, say, TRUST, upgraded } from "./peers.ts";
 
 /** Opens `stream` while `listener` shakes hands with it, and closes the far end. */
@@ -66,6 +66,7 @@ describe("a TLS client", LOOPBACK, () => {
     ["an unknown issuer", OWN, true, "UnknownIssuer; to trust its issuer, give caCerts"],
     ["a wrong name", identity("localhost"), TRUST, 'not valid for name "127.0.0.1"'],
     ["a name other than hostname", OWN, { ...TRUST, hostname: "localhost" }, '"localhost"'],
+    ["an issuer's own certificate", { cert: CA, key: CA_KEY }, TRUST, "basicConstraints=CA:FALSE"],
     ["an expired certificate", identity("127.0.0.1", "01"), TRUST, "expired"],
     [
       "a wrong name, whatever option Deno would take",
@@ -159,6 +160,15 @@ describe("a TLS client", LOOPBACK, () => {
     await stream.cancel();
   });
 
+  it("says what Deno cannot do with a client certificate, and changes nothing", async () => {
+    const tls = { ...TRUST, ...OWN };
+    await rejectsCode("ENOTSUP", new IpStream("localhost", 1, { tls, keepAlive: true }).open());
+    await using ends = await connected(false);
+    await rejectsCode("ENOTSUP", ends.stream.startTls(tls), "client certificate");
+    await ends.stream.putLine("plain");
+    assertEquals(await hear(ends.peer), "plain\n");
+  });
+
   it("refuses bad options, and tls where it would be ignored", () => {
     const bad = [
       [{ tls: "yes" }, "object"],
@@ -166,6 +176,10 @@ describe("a TLS client", LOOPBACK, () => {
       [{ tls: { caCerts: ["ca.pem"] } }, "PEM text"],
       [{ tls: { hostname: "" } }, "hostname"],
       [{ tls: { alpnProtocols: [""] } }, "alpnProtocols"],
+      [{ tls: { cert: OWN.cert } }, "both cert and key"],
+      [{ tls: { key: OWN.key } }, "both cert and key"],
+      [{ tls: { ...OWN, cert: "cert.pem" } }, "cert must be"],
+      [{ tls: { ...OWN, key: OWN.key.replaceAll("PRIVATE", "ENCRYPTED PRIVATE") } }, "passphrase"],
       [{ keepAlive: 1000 }, "keepAlive"],
     ] as const;
     for (const [options, part] of bad) {

@@ -1,0 +1,145 @@
+import {
+  failure,
+  type Named,
+  type NodeReadable,
+  nodeReader,
+  NodeWatcher,
+  type NodeWritable,
+  nodeWriter,
+} from "../../streams/_internal.ts";
+import { PairConn } from "../_connections/pair_conn.ts";
+import type { Conn } from "../types.ts";
+
+/** A Node `Duplex`, with what it has if it is a socket, and if that is under TLS. */
+export interface NodeSocket extends NodeReadable, NodeWritable {
+  readonly connecting?: boolean;
+  readonly localAddress?: string | undefined;
+  readonly localPort?: number | undefined;
+  readonly remoteAddress?: string | undefined;
+  readonly remotePort?: number | undefined;
+  readonly encrypted?: boolean;
+  readonly authorized?: boolean;
+  /** It is `null` until the handshake is done. */
+  readonly alpnProtocol?: string | false | null;
+  setNoDelay?(on: boolean): unknown;
+  setKeepAlive?(on: boolean): unknown;
+  ref?(): unknown;
+  unref?(): unknown;
+}
+
+/** A Node `Duplex` as a connection. From now on its errors are heard, and it may be half open. */
+export class NodeConn extends PairConn {
+  protected readonly socket: NodeSocket;
+  #isUnref = false;
+  #isWriting = false;
+
+  constructor(owner: Named, socket: NodeSocket) {
+    // Closing is this class's affair, so the reader only borrows the socket.
+    super(owner, nodeReader(owner, socket, false), nodeWriter(owner, socket, true));
+    this.socket = socket;
+  }
+
+  override get localAddr(): Conn["localAddr"] {
+    return tcpAddress(this.socket.localAddress, this.socket.localPort) ?? super.localAddr;
+  }
+
+  override get remoteAddr(): Conn["localAddr"] {
+    return tcpAddress(this.socket.remoteAddress, this.socket.remotePort) ?? super.remoteAddr;
+  }
+
+  /** Waits for a socket that is still connecting. A failure or `signal` closes it. */
+  async connected(signal: AbortSignal): Promise<this> {
+    if (!this.socket.connecting) return this;
+    const close = (): void => this.close();
+    signal.addEventListener("abort", close);
+    try {
+      await this.until(() => !this.socket.connecting && !this.socket.destroyed, "connect");
+      return this;
+    } catch (error) {
+      close();
+      throw error;
+    } finally {
+      signal.removeEventListener("abort", close);
+    }
+  }
+
+  /** Stops reading, and gives the socket up to TLS. Node reads ahead, so plain text may be left. */
+  handOver(): NodeSocket {
+    if (this.socket.readableLength) {
+      throw failure(this.owner, "EPROTO", "plain text came in place of the handshake");
+    }
+    this.reader.release();
+    return this.socket;
+  }
+
+  /** As on Deno, a pending write keeps the process alive although a read does not. */
+  override async write(p: Uint8Array): Promise<number> {
+    this.#isWriting = true;
+    if (this.#isUnref) this.socket.ref?.();
+    try {
+      return await super.write(p);
+    } finally {
+      this.#isWriting = false;
+      if (this.#isUnref) this.socket.unref?.();
+    }
+  }
+
+  override close(): void {
+    // Without a reason, which would reach the user's listeners as an error.
+    this.socket.destroy();
+    super.close();
+  }
+
+  override ref(): void {
+    this.#isUnref = false;
+    if (!this.socket.destroyed) this.socket.ref?.();
+  }
+
+  override unref(): void {
+    this.#isUnref = true;
+    if (!this.#isWriting && !this.socket.destroyed) this.socket.unref?.();
+  }
+
+  setNoDelay(on: boolean): void {
+    this.socket.setNoDelay?.(on);
+  }
+
+  setKeepAlive(on: boolean): void {
+    this.socket.setKeepAlive?.(on);
+  }
+
+  /** Asks `isDone` after each of `events`, until it is or the socket fails. */
+  protected async until(isDone: () => boolean, ...events: string[]): Promise<void> {
+    const watcher = new NodeWatcher(this.owner, this.socket, ...events);
+    await watcher.until(() => isDone() || undefined).finally(() => watcher.stop(true));
+  }
+}
+
+/** A `TLSSocket` as a connection. */
+export class NodeTlsConn extends NodeConn {
+  readonly #plain: NodeConn | undefined;
+
+  /** `plain` is the connection under it, if TLS was started here and not by the user. */
+  constructor(owner: Named, socket: NodeSocket, plain?: NodeConn) {
+    super(owner, socket);
+    this.#plain = plain;
+  }
+
+  async handshake(): Promise<{ alpnProtocol: string | null }> {
+    const { socket } = this;
+    // Whether a socket of the user's must show a good certificate is for the user to say.
+    const isDone = (): boolean =>
+      this.#plain ? socket.authorized === true : socket.alpnProtocol !== null && !socket.errored;
+    await this.until(isDone, "secure", "secureConnect");
+    return { alpnProtocol: socket.alpnProtocol || null };
+  }
+
+  override close(): void {
+    super.close();
+    this.#plain?.close();
+  }
+}
+
+function tcpAddress(hostname?: string, port?: number): Conn["localAddr"] | undefined {
+  return hostname && port ? { transport: "tcp", hostname, port } : undefined;
+}
