@@ -102,10 +102,11 @@ describe("IpAddress", PURE, () => {
   });
 });
 
-describe("where there is no Deno", LOOPBACK_PROCESSES, () => {
+describe("where there is neither Deno nor Node's API", LOOPBACK_PROCESSES, () => {
   it("every socket and look-up is ENOTSUP, and says why", async () => {
     const { out, err } = await run(script(`
       delete globalThis.Deno;
+      delete globalThis.process;
       for (const call of [
         () => new p.IpStream("localhost", 9).open(),
         () => new p.IpStream("127.0.0.1", 9, { tls: true }).open(),
