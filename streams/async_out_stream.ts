@@ -266,7 +266,9 @@ export class AsyncOutStream extends AsyncIOBase {
       return target;
     };
     return this.#begin((output) => {
-      const result = seek(output).catch((error) => Promise.reject(toStreamError(this, error)));
+      const result = seek(output).catch((error) => {
+        throw toStreamError(this, error);
+      });
       output.turns.holdUntil(result);
       return result;
     });
@@ -356,6 +358,10 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Marks a failure of `work` as thrown to the caller, so that disposal does not repeat it. */
   #reported(work: Promise<unknown>): Promise<void> {
-    return work.then(ignore, (error) => Promise.reject(this.cancelled ? error : this.fail(error)));
+    return work.then(ignore, (error) => {
+      // A rejected promise in place of the throw would have no handler for a moment. Deno keeps
+      // those in a list that it searches, which is quadratic when thousands of calls fail together.
+      throw this.cancelled ? error : this.fail(error);
+    });
   }
 }

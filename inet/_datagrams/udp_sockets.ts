@@ -186,7 +186,8 @@ export class UdpSockets {
     const sent = socket.send(bytes, to);
     return socket.reaches(to.ip, true) ? sent : sent.catch((error) => {
       const other = IPV6_ONLY.includes(errorCode(error)) ? route(to.ip, true) : socket;
-      return other === socket ? Promise.reject(error) : other.send(bytes, to);
+      if (other === socket) throw error;
+      return other.send(bytes, to);
     });
   }
 

@@ -154,7 +154,10 @@ export class Inbox<Item> {
   async *iterate<T>(next: () => Promise<T | null>, signal?: AbortSignal): AsyncIterableIterator<T> {
     const isOver = (): boolean => this.#isClosed || signal?.aborted === true;
     while (!isOver()) {
-      const item = await next().catch((error) => isOver() ? null : Promise.reject(error));
+      const item = await next().catch((error) => {
+        if (isOver()) return null;
+        throw error;
+      });
       if (item !== null) yield item;
     }
   }

@@ -65,6 +65,18 @@ describe("any number of overlapping calls", PURE, () => {
     assertLess(reactions, 40 * CALLS);
   });
 
+  it("fail together with no promise that is rejected before it has a handler", async () => {
+    const out = await new AsyncOutStream({ write: () => Promise.reject(new Error("gone")) }).open();
+    const calls = [out.put("a"), ...many(() => out.flush())];
+    const { reject } = Promise;
+    let unhandled = 0;
+    Promise.reject = (reason) => (unhandled++, reject.call(Promise, reason) as Promise<never>);
+    const outcomes = await Promise.allSettled(calls);
+    Promise.reject = reject;
+    assertEquals([outcomes.at(-1)!.status, unhandled], ["rejected", 0]);
+    await out.close();
+  });
+
   it("time out together on a sink that is stuck", async () => {
     const stuck = { write: () => new Promise<number>(() => {}), seekSync: () => 0 };
     const out = await new AsyncOutStream(stuck, { timeout: 5, flushEol: true }).open();
