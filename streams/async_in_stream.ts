@@ -1,34 +1,42 @@
 import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
+import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
 import { encodingName } from "./_encodings/encoding.ts";
 import { setName } from "./_errors/names.ts";
+import { checkOptions } from "./_errors/options.ts";
 import { ignore, toReader } from "./_media/async_medium.ts";
 import * as blocks from "./_rules/blocks.ts";
 import * as bytes from "./_rules/bytes.ts";
 import * as characters from "./_rules/characters.ts";
-import * as copying from "./_rules/copying.ts";
 import * as delimiters from "./_rules/delimiters.ts";
-import { Feed, type Rule } from "./_waiting/feed.ts";
-import { feeds, refuseInsideParser } from "./_waiting/feeds.ts";
-import { asyncIterator, END, type Next, stepOf } from "./_rules/items.ts";
+import { readInteger } from "./_rules/integers.ts";
+import { END, type Next, stepOf } from "./_rules/items.ts";
 import * as lines from "./_rules/lines.ts";
 import * as literals from "./_rules/literals.ts";
+import { lentOut, Loan, opensOnce } from "./_rules/loan.ts";
 import * as messages from "./_rules/messages.ts";
-import { readNumber } from "./_rules/numbers.ts";
+import { readNumber, readNumbers } from "./_rules/numbers.ts";
 import * as place from "./_rules/place.ts";
-import * as settings from "./_buffer/read_settings.ts";
 import { scanf } from "./_rules/scanf.ts";
+import * as settings from "./_rules/settings.ts";
 import * as tokens from "./_rules/tokens.ts";
+import { AsyncCopy } from "./_waiting/async_copy.ts";
+import { AsyncFeed, type Rule } from "./_waiting/async_feed.ts";
+import { forEach, type Items, iterate } from "./_waiting/async_items.ts";
+import { AsyncTake } from "./_waiting/async_take.ts";
 import { type Attempt, type Patience, resultOf } from "./_waiting/call_queue.ts";
+import { feeds, refuseInsideParser } from "./_waiting/feeds.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
-import { IO_EOF, IO_READING } from "./constants.ts";
 import type { Cursor } from "./cursor.ts";
-import type { NumberOf, NumberType } from "./number_type.ts";
-import type { StreamBase } from "./stream_base.ts";
-import type { AsyncSource, InOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
-
-/** After a read of this size, a file is read ahead on another thread while the bytes are scanned. */
-const BULK = 128 * 1024;
+import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
+import type {
+  AsyncSource,
+  InOptions,
+  SeekMode,
+  SyncSink,
+  WaitOptions,
+  WrapOptions,
+} from "./types.ts";
 
 /**
  * Reads lines, tokens, characters and bytes from a reader, a web stream or an async iterable, by
@@ -47,9 +55,11 @@ const BULK = 128 * 1024;
  */
 export class AsyncInStream extends AsyncIOBase {
   readonly #openSource: (signal: AbortSignal) => AsyncSource | Promise<AsyncSource>;
-  readonly #settings: settings.ReadSettings;
+  readonly #settings: ReadSettings;
   readonly #autoClose: boolean;
-  #feed: Feed | undefined;
+  #feed: AsyncFeed | undefined;
+  /** Present while a stream from `take` is open. */
+  #lent: { loan: Loan; child: AsyncInStream } | undefined;
 
   /**
    * Wraps `source`. A function is called by each `open()`, which is all that a new medium needs; its
@@ -62,7 +72,7 @@ export class AsyncInStream extends AsyncIOBase {
     super(options);
     setName(this, options.name);
     this.#openSource = typeof source === "function" ? source : () => source;
-    this.#settings = settings.readSettings({ streamName: new.target.name }, options);
+    this.#settings = readSettings({ streamName: new.target.name }, options);
     this.#autoClose = options.autoClose ?? true;
   }
 
@@ -96,9 +106,18 @@ export class AsyncInStream extends AsyncIOBase {
     settings.setLineEnd(this.#settable, lineEnd);
   }
 
-  /** The line and column of the next character, both from 1. It needs the option `countLines`. */
+  /** Whether `location` is kept: the option. It can be set until the first byte is consumed. */
+  get countLines(): boolean {
+    return this.#settings.countLines;
+  }
+
+  set countLines(countLines: boolean) {
+    settings.setCountLines(this.#settable, countLines);
+  }
+
+  /** The line and column of the next character, both from 1. It needs `countLines`. */
   get location(): { line: number; column: number } {
-    return place.location(this.#open.buffer);
+    return place.location(this.#own.buffer);
   }
 
   /** The rest of the bytes, those in the buffer first. Its end or cancellation closes the stream. */
@@ -148,7 +167,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Unreads the character that an awaited `get()` has just read; otherwise throws `EINVAL`. */
   putBack(): void {
-    characters.putBack(this.#open.buffer);
+    characters.putBack(this.#own.buffer);
   }
 
   /** The next `count` characters, left unread; fewer only at the end. */
@@ -187,14 +206,29 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#run((buffer) => lines.lineBytes(buffer, limit));
   }
 
+  /** Reads a line of at most `limit` bytes, and its end as it stands. It is `""` only at the end. */
+  rawLine(limit?: number): Promise<string> {
+    return this.#run((buffer) => lines.rawLine(buffer, limit));
+  }
+
   /** Yields the remaining lines. It does not close the stream, and can go on after an error. */
   lines(limit?: number): AsyncIterableIterator<string> {
-    return this.#iterate((buffer) => lines.nextLine(buffer, limit));
+    return iterate(this.#items((buffer) => lines.nextLine(buffer, limit)));
+  }
+
+  /** Calls `handle` with each remaining line, as {@linkcode AsyncInStream.parseEach} does. */
+  async forEachLine(
+    handle: (line: string) => unknown,
+    options?: { limit?: number } & WaitOptions,
+  ): Promise<void> {
+    messages.checkCallOptions(this, options);
+    const limit = options?.limit;
+    await forEach(this, this.#items((buffer) => lines.nextLine(buffer, limit), options), handle);
   }
 
   /** Yields the text before each `delimiter`, and then any that is left. */
   split(delimiter: string, limit?: number): AsyncIterableIterator<string> {
-    return this.#iterate((buffer) => delimiters.nextField(buffer, delimiter, limit));
+    return iterate(this.#items((buffer) => delimiters.nextField(buffer, delimiter, limit)));
   }
 
   /** Reads by the rules of `sscanf`. Without a match it is `null`, and consumes nothing. */
@@ -202,13 +236,13 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#run((buffer) => scanf(buffer, format));
   }
 
-  /** Skips `text`. Other text is `EBADMSG`, and too little is `ENODATA`. */
-  expect(text: string): Promise<void> {
+  /** Skips `text`, or those bytes. Anything else is `EBADMSG`, and too little is `ENODATA`. */
+  expect(text: string | Uint8Array): Promise<void> {
     return this.#run((buffer) => literals.expect(buffer, text));
   }
 
   /** Skips `text` if it is next, and tells whether it was. It waits only while that is in doubt. */
-  skipText(text: string): Promise<boolean> {
+  skipText(text: string | Uint8Array): Promise<boolean> {
     return this.#run((buffer) => literals.skipText(buffer, text));
   }
 
@@ -261,8 +295,21 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /** Reads a binary number, or is `ENODATA`. */
-  readNumber<T extends NumberType>(type: T): Promise<NumberOf<T>> {
+  readNumber<T extends ScalarType>(type: T): Promise<NumberOf<T>> {
     return this.#run((buffer) => readNumber(buffer, type));
+  }
+
+  /** Reads `count` binary numbers into a typed array of their own, or is `ENODATA`. */
+  readNumbers<T extends NumberType>(type: T, count: number): Promise<ArrayOf<T>> {
+    return this.#run((buffer) => readNumbers(buffer, type, count));
+  }
+
+  /**
+   * Reads an optional `-` and digits in `base`, 2 to 36 and by default 10. No digit is `EBADMSG`, and
+   * a value beyond the safe integers `ERANGE`.
+   */
+  readInteger(base?: number): Promise<number> {
+    return this.#run((buffer) => readInteger(buffer, base));
   }
 
   /** Reads up to `limit` bytes of text before `delimiter` and drops that, or is `ENODATA`. */
@@ -286,20 +333,21 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /**
-   * Writes `count` bytes, by default all, to an output stream of either kind or a socket. Returns
-   * their number: fewer only at the end. The `timeout` is for each read.
+   * Writes `count` bytes, by default all, to an output stream of either kind, a socket or a plain
+   * writer. Returns their number: fewer only at the end. The `timeout` is for each read.
    */
   copyTo(
-    out: StreamBase & { write(buf: Uint8Array): number | Promise<number> },
+    out: { write(buf: Uint8Array): number | Promise<number> } | SyncSink,
     count: number = Infinity,
   ): Promise<number> {
-    const step = { timeout: this.timeout, isStep: true };
-    const run = <T>(rule: Rule<T>): Promise<T> => this.#run(rule, step);
-    let copy: copying.AsyncCopy | undefined;
-    // This call keeps the turn until the copy is over, so that no later one comes between its reads.
-    const attempt = (): number | undefined =>
-      (copy ??= new copying.AsyncCopy(this.#open, run, out, count)).outcome();
-    return this.#call(attempt, { timeout: -1 }).finally(() => this.isWaiting || this.giveUp());
+    const patience = { timeout: this.timeout, isStep: true };
+    const step = <T>(rule: Rule<T>): Promise<T> => this.#runForCall(rule, patience);
+    let copy: AsyncCopy | undefined;
+    const attempt = (): number | undefined => {
+      copy ??= new AsyncCopy({ feed: this.#open, step, wake: () => this.#wake() }, out, count);
+      return copy.outcome();
+    };
+    return this.#call(attempt, { timeout: -1 });
   }
 
   /**
@@ -319,15 +367,97 @@ export class AsyncInStream extends AsyncIOBase {
     parser: (input: Cursor) => T,
     options?: { limit?: number } & WaitOptions,
   ): AsyncIterableIterator<T> {
-    return this.#iterate(
-      () => this.#feed!.withCursor(messages.nextMessage, parser, options),
-      options,
-    );
+    return iterate(this.#messages(parser, options));
+  }
+
+  /**
+   * Calls `handle` with each message, as a loop over {@linkcode AsyncInStream.parseAll} would, but
+   * with no `await` for those that are at hand. `handle` may use the stream, and a promise that it
+   * returns is awaited. Timers and other sockets get their turn however fast the source is.
+   *
+   * @example
+   * ```ts
+   * import { AsyncInStream, type Cursor } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const word = (input: Cursor) => input.readText(input.readNumber("u8"));
+   * await using input = await new AsyncInStream(new Response("\x02to\x03you").body!).open();
+   * const words: string[] = [];
+   * await input.parseEach(word, (text) => words.push(text), { timeout: 1000 });
+   * assertEquals(words, ["to", "you"]);
+   * ```
+   */
+  parseEach<T>(
+    parser: (input: Cursor) => T,
+    handle: (message: T) => unknown,
+    options?: { limit?: number } & WaitOptions,
+  ): Promise<void> {
+    return forEach(this, this.#messages(parser, options), handle);
+  }
+
+  /**
+   * Waits for `size` bytes, runs `parser` once on them, and skips what it leaves. They are the whole
+   * input to it. If it throws, times out or is aborted, nothing is consumed.
+   */
+  frame<T>(size: number, parser: (input: Cursor) => T, options?: WaitOptions): Promise<T> {
+    const rule = (): T => {
+      messages.checkCallOptions(this, options);
+      return this.#feed!.withCursor(messages.frame, parser, size);
+    };
+    return this.#run(rule, this.#patienceFor(options));
+  }
+
+  /**
+   * An open stream of the `count` bytes that follow the calls made so far, in constant memory. Until
+   * it is closed, reading this one is `EINVAL`. Closing it skips what is left, and `cancel()` does
+   * not. If this stream ends first, that is `ENODATA`.
+   *
+   * @example
+   * ```ts
+   * import { AsyncInStream } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * await using input = await new AsyncInStream(new Response("5\nhellonext").body!).open();
+   * {
+   *   await using body = input.take(Number(await input.line()));
+   *   assertEquals(await body.readAllText(), "hello");
+   * }
+   * assertEquals(await input.line(), "next");
+   * ```
+   */
+  take(count: number, options: InOptions & WaitOptions & { name?: string } = {}): AsyncInStream {
+    if (this.#lent !== undefined) throw lentOut(this);
+    const isOpening = !this.active && this.isWaiting;
+    const loan = new Loan(this, isOpening ? undefined : this.#open.buffer, count);
+    const lending = {
+      run: <T>(rule: Rule<T>, signal: AbortSignal) =>
+        this.#runForCall(rule, { timeout: -1, signal }),
+      waitOn: (work: Promise<unknown>) => child.waitOn(work),
+      handBack: (): boolean => {
+        if (this.#lent?.loan !== loan) return false;
+        this.#lent = undefined;
+        if (this.#feed !== undefined) loan.stop(this.#feed.buffer);
+        return !child.cancelled && !this.isClosing;
+      },
+    };
+    const source = opensOnce(this, (signal: AbortSignal) => {
+      this.#lent = { loan, child };
+      return new AsyncTake(loan, lending, signal);
+    });
+    const { limit = this.#settings.limit, timeout = this.timeout, name = this.streamName } =
+      checkOptions(AsyncInStream, options);
+    const own = { ...options, limit, timeout, name, autoClose: true };
+    const child: AsyncInStream = new AsyncInStream(source, own);
+    // Only a signal that has aborted makes this fail, and each call then says so.
+    child.open().catch(ignore);
+    loan.child = child.#feed?.buffer;
+    return child;
   }
 
   /** The offset of the next byte. */
   override tellx(): number {
-    return place.tell(this.#open.buffer);
+    const { buffer } = this.#open;
+    return this.#lent?.loan.tell(buffer) ?? place.tell(buffer);
   }
 
   /** What the end of `readable` does: closes the stream. */
@@ -340,10 +470,14 @@ export class AsyncInStream extends AsyncIOBase {
     const attach = (source: AsyncSource): unknown => {
       const reader = toReader(this, source, this.#autoClose);
       if (signal.aborted) return reader.release();
-      feeds.set(
-        this,
-        this.#feed = new Feed(this, this.#settings, this.readSizes, reader, () => this.advance()),
-      );
+      const host = {
+        stream: this,
+        announce: (status: number) => void (this.isClosing || this.setStatus(status)),
+        fail: (error: unknown) => this.fail(error),
+        wake: () => this.#wake(),
+      };
+      this.#feed = new AsyncFeed(host, this.#settings, this.readSizes, reader, this.#autoClose);
+      feeds.set(this, this.#feed);
     };
     const source = this.#openSource(signal);
     return source instanceof Promise ? source.then(attach).then(ignore) : void attach(source);
@@ -351,10 +485,11 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Releases the source. */
   protected override release(_reason: Error): unknown {
+    const childClosed = this.#lent?.child.close();
     const feed = this.#feed;
     this.#feed = undefined;
     feed?.close(!this.#autoClose);
-    return Promise.all([feed?.reader.release(), feed?.ahead]);
+    return Promise.all([feed?.reader.release(), feed?.ahead, childClosed]);
   }
 
   /** Moves within the buffer, or else moves the source once no read is pending. */
@@ -370,11 +505,9 @@ export class AsyncInStream extends AsyncIOBase {
     });
   }
 
-  /** Starts a read, unless one is pending. */
+  /** Starts the read that the waiting call needs, unless one is pending. */
   protected override demand(): void {
-    const feed = this.#feed;
-    if (feed === undefined || feed.isReading || !this.active) return;
-    if (feed.isStarved || !feed.isCopying) this.#fill(feed);
+    if (this.active) this.#feed?.supply();
   }
 
   /** Forgets the rule that timed out. */
@@ -382,16 +515,23 @@ export class AsyncInStream extends AsyncIOBase {
     this.#feed?.abandon();
   }
 
-  get #open(): Feed {
+  get #open(): AsyncFeed {
     if (this.#feed === undefined || !this.active) this.ensureOpen();
     refuseInsideParser(this, this.#feed);
     return this.#feed!;
   }
 
+  /** The feed, for a new call that does not wait for its turn. */
+  get #own(): AsyncFeed {
+    if (this.#lent !== undefined) throw lentOut(this);
+    return this.#open;
+  }
+
   /** The feed, if it is a new call's turn at once. */
-  get #idle(): Feed | undefined {
+  get #idle(): AsyncFeed | undefined {
     const feed = this.#feed;
-    return feed?.isParsing || this.isWaiting || this.isClosing ? undefined : feed;
+    const isBusy = feed?.isParsing || this.isWaiting || this.isClosing || this.#lent !== undefined;
+    return isBusy ? undefined : feed;
   }
 
   get #settable(): settings.Settable {
@@ -401,7 +541,8 @@ export class AsyncInStream extends AsyncIOBase {
 
   #call<T>(attempt: Attempt<T>, patience?: Patience<T>): Promise<T> {
     if (this.#feed !== undefined) refuseInsideParser(this, this.#feed);
-    return this.call(attempt, patience as Required<Patience<T>>);
+    if (this.#lent !== undefined) return Promise.reject(lentOut(this));
+    return this.call(attempt, patience as { timeout: number; otherwise: T });
   }
 
   /** Runs `rule` in its turn. */
@@ -420,24 +561,32 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#run(rule);
   }
 
+  /** Like `#run`, on behalf of a call that was let in earlier: `copyTo` or `take`. */
+  #runForCall<T>(rule: Rule<T>, patience: Patience<T>): Promise<T> {
+    const attempt: Attempt<T> = (isLast) => this.#attempt(rule, isLast);
+    return this.call(attempt, patience as { timeout: number; otherwise: T });
+  }
+
   /** Runs `rule` for each item. The first one proves the arguments, and the rest go as in `#read`. */
-  #iterate<T>(rule: Rule<Next<T>>, options?: WaitOptions): AsyncIterableIterator<T> {
+  #items<T>(rule: Rule<Next<T>>, options?: WaitOptions): Items<T> {
     let isProven = false;
     const attempt: Attempt<IteratorResult<T>> = (isLast) => {
       const next = this.#feed === undefined && this.isSpent ? END : this.#attempt(rule, isLast);
       isProven ||= next !== undefined;
       return next === undefined ? undefined : stepOf(resultOf(next));
     };
-    return asyncIterator(() => {
-      try {
-        const feed = isProven && !options?.signal?.aborted ? this.#idle : undefined;
-        const next = feed?.attemptOnBytes(rule);
-        if (next !== undefined) return Promise.resolve(stepOf(resultOf(next)));
-      } catch (error) {
-        return Promise.reject(error);
-      }
-      return this.#call(attempt, this.#patienceFor(options));
-    });
+    return {
+      atHand: () =>
+        isProven && !options?.signal?.aborted ? this.#idle?.attemptOnBytes(rule) : undefined,
+      inTurn: () => this.#call(attempt, this.#patienceFor(options)),
+    };
+  }
+
+  #messages<T>(parser: (input: Cursor) => T, options?: { limit?: number } & WaitOptions): Items<T> {
+    return this.#items(
+      () => this.#feed!.withCursor(messages.nextMessage, parser, options),
+      options,
+    );
   }
 
   #attempt<T>(rule: Rule<T>, isLast?: boolean): T | undefined {
@@ -453,26 +602,9 @@ export class AsyncInStream extends AsyncIOBase {
       : undefined;
   }
 
-  /** Reads once, and lets the waiting calls try again. It never rejects. */
-  async #fill(feed: Feed): Promise<void> {
-    feed.isReading = true;
-    let isBulk = false;
-    try {
-      if (!this.isClosing) this.setStatus(IO_READING);
-      const room = feed.buffer.room();
-      const count = await feed.reader.read(room);
-      if (feed !== this.#feed) return;
-      isBulk = count !== null && count >= BULK && feed.isStarved;
-      if (feed.buffer.accept(count, room) && !this.isClosing) this.setStatus(IO_EOF);
-    } catch (error) {
-      if (feed !== this.#feed) return;
-      feed.failure = this.fail(error);
-    }
-    feed.isReading = false;
+  /** Tries the waiting calls again. A read that outlasts the last of them is nobody's. */
+  #wake(): void {
     this.advance();
-    const mayReadAhead = this.#autoClose && feed.buffer.seeker.canSeek && feed.buffer.isBuffered;
-    if (isBulk && mayReadAhead && !feed.isReading && feed === this.#feed) {
-      feed.ahead = this.#fill(feed);
-    }
+    if (this.#feed?.isReading && !this.isWaiting) this.giveUp();
   }
 }

@@ -1,6 +1,6 @@
 import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
-import type { NumberOf, NumberType } from "./number_type.ts";
+import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
 import type { SeekMode } from "./types.ts";
 
 /**
@@ -10,13 +10,17 @@ import type { SeekMode } from "./types.ts";
  * from its start. So it must change nothing outside itself, and a `catch` in it must rethrow what it
  * does not know.
  *
+ * It is for calling, and not for implementing: later versions may add members.
+ *
  * @example
  * ```ts
  * import { AsyncInStream, type Cursor, InMemory } from "@ptypes/core/streams";
  * import { assertEquals } from "@std/assert";
  *
  * function netstring(input: Cursor): string {
- *   const text = input.readText(Number(input.readUntil(":", 9)));
+ *   const size = input.readInteger();
+ *   input.expect(":");
+ *   const text = input.readText(size);
  *   input.expect(",");
  *   return text;
  * }
@@ -55,6 +59,8 @@ export interface Cursor {
   line(buf: Uint8Array, count?: number): number;
   /** Like `line`, but returns the bytes without decoding or checking them. */
   lineBytes(limit?: number): Uint8Array<ArrayBuffer>;
+  /** Reads a line of at most `limit` bytes, and its end as it stands. It is `""` only at the end. */
+  rawLine(limit?: number): string;
   /** Yields the remaining lines. */
   lines(limit?: number): IterableIterator<string>;
   /** Yields the text before each `delimiter`, and then any that is left. */
@@ -71,7 +77,11 @@ export interface Cursor {
   /** Reads the text in `count` bytes, or is `ENODATA`. */
   readText(count: number): string;
   /** Reads a binary number, or is `ENODATA`. */
-  readNumber<T extends NumberType>(type: T): NumberOf<T>;
+  readNumber<T extends ScalarType>(type: T): NumberOf<T>;
+  /** Reads `count` binary numbers into a typed array of their own, or is `ENODATA`. */
+  readNumbers<T extends NumberType>(type: T, count: number): ArrayOf<T>;
+  /** Reads an optional `-` and digits in `base`, by default 10. No digit is `EBADMSG`. */
+  readInteger(base?: number): number;
   /** Reads the text before `delimiter` and drops that, or is `ENODATA`. */
   readUntil(delimiter: string, limit?: number): string;
   /** Like `readUntil`, but returns the bytes without decoding or checking them. */
@@ -81,10 +91,10 @@ export interface Cursor {
   /** Reads all the text that is left. */
   readAllText(limit?: number): string;
 
-  /** Skips `text`. Other text is `EBADMSG`, and too little is `ENODATA`. */
-  expect(text: string): void;
+  /** Skips `text`, or those bytes. Anything else is `EBADMSG`, and too little is `ENODATA`. */
+  expect(text: string | Uint8Array): void;
   /** Skips `text` if it is next, and tells whether it was. */
-  skipText(text: string): boolean;
+  skipText(text: string | Uint8Array): boolean;
   /** Skips past `delimiter`. If there is none, skips to the end and returns false. */
   skipUntil(delimiter: string | Uint8Array): boolean;
   /** Skips the rest of the line, and its end unless `skipEol` is false. */
@@ -98,8 +108,13 @@ export interface Cursor {
 
   /** The offset of the next byte. */
   tellx(): number;
-  /** Moves to an offset between the start of the outermost `parse` and the furthest one read. */
+  /**
+   * Moves to an offset from the start of the outermost `parse` or frame, up to the end of the
+   * innermost frame or else the furthest offset read.
+   */
   seekx(position: number | bigint, mode?: SeekMode): number;
   /** Runs `parser` on at most `limit` bytes. If it throws, nothing is consumed. */
   parse<T>(parser: (input: Cursor) => T, options?: { limit?: number }): T;
+  /** Runs `parser` on the next `size` bytes, which are the whole input to it, and skips the rest. */
+  frame<T>(size: number, parser: (input: Cursor) => T): T;
 }

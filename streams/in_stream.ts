@@ -1,33 +1,35 @@
 import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
+import { addSlot, setBuffer, type Slot } from "./_buffer/buffer_slot.ts";
+import type { InputBuffer } from "./_buffer/input_buffer.ts";
+import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
 import { cancellation } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
-import { type Medium, Seeker } from "./_media/seek.ts";
+import { isStandardStream } from "./_media/runtime.ts";
 import * as blocks from "./_rules/blocks.ts";
-import { addSlot, setBuffer, type Slot } from "./_buffer/buffer_slot.ts";
-import { sizesFor } from "./_buffer/byte_store.ts";
 import * as bytes from "./_rules/bytes.ts";
 import * as characters from "./_rules/characters.ts";
 import * as copying from "./_rules/copying.ts";
 import * as delimiters from "./_rules/delimiters.ts";
-import { InputBuffer } from "./_buffer/input_buffer.ts";
-import { END, iterator } from "./_rules/items.ts";
+import { readInteger } from "./_rules/integers.ts";
+import { END, forEach, iterator, type Next, oneUseIterator } from "./_rules/items.ts";
 import * as lines from "./_rules/lines.ts";
 import * as literals from "./_rules/literals.ts";
+import { lentOut, Loan, opensOnce } from "./_rules/loan.ts";
 import * as messages from "./_rules/messages.ts";
-import { readNumber } from "./_rules/numbers.ts";
+import { readNumber, readNumbers } from "./_rules/numbers.ts";
 import * as place from "./_rules/place.ts";
-import * as settings from "./_buffer/read_settings.ts";
 import { scanf } from "./_rules/scanf.ts";
+import * as settings from "./_rules/settings.ts";
 import * as tokens from "./_rules/tokens.ts";
-import { IO_EOF, IO_READING } from "./constants.ts";
+import { SyncFeed } from "./_waiting/sync_feed.ts";
+import { SyncTake } from "./_waiting/sync_take.ts";
 import type { Cursor } from "./cursor.ts";
 import { IOBase } from "./io_base.ts";
-import type { NumberOf, NumberType } from "./number_type.ts";
-import type { OutStream } from "./out_stream.ts";
-import type { InOptions, SeekMode, SyncSource, WrapOptions } from "./types.ts";
+import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
+import type { InOptions, SeekMode, SyncSink, SyncSource, WrapOptions } from "./types.ts";
 
 /**
  * Reads lines, tokens, characters and bytes from a synchronous source. The calls mix freely.
@@ -48,9 +50,11 @@ import type { InOptions, SeekMode, SyncSource, WrapOptions } from "./types.ts";
  */
 export class InStream extends IOBase implements Cursor {
   readonly #openSource: () => SyncSource;
-  readonly #settings: settings.ReadSettings;
+  readonly #settings: ReadSettings;
   readonly #autoClose: boolean;
-  #source: (SyncSource & Medium) | undefined;
+  #feed: SyncFeed | undefined;
+  /** Present while a stream from `take` is open. The slot is empty meanwhile, so that calls fail. */
+  #lent: { loan: Loan; child: InStream } | undefined;
 
   /** Wraps `source`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
@@ -58,7 +62,7 @@ export class InStream extends IOBase implements Cursor {
     addSlot(this);
     setName(this, options.name);
     this.#openSource = typeof source === "function" ? source : () => source;
-    this.#settings = settings.readSettings({ streamName: new.target.name }, options);
+    this.#settings = readSettings({ streamName: new.target.name }, options);
     this.#autoClose = options.autoClose ?? true;
   }
 
@@ -67,7 +71,7 @@ export class InStream extends IOBase implements Cursor {
    * it has been set: that is final, and holds for every later call and `open()`.
    */
   get encoding(): string {
-    return encodingName(bufferOf(this)?.detector.encoding ?? this.#settings.given);
+    return encodingName(this.#feed?.buffer.detector.encoding ?? this.#settings.given);
   }
 
   set encoding(label: string) {
@@ -92,7 +96,16 @@ export class InStream extends IOBase implements Cursor {
     settings.setLineEnd(this.#settable, lineEnd);
   }
 
-  /** The line and column of the next character, both from 1. It needs the option `countLines`. */
+  /** Whether `location` is kept: the option. It can be set until the first byte is consumed. */
+  get countLines(): boolean {
+    return this.#settings.countLines;
+  }
+
+  set countLines(countLines: boolean) {
+    settings.setCountLines(this.#settable, countLines);
+  }
+
+  /** The line and column of the next character, both from 1. It needs `countLines`. */
   get location(): { line: number; column: number } {
     return place.location(opened(this));
   }
@@ -155,9 +168,33 @@ export class InStream extends IOBase implements Cursor {
     return lines.lineBytes(opened(this), limit);
   }
 
-  /** Yields the remaining lines. It does not close the stream. */
-  *lines(limit?: number): IterableIterator<string> {
-    while (!this.eof) yield this.line(limit);
+  /** Reads a line of at most `limit` bytes, and its end as it stands. It is `""` only at the end. */
+  rawLine(limit?: number): string {
+    return lines.rawLine(opened(this), limit);
+  }
+
+  /** Yields the remaining lines. It does not close the stream, and can go on after an error. */
+  lines(limit?: number): IterableIterator<string> {
+    return oneUseIterator(() => this.eof ? END : this.line(limit));
+  }
+
+  /**
+   * Calls `handle` with each remaining line, as a loop over {@linkcode InStream.lines} would.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * let longest = 0;
+   * new InMemory("a\nbcd\nef").open().forEachLine((line) => longest = Math.max(longest, line.length));
+   * assertEquals(longest, 3);
+   * ```
+   */
+  forEachLine(handle: (line: string) => unknown, options?: { limit?: number }): void {
+    messages.checkCallOptions(this, options);
+    const limit = options?.limit;
+    forEach(this, () => isOver(this) ? END : lines.nextLine(opened(this), limit), handle);
   }
 
   /** Yields the text before each `delimiter`, and then any that is left. */
@@ -172,13 +209,13 @@ export class InStream extends IOBase implements Cursor {
     return scanf(opened(this), format);
   }
 
-  /** Skips `text`. Other text is `EBADMSG`, and too little is `ENODATA`. */
-  expect(text: string): void {
+  /** Skips `text`, or those bytes. Anything else is `EBADMSG`, and too little is `ENODATA`. */
+  expect(text: string | Uint8Array): void {
     literals.expect(opened(this), text);
   }
 
   /** Skips `text` if it is next, and tells whether it was. It waits only while that is in doubt. */
-  skipText(text: string): boolean {
+  skipText(text: string | Uint8Array): boolean {
     return literals.skipText(opened(this), text);
   }
 
@@ -236,8 +273,21 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /** Reads a binary number, or is `ENODATA`. */
-  readNumber<T extends NumberType>(type: T): NumberOf<T> {
+  readNumber<T extends ScalarType>(type: T): NumberOf<T> {
     return readNumber(opened(this), type);
+  }
+
+  /** Reads `count` binary numbers into a typed array of their own, or is `ENODATA`. */
+  readNumbers<T extends NumberType>(type: T, count: number): ArrayOf<T> {
+    return readNumbers(opened(this), type, count);
+  }
+
+  /**
+   * Reads an optional `-` and digits in `base`, 2 to 36 and by default 10. No digit is `EBADMSG`, and
+   * a value beyond the safe integers `ERANGE`.
+   */
+  readInteger(base?: number): number {
+    return readInteger(opened(this), base);
   }
 
   /** Reads up to `limit` bytes of text before `delimiter` and drops that, or is `ENODATA`. */
@@ -260,8 +310,11 @@ export class InStream extends IOBase implements Cursor {
     return blocks.readAllText(opened(this), limit);
   }
 
-  /** Writes `count` bytes, by default all, to `out`. Returns their number: fewer only at the end. */
-  copyTo(out: OutStream, count?: number): number {
+  /**
+   * Writes `count` bytes, by default all, to an {@linkcode OutStream} or a plain writer. Returns their
+   * number: fewer only at the end.
+   */
+  copyTo(out: SyncSink, count?: number): number {
     return copying.copyTo(opened(this), out, count);
   }
 
@@ -272,33 +325,118 @@ export class InStream extends IOBase implements Cursor {
 
   /** Yields what `parser` makes of each message, until the end. It can go on after an error. */
   parseAll<T>(parser: (input: Cursor) => T, options?: { limit?: number }): IterableIterator<T> {
-    return iterator(() =>
-      isOver(this) ? END : messages.nextMessage(opened(this), this, parser, options)
-    );
+    return iterator(this.#messages(parser, options));
+  }
+
+  /**
+   * Calls `handle` with each message, as a loop over {@linkcode InStream.parseAll} would. It runs
+   * after its message is consumed, so it may use the stream.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * let sum = 0;
+   * using input = new InMemory(Uint8Array.of(0, 1, 1, 0)).open();
+   * input.parseEach((cursor) => cursor.readNumber("u16be"), (value) => sum += value);
+   * assertEquals(sum, 257);
+   * ```
+   */
+  parseEach<T>(
+    parser: (input: Cursor) => T,
+    handle: (message: T) => unknown,
+    options?: { limit?: number },
+  ): void {
+    forEach(this, this.#messages(parser, options), handle);
+  }
+
+  /**
+   * Runs `parser` once on the next `size` bytes, which are the whole input to it, and skips what it
+   * leaves. If it throws, nothing is consumed.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("\x05a,b,crest").open();
+   * assertEquals(input.frame(input.readNumber("u8"), (list) => [...list.split(",")]), ["a", "b", "c"]);
+   * assertEquals(input.line(), "rest");
+   * ```
+   */
+  frame<T>(size: number, parser: (input: Cursor) => T): T {
+    return messages.frame(opened(this), this, parser, size);
+  }
+
+  /**
+   * An open stream of the next `count` bytes, in constant memory. Until it is closed, reading this
+   * one is `EINVAL`. Closing it skips what is left, and `cancel()` does not. If this stream ends
+   * first, that is `ENODATA`.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using archive = new InMemory("one\ntwo\nnext").open();
+   * {
+   *   using member = archive.take(8, { name: "member" });
+   *   assertEquals(member.line(), "one");
+   * }
+   * assertEquals(archive.line(), "next");
+   * ```
+   */
+  take(count: number, options: InOptions & { name?: string } = {}): InStream {
+    const buffer = opened(this);
+    const loan = new Loan(this, buffer, count);
+    const source = new SyncTake(loan, buffer, () => {
+      if (this.#lent?.loan !== loan) return false;
+      this.#lent = undefined;
+      setBuffer(this, buffer);
+      return !child.cancelled;
+    });
+    const { limit = buffer.limit, name = this.streamName } = checkOptions(InStream, options);
+    const own = { ...options, limit, name, autoClose: true };
+    const child: InStream = new InStream(opensOnce(this, () => source), own).open();
+    loan.child = bufferOf(child);
+    this.#lent = { loan, child };
+    setBuffer(this, undefined);
+    return child;
   }
 
   /** The offset of the next byte. */
   override tellx(): number {
-    return place.tell(opened(this));
+    const buffer = bufferOf(this);
+    if (buffer !== undefined) return place.tell(buffer);
+    return this.#lent?.loan.tell(this.#feed!.buffer) ?? place.tell(opened(this));
   }
 
   /** Acquires the source. */
   protected override doOpen(): void {
-    this.#source = this.#openSource();
-    const seeker = new Seeker(this, this.#source);
-    const fill = (buffer: InputBuffer): void => this.#fill(buffer);
-    const sizes = sizesFor(this.#source, this.readSizes);
-    setBuffer(this, new InputBuffer(this, this.#settings, sizes, seeker, fill));
+    const host = {
+      stream: this,
+      announce: (status: number) => this.setStatus(status),
+      fail: (error: unknown) => this.fail(error),
+      interrupt: (): never => {
+        this.ensureOpen();
+        throw cancellation(this);
+      },
+    };
+    const source = this.#openSource();
+    this.#feed = new SyncFeed(host, this.#settings, this.readSizes, source);
+    setBuffer(this, this.#feed.buffer);
   }
 
   /** Releases the source. */
   protected override doClose(): void {
-    const buffer = bufferOf(this)!;
-    const source = this.#source!;
-    this.#source = undefined;
+    const feed = this.#feed!;
+    const child = this.#lent?.child;
+    this.#feed = this.#lent = undefined;
     setBuffer(this, undefined);
-    place.release(buffer, !this.#autoClose);
-    if (this.#autoClose) source.close?.();
+    child?.close();
+    feed.close(!this.#autoClose);
+    if (this.#autoClose && !isStandardStream(feed.source)) feed.source.close?.();
   }
 
   /** Moves within the buffer, or else moves the source. */
@@ -307,25 +445,11 @@ export class InStream extends IOBase implements Cursor {
   }
 
   get #settable(): settings.Settable {
-    return { stream: this, settings: this.#settings, buffer: bufferOf(this), isPending: false };
+    return { stream: this, settings: this.#settings, buffer: this.#feed?.buffer, isPending: false };
   }
 
-  /** Reads once. */
-  #fill(buffer: InputBuffer): void {
-    try {
-      if (buffer === bufferOf(this)) this.setStatus(IO_READING);
-      if (buffer === bufferOf(this)) {
-        const room = buffer.room();
-        if (buffer.accept(this.#source!.readSync(room), room)) this.setStatus(IO_EOF);
-        return;
-      }
-    } catch (error) {
-      buffer.abandon();
-      throw this.fail(error);
-    }
-    // The program has closed the stream in the middle of a call.
-    this.ensureOpen();
-    throw cancellation(this);
+  #messages<T>(parser: (input: Cursor) => T, options?: { limit?: number }): () => Next<T> {
+    return () => isOver(this) ? END : messages.nextMessage(opened(this), this, parser, options);
   }
 }
 
@@ -345,7 +469,9 @@ function opened(stream: InStream): InputBuffer {
 
 function refuse(stream: InStream): InputBuffer {
   stream["ensureOpen"]();
-  return bufferOf(stream)!;
+  const buffer = bufferOf(stream);
+  if (buffer === undefined) throw lentOut(stream);
+  return buffer;
 }
 
 /** Whether `stream` was open and has been closed. */

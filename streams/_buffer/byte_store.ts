@@ -1,12 +1,16 @@
 import { Transcoder } from "../_encodings/transcoder.ts";
-import { borrow, giveBack } from "../_media/pool.ts";
+import { borrow, borrowLarge, giveBack, giveBackLarge } from "../_media/pool.ts";
 import { SizedSource } from "../_media/sized_source.ts";
 
 /** The most that one read is asked for, unless `bufSize` is larger. */
 const MAX_READ = 1024 * 1024;
+/** The most memory that is kept between calls, unless `bufSize` needs more. */
+const ORDINARY = 384 * 1024;
 /** Above this size, memory that is outgrown is freed at once. */
 const GIANT = 4 * MAX_READ;
-const EMPTY = new Uint8Array(0);
+/** After this many reads in a row below the least size, a source is taken to be quiet. */
+const CALM = 8;
+const EMPTY = /* @__PURE__ */ new Uint8Array(0);
 
 /** How many bytes a read may ask for. */
 export interface ReadSizes {
@@ -35,8 +39,17 @@ export class ByteStore {
   base: number;
   /** Whether the source has said that nothing follows. */
   isEnded = false;
+  /** Whether a read may be writing to `room()`, so that the bytes must stay where they are. */
+  isLent = false;
+  /** Whether `bytes` has grown for a large call, and is to be given up after it. */
+  isOversized = false;
   #readSize: number;
+  #shortReads = 0;
   readonly #sizes: ReadSizes;
+  /** While it is oversized, the memory that it had before. */
+  #ordinary: Uint8Array<ArrayBuffer> = EMPTY;
+  /** Whether it has been oversized before, and so is likely to be again. */
+  #hasShrunk = false;
   #transcoder: Transcoder | undefined;
 
   /** Reads ask for `sizes.least` bytes, and for up to `sizes.most` while the source keeps up. */
@@ -56,6 +69,11 @@ export class ByteStore {
     return this.#transcoder !== undefined;
   }
 
+  /** The most that a read asks for of its own accord. */
+  get largestRead(): number {
+    return this.#sizes.most;
+  }
+
   /**
    * The index of the byte at `offset`. V8 keeps a field as a small integer only until it is once
    * given a number of another kind, and from then on every call on every stream is twice as slow.
@@ -68,18 +86,27 @@ export class ByteStore {
   /** Where the next read goes, for `wanted` bytes if it can. Bytes before `keep` may be dropped. */
   room(keep: number, wanted: number): Uint8Array<ArrayBuffer> {
     const size = Math.max(this.#readSize, Math.min(wanted, MAX_READ), 1);
+    const need = this.endOffset - Math.max(keep, this.base) + size;
+    const isSpare = this.isOversized
+      ? need <= this.#ordinarySize
+      : this.#shortReads >= CALM && this.bytes.length > 2 * need;
     // Half a read is good enough, and spares growing for the stub of a line.
-    if (this.bytes.length - this.length < size / 2) this.#drop(this.indexOf(keep), size);
-    if (this.bytes.length - this.length < size / 2) this.#reserve(size);
+    if (isSpare) this.#shrink(keep, size);
+    else if (this.bytes.length - this.length < size / 2) this.#drop(keep);
+    if (this.bytes.length - this.length < size / 2) this.#grow(size / 2, size);
+    this.isLent = true;
     const { bytes, length } = this;
     return length === 0 && size >= bytes.length ? bytes : bytes.subarray(length, length + size);
   }
 
   /** Adds the `count` bytes that were read into `room`. */
   commit(room: Uint8Array, count: number): void {
-    if (this.#transcoder) return this.#add(this.#transcoder.convert(room.subarray(0, count)));
-    this.length += Math.floor(count);
-    if (count >= this.#readSize) this.#readSize = Math.min(2 * this.#readSize, this.#sizes.most);
+    const { least, most } = this.#sizes;
+    this.#shortReads = count < least ? Math.min(this.#shortReads + 1, CALM) : 0;
+    if (count >= this.#readSize) this.#readSize = Math.min(4 * this.#readSize, most);
+    else if (this.#shortReads === CALM) this.#readSize = least;
+    if (this.#transcoder) this.#add(this.#transcoder.convert(room.subarray(0, count)));
+    else this.length += Math.floor(count);
   }
 
   /** Notes that the source has ended. */
@@ -88,11 +115,19 @@ export class ByteStore {
     this.isEnded = true;
   }
 
+  /** Gives up oversized memory if little of it is in use. Bytes before `keep` may be dropped. */
+  trim(keep: number): void {
+    const kept = this.endOffset - Math.max(keep, this.base);
+    if (kept <= this.#ordinarySize || kept < this.bytes.length / 4) this.#shrink(keep, 0);
+  }
+
   /** Frees the memory, and what the runtime holds for this store. */
   close(): void {
     this.#transcoder?.convert();
-    if (this.#sizes.mayShare) giveBack(this.bytes);
-    this.bytes = EMPTY;
+    if (this.isOversized && this.#hasShrunk && !this.isLent) giveBackLarge(this.bytes);
+    if (this.#sizes.mayShare) giveBack(this.isOversized ? this.#ordinary : this.bytes);
+    this.bytes = this.#ordinary = EMPTY;
+    this.isOversized = false;
     this.length = 0;
   }
 
@@ -107,42 +142,60 @@ export class ByteStore {
     const rest = this.bytes.subarray(at, this.length);
     // A pending read may still write to the old memory, so that is left alone.
     this.bytes = new Uint8Array(this.bytes.subarray(0, this.length = at));
+    this.isOversized = at > this.#ordinarySize;
     this.#transcoder = new Transcoder(name);
     this.#add(this.#transcoder.convert(rest));
     if (this.isEnded) this.#add(this.#transcoder.convert());
   }
 
+  get #ordinarySize(): number {
+    return Math.max(ORDINARY, Math.ceil(1.5 * this.#sizes.most));
+  }
+
   #add(bytes: Uint8Array): void {
-    this.#reserve(bytes.length);
+    if (this.length + bytes.length > this.bytes.length) this.#grow(bytes.length, bytes.length);
     this.bytes.set(bytes, this.length);
     this.length += bytes.length;
   }
 
-  /** Makes room for `count` more bytes. Capacity doubles, so a long line takes linear time. */
-  #reserve(count: number): void {
-    if (this.length + count > this.bytes.length) {
-      this.#resize(Math.max(this.length + count, this.bytes.length * 2));
-    }
-  }
-
-  /** Drops the first `count` bytes, and gives back the memory that a giant line took. */
-  #drop(count: number, size: number): void {
-    if (count <= 0) return;
-    this.bytes.copyWithin(0, count, this.length);
+  /** Drops the bytes before the offset `keep`, and moves the rest to the start of `to`. */
+  #drop(keep: number, to: Uint8Array<ArrayBuffer> = this.bytes): void {
+    const count = Math.max(this.indexOf(keep), 0);
+    if (to !== this.bytes) to.set(this.bytes.subarray(count, this.length));
+    else if (count > 0) to.copyWithin(0, count, this.length);
+    this.bytes = to;
     this.base += count;
     this.length -= count;
-    if (this.bytes.length > 4 * (this.length + size) + MAX_READ) this.#resize(this.length + size);
   }
 
-  #resize(capacity: number): void {
+  /** Makes room for `least` more bytes or rather `most`. Capacity doubles, for linear time. */
+  #grow(least: number, most: number): void {
     const old = this.bytes;
-    if (old.length > GIANT) {
-      // `transfer` does not wait for a collection. It is kept for giants: once any array has been
-      // detached, V8 checks for that at every access to every array in the process.
-      this.bytes = new Uint8Array(old.buffer.transfer(capacity));
-      return;
+    const ordinarySize = this.#ordinarySize;
+    const capacity = Math.max(this.length + most, 2 * old.length);
+    if (this.length + least <= ordinarySize) {
+      const size = Math.min(capacity, ordinarySize);
+      return this.#drop(this.base, this.#sizes.mayShare ? borrow(size) : new Uint8Array(size));
     }
-    this.bytes = this.#sizes.mayShare ? borrow(capacity) : new Uint8Array(capacity);
-    if (this.length > 0) this.bytes.set(old.subarray(0, this.length));
+    if (!this.isOversized) this.#ordinary = old;
+    this.isOversized = true;
+    const used = this.#hasShrunk ? borrowLarge(this.length + most) : undefined;
+    // `transfer` does not wait for a collection. It is kept for giants: once any array has been
+    // detached, V8 checks for that at every access to every array in the process.
+    if (used === undefined && old.length > GIANT && old !== this.#ordinary) {
+      this.bytes = new Uint8Array(old.buffer.transfer(capacity));
+    } else this.#drop(this.base, used ?? new Uint8Array(capacity));
+    if (this.#hasShrunk && old !== this.#ordinary) giveBackLarge(old);
+  }
+
+  /** Moves the bytes from the offset `keep` to memory that holds them and `extra` more. */
+  #shrink(keep: number, extra: number): void {
+    const old = this.bytes;
+    const size = this.endOffset - Math.max(keep, this.base) + extra;
+    this.#drop(keep, size <= this.#ordinary.length ? this.#ordinary : new Uint8Array(size));
+    if (this.isOversized && this.#hasShrunk) giveBackLarge(old);
+    this.#hasShrunk ||= this.isOversized;
+    this.isOversized = size > this.#ordinarySize;
+    if (!this.isOversized) this.#ordinary = EMPTY;
   }
 }

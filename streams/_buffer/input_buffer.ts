@@ -1,5 +1,5 @@
 import type { Codec } from "../_encodings/codec.ts";
-import { Detector } from "../_encodings/detector.ts";
+import { Detector, type Verdict } from "../_encodings/detector.ts";
 import { encodingName } from "../_encodings/encoding.ts";
 import { TextWindow } from "../_encodings/text_window.ts";
 import { checkCount } from "../_errors/checks.ts";
@@ -18,15 +18,26 @@ const BEHIND = 4;
 /** Tells whether a rule has the bytes that it waits for. It keeps its progress, and never throws. */
 export type Probe = () => boolean;
 
-/** Gets more bytes: a synchronous stream reads once, and an asynchronous one stops the rule. */
-export type Fill = (buffer: InputBuffer, isReady: Probe) => void;
+/** What is behind a buffer. */
+export interface Supply {
+  /** Whether a rule has been stopped, and is to be run again from where it began. */
+  readonly isStopped: boolean;
+  /** Reads until `isReady` or the end; or, on an asynchronous stream, stops the rule by a throw. */
+  wait(isReady: Probe): void;
+}
 
 /**
  * The bytes between a source and the reading rules. The unread ones are `bytes[pos..end)`.
  *
- * A rule is a plain function of the buffer. It starts with `beginBytes` or `beginText`, gets its
- * bytes with `has` or `until`, and only then consumes them: an asynchronous stream stops a rule that
- * has to wait, and runs it again. Waiting may move the bytes, so a rule counts from `pos`.
+ * A rule is a plain function of the buffer, and keeps to this:
+ *
+ * - It starts with `beginBytes` or `beginText`, unless its bytes lie below one of the fences.
+ * - It waits only in those two and in `has` and `until`. A wait may move or drop the bytes, so
+ *   across one only offsets and distances from `pos` hold: no index, fence, `bytes` or `view`.
+ * - A wait may also end the rule, which is then run again from its start, or never. So it consumes
+ *   nothing before its last wait. A skip may, in its probe, and keeps its count in `skipped`.
+ * - It moves `pos` forward, up to `end`, by assigning it. Any other move goes through `moveTo`.
+ * - If its result can be large, it ends with `trimmed`, which also moves the bytes.
  */
 export class InputBuffer {
   bytes: Uint8Array<ArrayBuffer>;
@@ -42,7 +53,7 @@ export class InputBuffer {
   textEnd = 0;
   /** The text is also decoded in `window`. */
   windowEnd = 0;
-  /** Each byte is also one character of `window`. */
+  /** Each byte from the position is also one character of `window`. */
   flatEnd = 0;
 
   /** Where the latest `get` ended, and the size of its character. */
@@ -55,13 +66,14 @@ export class InputBuffer {
   /** The most bytes in one result. */
   limit: number;
   codec: Codec;
-  /** The hold of the innermost `parse`. Its limit may put `end` before the last byte held. */
+  /** The hold of the innermost `parse` or frame. Its cap may put `end` before the last byte held. */
   hold: Hold | undefined;
-  /** The hold for every `parse` that is not inside another. */
+  /** The hold for every call that is not inside another. */
   firstHold: Hold | undefined;
   /** The codec of a line that ended in a CR after which a channel had nothing yet. */
   owedLf: Codec | undefined;
   isTextBegun = false;
+  counter: LineCounter | undefined;
 
   readonly stream: Named;
   readonly settings: ReadSettings;
@@ -69,10 +81,9 @@ export class InputBuffer {
   readonly store: ByteStore;
   readonly detector: Detector;
   readonly window: TextWindow = new TextWindow();
-  readonly counter: LineCounter | undefined;
   readonly isBuffered: boolean;
 
-  readonly #fill: Fill;
+  readonly #supply: Supply;
   readonly #progress: Progress;
   #view: DataView | undefined;
   #isBytesBegun = false;
@@ -81,18 +92,24 @@ export class InputBuffer {
   /** Whether only the detector is waiting. */
   #isSniffing = false;
 
-  constructor(stream: Named, settings: ReadSettings, sizes: ReadSizes, seeker: Seeker, fill: Fill) {
+  constructor(
+    stream: Named,
+    settings: ReadSettings,
+    sizes: ReadSizes,
+    seeker: Seeker,
+    supply: Supply,
+  ) {
     this.stream = stream;
     this.settings = settings;
     this.seeker = seeker;
     this.store = new ByteStore(sizes, seeker.origin);
-    this.detector = new Detector(settings, seeker.canSeek);
+    this.detector = new Detector(settings, seeker.isFile);
     this.counter = settings.countLines ? new LineCounter(this) : undefined;
     this.isBuffered = sizes.least > 0;
     this.bytes = this.store.bytes;
     this.limit = settings.limit;
     this.codec = this.detector.encoding.codec;
-    this.#fill = fill;
+    this.#supply = supply;
     this.#progress = new Progress(stream);
   }
 
@@ -103,7 +120,7 @@ export class InputBuffer {
 
   /** Whether `end` is the end of the input. */
   get isEnded(): boolean {
-    return this.store.isEnded && this.end === this.store.length;
+    return this.#isAtFrameEnd || (this.store.isEnded && this.end === this.store.length);
   }
 
   /** `bytes`, for reading several at once. */
@@ -129,7 +146,7 @@ export class InputBuffer {
     if (this.isTextBegun) return;
     this.requireBuffer();
     this.dropLf();
-    this.sniff();
+    this.#judgeMark();
     const { mark, shifting, codec } = this.detector.encoding;
     if (mark > 0 && this.offset === 0) this.pos = this.has(mark) ? mark : this.end;
     if (shifting !== undefined && !this.store.isTranscoded) {
@@ -157,16 +174,24 @@ export class InputBuffer {
     const { detector, store } = this;
     this.#isSniffing = false;
     if (detector.settle(false) || !detector.wants(store.endOffset)) return;
+    // Nothing waits inside a frame.
+    if (this.hold?.frame !== undefined) return this.setVerdict("binary");
     const isReady = (): boolean => detector.settle(store.isEnded);
     this.#isSniffing = true;
-    while (!isReady()) this.#fill(this, isReady);
+    while (!isReady()) this.#supply.wait(isReady);
     this.#isSniffing = false;
   }
 
-  setBinary(isBinary: boolean): void {
-    this.detector.isBinary = isBinary;
-    this.counter?.jump(0);
+  /** Sets whether the first bytes tell the encoding. */
+  setVerdict(verdict: Verdict): void {
+    if (verdict === this.detector.verdict) return;
+    if (verdict === "binary" || this.detector.verdict === "binary") this.counter?.recount();
+    this.detector.verdict = verdict;
     this.reconsiderEncoding();
+  }
+
+  setCounting(isOn: boolean): void {
+    this.counter = isOn ? new LineCounter(this) : undefined;
   }
 
   /** Has the next text call settle the encoding again. */
@@ -202,10 +227,11 @@ export class InputBuffer {
   /** Waits until `isReady`, or returns false at the end. Reads ask for `wanted` unread bytes. */
   until(isReady: Probe, wanted: number = 0): boolean {
     while (!isReady()) {
+      if (this.#isAtFrameEnd) return false;
       if (this.end < this.store.length) throw this.messageTooLong();
       if (this.store.isEnded) return false;
       this.#wanted = this.offset + wanted;
-      this.#fill(this, isReady);
+      this.#supply.wait(isReady);
     }
     return true;
   }
@@ -222,30 +248,46 @@ export class InputBuffer {
   room(): Uint8Array<ArrayBuffer> {
     const { store } = this;
     const { base } = store;
-    const keep = Math.min(this.offset, this.hold?.outermost.from ?? Infinity) - BEHIND;
-    const room = store.room(this.counter?.release(keep) ?? keep, this.#wanted - store.endOffset);
-    if (store.base !== base) {
-      const shift = -store.indexOf(base);
-      this.pos -= shift;
-      this.gotEnd = Math.max(this.gotEnd - shift, -1);
-      this.window.clear();
-    }
-    this.#refresh();
+    const room = store.room(this.#firstKept(), this.#wanted - store.endOffset);
+    this.#follow(base);
     return room;
   }
 
   /** Takes the result of a read into `room`. Returns true if the stream has reached the end. */
   accept(count: number | null, room: Uint8Array): boolean {
     const { store, detector } = this;
+    store.isLent = false;
     if (count !== null) {
       detector.note(room, this.#progress.check(count, room.length), store.endOffset);
       store.commit(room, count);
-    } else if (this.#isSniffing && this.seeker.canSeek) {
+    } else if (this.#isSniffing && this.seeker.isFile) {
       // A short file has not been read to its end just because its encoding was looked for.
       detector.settle(true);
     } else store.finish();
     this.#refresh();
     return store.isEnded;
+  }
+
+  /** Like `accept`, for a read into `aside`, which is not `room()`. */
+  acceptCopy(count: number | null, aside: Uint8Array): boolean {
+    if (count === null) return this.accept(count, aside);
+    for (
+      let rest = aside.subarray(0, this.#progress.check(count, aside.length));
+      rest.length > 0;
+    ) {
+      const room = this.room();
+      const size = Math.min(room.length, rest.length);
+      room.set(rest.subarray(0, size));
+      this.accept(size, room);
+      rest = rest.subarray(size);
+    }
+    return false;
+  }
+
+  /** Returns `result`, and gives up the memory that a large one took. */
+  trimmed<T>(result: T): T {
+    if (this.store.isOversized) this.#trim();
+    return result;
   }
 
   // Moving
@@ -275,23 +317,30 @@ export class InputBuffer {
   setHold(hold: Hold | undefined): void {
     this.hold = hold;
     this.limit = hold === undefined ? this.settings.limit : hold.limit;
-    if (this.end !== this.#visibleEnd()) this.#refresh();
+    const end = this.#visibleEnd();
+    if (end !== this.end) this.#fence(end);
   }
 
-  /** Decodes a window that starts at the position. Text calls must have begun. */
+  /** Has the window cover the position, if that is of use. Text calls must have begun. */
   loadWindow(): void {
-    this.window.load(this.codec, this.bytes, this.pos, this.store.length);
-    this.#refresh();
+    this.window.load(this.codec, this, this.pos, this.store.length);
+    this.#fence(this.end);
   }
 
   /** Loads a window after a search in this one failed. Returns false if that cannot help. */
   slideWindow(): boolean {
     const { pos, window } = this;
-    if (pos === this.end || (pos < window.end && (pos === window.start || !window.flatEnd))) {
-      return false;
-    }
-    this.loadWindow();
+    if (pos === this.end || !window.mayGain(pos)) return false;
+    if (!window.enter(this, pos)) window.load(this.codec, this, pos, this.store.length);
+    this.#fence(this.end);
     return true;
+  }
+
+  /** The text from the position to `bytes[stop]`, if the window has it. */
+  sliceWindow(stop: number): string | undefined {
+    const text = this.window.slice(this, this.pos, stop);
+    this.flatEnd = Math.min(this.textEnd, this.window.flatEnd);
+    return text;
   }
 
   // Failing
@@ -326,10 +375,54 @@ export class InputBuffer {
     return this.tooLong("message", limit, this.store.indexOf(start));
   }
 
-  /** The error for an input that ends without `what`, which starts at the position. */
+  /** The error for an input or a frame that ends without `what`, which starts at the position. */
   cutOff(what: string): StreamError {
-    const text = `Missing ${what} at ${this.where()}: the input ends at ${this.where(this.end)}`;
-    return this.error("ENODATA", text);
+    const missing = `Missing ${what} at ${this.where()}`;
+    const frame = this.hold?.frame;
+    if (frame === undefined) {
+      return this.error("ENODATA", `${missing}: the input ends at ${this.where(this.end)}`);
+    }
+    const name = `the frame of ${frame.cap - frame.start} bytes at offset ${frame.start}`;
+    return this.error("EBADMSG", `${missing}: ${name} ends at ${this.where(this.end)}`);
+  }
+
+  /** Whether `end` is the end of a frame. */
+  get #isAtFrameEnd(): boolean {
+    const { hold } = this;
+    return hold !== undefined && hold.tightest === hold.frame;
+  }
+
+  /** Settles the encoding for good. A mark counts unless byte calls have shown that it is data. */
+  #judgeMark(): void {
+    const { detector, offset } = this;
+    this.sniff();
+    if (detector.doubts(offset)) this.setVerdict("binary");
+    else if (detector.isInDoubt) detector.verdict = "text";
+  }
+
+  /** The first offset that a call may return to. */
+  #firstKept(): number {
+    const keep = Math.min(this.offset, this.hold?.outermost.from ?? Infinity) - BEHIND;
+    return this.counter?.release(keep) ?? keep;
+  }
+
+  #trim(): void {
+    const { store } = this;
+    const { base } = store;
+    if (store.isLent || this.hold !== undefined || this.#supply.isStopped) return;
+    store.trim(this.#firstKept());
+    this.#follow(base);
+  }
+
+  /** Follows the bytes, which may have moved since the first of them was at the offset `base`. */
+  #follow(base: number): void {
+    const shift = -this.store.indexOf(base);
+    if (shift > 0) {
+      this.pos -= shift;
+      this.gotEnd = Math.max(this.gotEnd - shift, -1);
+      this.window.clear();
+    }
+    this.#refresh();
   }
 
   #dropLf(codec: Codec): void {
@@ -359,10 +452,15 @@ export class InputBuffer {
 
   /** Derives `bytes`, `end` and the fences. Every change to what they depend on ends here. */
   #refresh(): void {
-    const { store, window } = this;
+    const { store } = this;
     if (this.bytes !== store.bytes) this.#view = undefined;
     this.bytes = store.bytes;
-    const end = this.end = this.#visibleEnd();
+    this.#fence(this.#visibleEnd());
+  }
+
+  #fence(end: number): void {
+    const { window } = this;
+    this.end = end;
     this.byteEnd = this.#isBytesBegun ? end : 0;
     this.textEnd = this.isTextBegun && this.codec.hasAscii ? end : 0;
     this.windowEnd = Math.min(this.textEnd, window.end);

@@ -1,9 +1,23 @@
 import { sizeOf } from "../../strings/_internal.ts";
-import type { InputBuffer } from "./input_buffer.ts";
-import { CR, LF } from "../_rules/line_ends.ts";
+import { type Detector, EVIDENCE } from "../_encodings/detector.ts";
+import type { ByteStore } from "./byte_store.ts";
+import type { ReadSettings } from "./read_settings.ts";
 
+const LF = 0x0a, CR = 0x0d;
 /** The most bytes between two marks that are merged, and so the most that a step back recounts. */
 const SPACING = 256;
+
+/** What is counted: the part of an input buffer that shows its bytes and its position. */
+interface Counted {
+  readonly store: ByteStore;
+  readonly detector: Detector;
+  readonly settings: ReadSettings;
+  readonly seeker: { readonly origin: number };
+  readonly offset: number;
+  readonly pos: number;
+  readonly gotEnd: number;
+  readonly gotSize: number;
+}
 
 /** A place between two characters, with its line and column. */
 interface Mark {
@@ -21,11 +35,11 @@ interface Mark {
  * location, and before they are dropped. So it does not matter how they were consumed.
  */
 export class LineCounter {
-  readonly #buffer: InputBuffer;
+  readonly #buffer: Counted;
   /** By rising offset, the first at or before any that a call can return to. None if lost. */
   #marks: Mark[];
 
-  constructor(buffer: InputBuffer) {
+  constructor(buffer: Counted) {
     this.#buffer = buffer;
     this.#marks = [firstMark(buffer.seeker.origin)];
   }
@@ -42,7 +56,9 @@ export class LineCounter {
     const marks = this.#marks;
     if (marks.length === 0) return offset;
     const first = marks.findLastIndex((mark) => mark.offset <= offset);
-    if (first >= 0 && this.#isSure()) marks.splice(0, first + 1, this.#count(marks[first], offset));
+    if (first >= 0 && this.#isSure(offset)) {
+      marks.splice(0, first + 1, this.#count(marks[first], offset));
+    }
     return Math.min(offset, marks[0].offset);
   }
 
@@ -62,11 +78,17 @@ export class LineCounter {
     this.#marks = isStart ? [firstMark(offset)] : [];
   }
 
+  /** Counts from the start again, if that is still held, because the mark is judged otherwise. */
+  recount(): void {
+    const { store, seeker } = this.#buffer;
+    if (store.base === 0 && seeker.origin === 0 && this.#marks.length > 0) this.jump(0);
+  }
+
   #markAt(offset: number): Mark | undefined {
     const marks = this.#marks;
     while (marks.length > 0 && marks.at(-1)!.offset > offset) marks.pop();
     if (marks.length === 0) return undefined;
-    if (!this.#isSure()) return this.#count(marks.at(-1)!, offset);
+    if (!this.#isSure(offset)) return this.#count(marks.at(-1)!, offset);
     for (let to = 0, mark = marks.at(-1)!;;) {
       const isClose = marks.length > 1 && mark.offset - marks.at(-2)!.offset < SPACING;
       if (isClose && !mark.isFixed) marks.pop();
@@ -76,15 +98,17 @@ export class LineCounter {
     }
   }
 
-  /** Whether the encoding is as well known as it will be. */
-  #isSure(): boolean {
+  /** Whether the encoding is as well known as it will be, for a position of `offset` or more. */
+  #isSure(offset: number): boolean {
     const { detector, store } = this.#buffer;
-    return detector.settle(false) || store.isEnded || !detector.wants(store.endOffset);
+    const isFound = detector.settle(false) || store.isEnded || !detector.wants(store.endOffset);
+    return isFound && (offset > EVIDENCE || !detector.isInDoubt);
   }
 
   /** The mark after the whole characters between `from` and `offset`. */
   #count(from: Mark, offset: number): Mark {
-    const { bytes, store: { base }, detector: { encoding }, settings } = this.#buffer;
+    const { store: { bytes, base }, detector, settings } = this.#buffer;
+    const encoding = detector.doubts(this.#buffer.offset) ? detector.plain : detector.encoding;
     const { codec } = encoding;
     const { unit } = codec;
     const crEnds = settings.lineEnd === "any";

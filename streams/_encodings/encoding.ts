@@ -42,7 +42,7 @@ const NOTHING: Codec = {
   decode: () => "\ufffd",
 };
 
-const UTF32: Encoding = {
+export const UTF32: Encoding = {
   codec: NOTHING,
   mark: 0,
   refusal: "The text is UTF-32, which the encoding option does not cover; save it as UTF-8",
@@ -81,7 +81,7 @@ export function sniff(
   head: readonly number[],
   isWhole: boolean,
   { given, isFinal }: EncodingChoice,
-  canSeek: boolean,
+  isFile: boolean,
 ): Encoding | undefined {
   // Most inputs start with two bytes that no mark and no UTF-16 without one starts with.
   const isPlain = head.length > 1 && head[0] > 0 && head[0] < 0xef && head[1] > 0;
@@ -93,7 +93,7 @@ export function sniff(
     if (head.length >= mark.length) return encoding;
     if (!isWhole) return undefined;
   }
-  if (given !== undefined || !canSeek) return given ?? DEFAULT_ENCODING;
+  if (given !== undefined || !isFile) return given ?? DEFAULT_ENCODING;
   if (head.length < HEAD_SIZE) return isWhole ? DEFAULT_ENCODING : undefined;
   if (begins([0, 0, 0xfe, 0xff])) return UTF32;
   if (head.some((byte, i) => i > 0 && (byte === 0) === (head[i - 1] === 0))) {

@@ -5,8 +5,11 @@ import { type Codec, UTF8 } from "./codec.ts";
  * cost memory in a program that keeps a few lines, and gain little.
  */
 const SIZE = 6 * 1024;
-/** The most windows that are passed over after one that was of no use, as in binary data. */
-const MAX_PAUSE = 16;
+/** The most windows that are masked, without a try at decoding, after one that was not text. */
+const MAX_PAUSE = 32;
+/** In binary data, a window is worth making once this many texts have come this close together. */
+const DENSE = 3, CLOSE = 512;
+const TOPS = 0x80808080 | 0;
 
 /** The bytes that a window was decoded from, in both forms. */
 interface Held {
@@ -14,89 +17,118 @@ interface Held {
   readonly view: DataView;
 }
 
+let scratch: Int32Array<ArrayBuffer> | undefined;
+
 /**
  * A decoded stretch of the input buffer. Slicing lines and tokens out of it is several times faster
- * than decoding each, and the engine searches a string faster than a loop can search bytes. It holds
- * only valid text, so a slice needs no check. All positions are indices of the buffer.
+ * than decoding each, and the engine searches a string faster than a loop can search bytes. What can
+ * be sliced is valid text, and needs no check. All positions are indices of the buffer.
+ *
+ * - A flat window has one character for each byte, as in ASCII.
+ * - A wide one is any other valid UTF-8. Its runs of ASCII are flat, and the rest is counted.
+ * - A masked one stands for what is not all text, such as fields between binary lengths. Each byte
+ *   has lost its top bit, so only runs of ASCII can be sliced, and `end` is that of the current run.
  */
 export class TextWindow {
   text = "";
-  start = 0;
-  /** 0 if the stretch cannot be sliced: it is invalid, or bytes do not map to indices. */
+  /** What can be sliced ends here; 0 if nothing can. */
   end = 0;
-  /** `end` if byte `start + i` is `text[i]` throughout, as in ASCII. Otherwise 0. */
+  /** From the reader's position to `flatEnd`, the byte `at` is `text[at - origin]`. */
   flatEnd = 0;
-  /** Where the next window may start, and for how many windows the next failure pauses. */
-  #next = 0;
+  origin = 0;
+  #kind: "flat" | "wide" | "masked" = "flat";
+  /** The stretch that `text` was made from. */
+  #start = 0;
+  #stop = 0;
+  /** Where the flat run was entered. */
+  #flatStart = 0;
+  /** How many more windows are masked without a try at decoding, and how many after a next failure. */
+  #toMask = 0;
   #pause = 1;
-  /** In UTF-8 that is not flat: two bytes, each with the index of its character in `text`. */
+  /** While they are, the latest text that had no window, and how many were close before it. */
+  #missedAt = 0;
+  #misses = 0;
+  /** In a wide window: two bytes, each with the index of its character in `text`. */
   #at = 0;
   #index = 0;
   #breakAt = 0;
   #breakIndex = 0;
-  /** The bytes from `#at` to here are ASCII, so they need no counting. */
-  #asciiEnd = 0;
   /** The index of the next LF and CR that were found, or the length of the text. */
   #lf = -1;
   #cr = -1;
 
   clear(): void {
     this.text = "";
-    this.end = this.flatEnd = this.#next = 0;
+    this.end = this.flatEnd = this.#stop = 0;
   }
 
   /** Notes that the reader has stepped back to `pos`, where what was found ahead does not hold. */
   stepBack(pos: number): void {
     this.#lf = this.#cr = -1;
-    if (pos < this.start) this.clear();
+    if (pos < this.#start) return this.clear();
+    if (pos >= this.#flatStart) return;
+    this.flatEnd = 0;
+    if (this.#kind === "masked") this.end = 0;
   }
 
-  /** Decodes the bytes from `pos`, unless they were just found to be of no use. */
-  load(codec: Codec, bytes: Uint8Array, pos: number, end: number): void {
-    if (codec.unit !== 1 || pos < this.#next) return;
+  /** Whether `load` could show more from `pos` than is flat now. */
+  mayGain(pos: number): boolean {
+    if (pos >= this.flatEnd) return true;
+    return this.flatEnd === this.#stop && pos > this.#start && this.#kind !== "wide";
+  }
+
+  /** Covers `pos`: with the run of ASCII there, if that ends in this window, or with a new one. */
+  load(codec: Codec, held: Held, pos: number, end: number): void {
+    if (codec.unit !== 1 || !codec.hasAscii) return;
+    if (pos < this.#stop && this.#kind === "masked") {
+      if (pos >= this.flatEnd) this.#enterRun(held, pos, pos - this.#start);
+      if (this.flatEnd < this.#stop || this.#stop === end || pos === this.#start) return;
+    }
     end = Math.min(end, pos + SIZE);
-    // Stop before a character that may be cut off.
-    if (codec === UTF8) {
-      const least = Math.max(pos, end - 4);
-      while (end > least && bytes[end - 1] >= 0x80 && bytes[--end] < 0xc0);
-    }
-    const text = codec.decode(bytes.subarray(pos, end));
-    const isFlat = text.length === end - pos && !codec.hasPair?.(text);
-    if ((isFlat || codec === UTF8) && !text.includes("\ufffd")) {
-      return this.#show(text, pos, end, isFlat);
-    }
-    this.clear();
-    this.start = pos;
-    this.#next = pos + (end - pos) * this.#pause;
-    this.#pause = Math.min(2 * this.#pause, MAX_PAUSE);
+    if (this.#toMask > 0 ? !this.#isDense(pos) : this.#decode(codec, held.bytes, pos, end)) return;
+    this.#show("masked", mask(held.bytes, pos, end), pos, end);
+    this.#enterRun(held, pos, 0);
+    this.#missedAt = end;
   }
 
-  /** The text of `bytes[from..to)`, if it lies here and splits no character. */
+  /** Makes the run of ASCII at `pos` flat, and tells whether a wide window holds `pos`. */
+  enter(held: Held, pos: number): boolean {
+    if (this.#kind !== "wide" || pos >= this.end) return false;
+    const index = this.indexOf(held, pos);
+    if (index >= 0) this.#enterRun(held, pos, index);
+    return true;
+  }
+
+  /** The text from the reader's position `from` to `to`, if it lies here and splits no character. */
   slice(held: Held, from: number, to: number): string | undefined {
     if (to > this.end) return undefined;
     const first = this.indexOf(held, from);
-    const last = first < 0 ? -1 : this.indexOf(held, to);
+    if (first < 0) return undefined;
+    // Whole lines go from break to break, and would not repay a look ahead.
+    if (from >= this.flatEnd && to !== this.#breakAt && to + 1 !== this.#breakAt) {
+      this.#enterRun(held, from, first);
+    }
+    const last = this.indexOf(held, to);
     return last < 0 ? undefined : this.text.slice(first, last);
   }
 
-  /** The first LF from `pos`, or with `orCr` the first CR or LF; `end` if there is none. */
+  /** The first LF from `pos`, or with `orCr` the first CR or LF; `end` or more if there is none. */
   findBreak(held: Held, pos: number, orCr: boolean): number {
-    if (this.flatEnd === 0) return this.#findWideBreak(held, pos, orCr);
-    return this.start + this.#nextBreak(pos - this.start, orCr);
+    if (this.#kind === "wide") return this.#findWideBreak(held, pos, orCr);
+    return this.origin + this.#nextBreak(pos - this.origin, orCr);
   }
 
   /** The index in `text` of the byte at `pos`, or -1. */
   indexOf(held: Held, pos: number): number {
-    if (this.flatEnd > 0) return pos - this.start;
-    if (pos < this.#at || pos > this.#asciiEnd) return this.#countTo(held, pos);
-    this.#index += pos - this.#at;
+    if (this.#kind !== "wide") return pos - this.origin;
+    if (pos < this.#flatStart || pos > this.flatEnd) return this.#countTo(held, pos);
     this.#at = pos;
-    return this.#index;
+    return this.#index = pos - this.origin;
   }
 
   /** The byte at which `text[index]` starts. `indexOf` has just been asked for an earlier one. */
   byteOf({ bytes, view }: Held, index: number): number {
-    if (this.flatEnd > 0) return this.start + index;
+    if (this.#kind !== "wide") return this.origin + index;
     let at = this.#at, left = index - this.#index;
     // Four bytes start at most five units.
     for (; left > 5; at += 4) left -= unitsInWord(view.getInt32(at, true));
@@ -105,29 +137,76 @@ export class TextWindow {
     return this.#at = at;
   }
 
-  #show(text: string, start: number, end: number, isFlat: boolean): void {
+  /** `text` up to the byte `stop`, which is at most `end`; or nothing, if that takes counting. */
+  textTo(stop: number): string | undefined {
+    if (stop === this.#stop) return this.text;
+    return stop <= this.flatEnd ? this.text.slice(0, stop - this.origin) : undefined;
+  }
+
+  /** Shows the bytes from `pos` as text, and tells whether they are. */
+  #decode(codec: Codec, bytes: Uint8Array, pos: number, end: number): boolean {
+    // Stop before a character that may be cut off.
+    if (codec === UTF8) {
+      const least = Math.max(pos, end - 4);
+      while (end > least && bytes[end - 1] >= 0x80 && bytes[--end] < 0xc0);
+    }
+    const text = codec.decode(bytes.subarray(pos, end));
+    const isFlat = text.length === end - pos && !codec.hasPair?.(text);
+    const isText = (isFlat || codec === UTF8) && !text.includes("\ufffd");
+    if (isText) this.#show(isFlat ? "flat" : "wide", text, pos, end);
+    else this.#toMask = this.#pause - 1;
+    this.#pause = isText ? 1 : Math.min(2 * this.#pause, MAX_PAUSE);
+    return isText;
+  }
+
+  /** Whether texts come close enough together to repay a window. Those of an image do not. */
+  #isDense(pos: number): boolean {
+    const isClose = Math.abs(pos - this.#missedAt) < CLOSE;
+    this.#missedAt = pos;
+    this.#misses = isClose ? Math.min(this.#misses + 1, DENSE) : 0;
+    if (!isClose || this.#misses === DENSE) this.#toMask--;
+    return this.#misses === DENSE;
+  }
+
+  #show(kind: "flat" | "wide" | "masked", text: string, start: number, stop: number): void {
+    this.#kind = kind;
     this.text = text;
-    this.start = start;
-    this.#at = this.#breakAt = this.#asciiEnd = start;
-    this.end = end;
-    this.flatEnd = isFlat ? end : 0;
+    this.origin =
+      this.#start =
+      this.#flatStart =
+      this.#at =
+      this.#breakAt =
+        start;
+    this.end = this.#stop = stop;
+    this.flatEnd = kind === "flat" ? stop : 0;
     this.#index = this.#breakIndex = 0;
     this.#lf = this.#cr = -1;
-    this.#pause = 1;
+  }
+
+  /** Makes the run of ASCII flat that starts at `pos`, which is `text[index]`. */
+  #enterRun({ bytes, view }: Held, pos: number, index: number): void {
+    const stop = this.#stop;
+    let at = pos;
+    while (at + 4 <= stop && (view.getInt32(at, true) & TOPS) === 0) at += 4;
+    while (at < stop && bytes[at] < 0x80) at++;
+    this.#flatStart = pos;
+    this.flatEnd = at;
+    this.origin = pos - index;
+    if (this.#kind === "masked") this.end = at;
   }
 
   /** `indexOf`, by counting from the nearest known byte. */
   #countTo({ bytes, view }: Held, pos: number): number {
     if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
-    const isPastBreak = this.#at < this.#breakAt && this.#breakAt <= pos + 1;
-    let at = isPastBreak ? this.#breakAt : this.#at;
-    let index = isPastBreak ? this.#breakIndex : this.#index;
+    let at = this.#at, index = this.#index;
+    if (at < this.flatEnd && this.flatEnd <= pos) index = (at = this.flatEnd) - this.origin;
+    if (at < this.#breakAt && this.#breakAt <= pos + 1) {
+      at = this.#breakAt;
+      index = this.#breakIndex;
+    }
     for (; at + 4 <= pos; at += 4) index += unitsInWord(view.getInt32(at, true));
     while (at < pos) index += unitsOf(bytes[at++]);
     while (at > pos) index -= unitsOf(bytes[--at]);
-    // Whole lines go from break to break, and would not repay a look ahead.
-    const isField = pos > this.#breakAt + 2;
-    this.#asciiEnd = isField ? passAscii(view, pos, this.end) : pos;
     this.#at = pos;
     return this.#index = index;
   }
@@ -157,10 +236,13 @@ export class TextWindow {
   }
 }
 
-/** Passes the whole words of ASCII from `at` that end by `cap`. */
-function passAscii(view: DataView, at: number, cap: number): number {
-  while (at + 4 <= cap && (view.getInt32(at, true) & 0x80808080) === 0) at += 4;
-  return at;
+/** `bytes[from..to)` without their top bits. ASCII is the one text that is decoded at memory speed. */
+function mask(bytes: Uint8Array, from: number, to: number): string {
+  const words = scratch ??= new Int32Array(SIZE / 4);
+  const masked = new Uint8Array(words.buffer, 0, to - from);
+  masked.set(bytes.subarray(from, to));
+  for (let i = (to - from + 3) >> 2; i-- > 0;) words[i] &= ~TOPS;
+  return UTF8.decode(masked);
 }
 
 /** How many UTF-16 units the character has that starts with this byte of UTF-8; 0 inside one. */

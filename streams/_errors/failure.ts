@@ -21,8 +21,3 @@ export function cancellation(stream: Named, cause?: unknown): StreamError {
 export function timedOut(stream: Named, timeout: number): StreamError {
   return failure(stream, "ETIMEDOUT", `Timed out after ${timeout} ms`);
 }
-
-/** Whether `stream` is `pin`, whose errors cannot advise an option. */
-export function isStandardInput(stream: Named): boolean {
-  return stream.streamName === "<stdin>";
-}

@@ -1,17 +1,21 @@
-// Arrays that no code of the user's sees, and so may share their memory or be used again. An array
-// of its own takes a call to the system's allocator, which costs more than all else in a short stream.
+// Memory that is used again. An array of its own takes a call to the system's allocator, which costs
+// more than all else in a short stream. Small arrays share a slab, so no code of the user's sees them.
 
 const SLAB = 32 * 1024;
 /** The largest array that is cut from a slab. */
 const SMALL = SLAB / 8;
 /** The largest array that is kept for another use. */
 const LARGE = 512 * 1024;
+/** How many larger ones are remembered. */
+const MOST_LARGE = 16;
 
 const encoder = new TextEncoder();
 
 let slab: ArrayBuffer | undefined;
 let used = 0;
 let spare: Uint8Array<ArrayBuffer> | undefined;
+/** Large arrays between two large calls. They are held weakly, so an idle program keeps none. */
+const large: WeakRef<Uint8Array<ArrayBuffer>>[] = [];
 
 /** An array of at least `size` bytes, of any content. */
 export function borrow(size: number): Uint8Array<ArrayBuffer> {
@@ -26,6 +30,17 @@ export function borrow(size: number): Uint8Array<ArrayBuffer> {
 /** Takes back an array that nothing will use again. */
 export function giveBack(bytes: Uint8Array<ArrayBuffer>): void {
   if (bytes.length > 0 && bytes.length <= LARGE) spare = bytes;
+}
+
+/** An array from `giveBackLarge` of at least `size` bytes, if one is left. */
+export function borrowLarge(size: number): Uint8Array<ArrayBuffer> | undefined {
+  const at = large.findLastIndex((held) => (held.deref()?.length ?? 0) >= size);
+  return at < 0 ? undefined : large.splice(at, 1)[0]!.deref();
+}
+
+/** Takes back a large array. Fresh memory costs a fault for each page, and this spares them. */
+export function giveBackLarge(bytes: Uint8Array<ArrayBuffer>): void {
+  if (bytes.length > 0 && large.push(new WeakRef(bytes)) > MOST_LARGE) large.shift();
 }
 
 /** The UTF-8 of `text`, if that is small. */

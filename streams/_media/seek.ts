@@ -6,6 +6,9 @@ import type { SeekMode } from "../types.ts";
 /** The largest offset of `tell` and `seek`. */
 export const MAX_OFFSET_32 = 2 ** 31 - 1;
 
+/** The key that marks a source which cannot seek, and yet reads as a file. */
+export const STRETCH: unique symbol = /* @__PURE__ */ Symbol("stretch");
+
 /** What a source or sink may have besides its reading or writing method. */
 export interface Medium {
   seekSync?(offset: number, whence: number): number;
@@ -32,6 +35,8 @@ export class Seeker {
   /** Where the medium stood when the stream was opened. */
   readonly origin: number = 0;
   readonly canSeek: boolean = false;
+  /** Whether it reads as a file does: no peer waits for an answer, so it is safe to look ahead. */
+  readonly isFile: boolean;
   readonly #stream: Named;
   readonly #medium: Medium;
 
@@ -39,10 +44,11 @@ export class Seeker {
   constructor(stream: Named, medium: Medium, allowed: boolean = true) {
     this.#stream = stream;
     this.#medium = medium;
+    this.isFile = STRETCH in medium;
     try {
       if (medium.seekSync === undefined || medium.isTerminal?.()) return;
       this.origin = medium.seekSync(0, IO_CURRENT);
-      this.canSeek = allowed;
+      this.isFile = this.canSeek = allowed;
     } catch {
       // A pipe has the method too, and only fails when it is called.
     }
@@ -58,7 +64,7 @@ export class Seeker {
       ? 0
       : mode === IO_CURRENT
       ? current
-      : Math.max(this.#size(), held);
+      : Math.max(this.size(), held);
     const target = from + Number(position);
     if (target < 0) {
       throw failure(this.#stream, "EINVAL", `Cannot seek to ${target}, before the start`);
@@ -75,7 +81,8 @@ export class Seeker {
     this.#seek(offset, IO_BEGIN);
   }
 
-  #size(): number {
+  /** The size of the medium. */
+  size(): number {
     const here = this.#seek(0, IO_CURRENT);
     const size = this.#seek(0, IO_END);
     this.moveTo(here);

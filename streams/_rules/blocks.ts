@@ -8,7 +8,7 @@ import { charAt, firstFault, requireText, takeText, textOf } from "./text.ts";
 
 export function readBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayBuffer> {
   const at = take(buffer, checkSize(buffer, count));
-  return buffer.bytes.slice(at, at + count);
+  return buffer.trimmed(buffer.bytes.slice(at, at + count));
 }
 
 export function peekBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayBuffer> {
@@ -20,8 +20,11 @@ export function peekBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayB
 
 export function readText(buffer: InputBuffer, count: number): string {
   const size = checkSize(buffer, count);
-  const isFlat = buffer.pos + size < buffer.flatEnd && !buffer.store.isTranscoded;
-  return isFlat ? takeText(buffer, size) : readAnyText(buffer, size);
+  const { pos, window } = buffer;
+  const isFlat = pos + size <= buffer.flatEnd && size > 0 && !buffer.store.isTranscoded;
+  if (!isFlat) return readAnyText(buffer, size);
+  buffer.pos = pos + size;
+  return window.text.slice(pos - window.origin, pos - window.origin + size);
 }
 
 export function peek(buffer: InputBuffer, count: number): string {
@@ -33,7 +36,7 @@ export function readAll(buffer: InputBuffer, limit?: number): Uint8Array<ArrayBu
   const most = buffer.limitOr(limit);
   buffer.beginBytes();
   const size = measureRest(buffer, most);
-  return buffer.bytes.slice(buffer.pos, buffer.pos += size);
+  return buffer.trimmed(buffer.bytes.slice(buffer.pos, buffer.pos += size));
 }
 
 export function readAllText(buffer: InputBuffer, limit?: number): string {
@@ -54,7 +57,7 @@ function readAnyText(buffer: InputBuffer, count: number): string {
 }
 
 /** Returns `count`, which often comes from the input, if it is valid and within the limit. */
-function checkSize(buffer: InputBuffer, count: number): number {
+export function checkSize(buffer: InputBuffer, count: number): number {
   const size = checkCount(buffer.stream, count, "count");
   if (size > buffer.limit) throw aboveLimit(buffer, size);
   return size;

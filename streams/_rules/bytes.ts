@@ -5,6 +5,8 @@ import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
 /** Up to this size, a loop copies faster than `set` with a view. */
 const SHORT = 48;
+/** How much `read(buf)` asks for at most, unless `bufSize` is larger. */
+const OFFER = 256 * 1024;
 
 export function getByte(buffer: InputBuffer): number {
   const { pos } = buffer;
@@ -19,15 +21,18 @@ export function read(buffer: InputBuffer, buf: Uint8Array, count?: number): numb
   if (buffer.pos + size <= buffer.byteEnd) return copyOut(buffer, size, buf);
   buffer.requireRawBytes();
   if (size === 0) return 0;
-  const held = waitForBytes(buffer, count ?? 1, size);
-  return held === 0 && count === undefined ? null : copyOut(buffer, Math.min(held, size), buf);
+  // An idle source must not hold the memory for all that a large `buf` could take.
+  const wanted = count ?? Math.min(size, Math.max(buffer.store.largestRead, OFFER));
+  const held = waitForBytes(buffer, count ?? 1, wanted);
+  if (held === 0 && count === undefined) return null;
+  return buffer.trimmed(copyOut(buffer, Math.min(held, size), buf));
 }
 
 /** A copy of what is at hand, or `null` at the end. It works without a buffer. */
 export function readChunk(buffer: InputBuffer): Uint8Array<ArrayBuffer> | null {
   buffer.requireRawBytes();
   const held = waitForBytes(buffer, 1, 16 * 1024);
-  return held === 0 ? null : buffer.bytes.slice(buffer.pos, buffer.pos += held);
+  return held === 0 ? null : buffer.trimmed(buffer.bytes.slice(buffer.pos, buffer.pos += held));
 }
 
 export function skip(buffer: InputBuffer, count: number): number {
@@ -44,7 +49,8 @@ export function skip(buffer: InputBuffer, count: number): number {
 /** Waits for `size` bytes, or is `ENODATA`. */
 export function need(buffer: InputBuffer, size: number): void {
   if (buffer.pos + size <= buffer.end) return;
-  if (buffer.offset + size > (buffer.hold?.tightest.cap ?? Infinity)) throw buffer.messageTooLong();
+  const { tightest, frame } = buffer.hold ?? {};
+  if (tightest !== frame && buffer.offset + size > tightest!.cap) throw buffer.messageTooLong();
   if (buffer.has(size)) return;
   throw buffer.cutOff(`${buffer.pos + size - buffer.end} of the ${size} bytes`);
 }
@@ -55,6 +61,11 @@ export function take(buffer: InputBuffer, size: number): number {
   if (pos + size > buffer.byteEnd || size === 0) return takeSlowly(buffer, size);
   buffer.pos = pos + size;
   return pos;
+}
+
+/** Notes that binary data is about to be consumed. At the start, that rules out a mark. */
+export function markBinary(buffer: InputBuffer): void {
+  if (buffer.offset === 0) buffer.setVerdict("binary");
 }
 
 /** A copy of the next `size` bytes, which are held. It consumes nothing. */
@@ -79,7 +90,7 @@ export function passOver(buffer: InputBuffer, size: number): void {
 export function endSkip(buffer: InputBuffer): number {
   const count = buffer.skipped;
   buffer.skipped = 0;
-  return count;
+  return buffer.trimmed(count);
 }
 
 function waitForByte(buffer: InputBuffer): number {
@@ -90,12 +101,12 @@ function takeSlowly(buffer: InputBuffer, size: number): number {
   if (size === 0) return (checkEmptyCall(buffer), buffer.pos);
   buffer.beginBytes();
   need(buffer, size);
-  if (buffer.offset === 0) buffer.setBinary(true);
+  markBinary(buffer);
   return (buffer.pos += size) - size;
 }
 
 /** Checks a call for no bytes, which must not wait for a late LF. */
-function checkEmptyCall(buffer: InputBuffer): void {
+export function checkEmptyCall(buffer: InputBuffer): void {
   buffer.requireBuffer();
   buffer.requireRawBytes();
 }

@@ -44,7 +44,7 @@ export function readBytesUntil(
   const at = buffer.pos;
   if (typeof delimiter === "string") buffer.pos += size + buffer.foundSize;
   else take(buffer, size + buffer.foundSize);
-  return buffer.bytes.slice(at, at + size);
+  return buffer.trimmed(buffer.bytes.slice(at, at + size));
 }
 
 export function skipUntil(buffer: InputBuffer, delimiter: string | Uint8Array): boolean {
@@ -60,7 +60,7 @@ function takeField(buffer: InputBuffer, size: number): string {
   const isTiny = size > 0 && size <= 2 && pos + size <= buffer.textEnd;
   const text = (isTiny ? tinyField(buffer.bytes, pos, size) : undefined) ?? textOf(buffer, size);
   buffer.pos = pos + size + buffer.foundSize;
-  return text;
+  return buffer.trimmed(text);
 }
 
 function measureText(buffer: InputBuffer, delimiter: string, limit?: number): number {
@@ -130,8 +130,8 @@ function sizeAtHand(buffer: InputBuffer, delimiter: string | Uint8Array): number
 function sizeInWindow(buffer: InputBuffer, delimiter: string): number {
   const { pos, flatEnd, window } = buffer;
   if (pos >= flatEnd) return -1;
-  const index = window.text.indexOf(delimiter, pos - window.start);
-  const at = window.start + index;
+  const index = window.text.indexOf(delimiter, pos - window.origin);
+  const at = window.origin + index;
   return index >= 0 && at + delimiter.length <= flatEnd ? at - pos : -1;
 }
 

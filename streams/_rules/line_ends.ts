@@ -1,7 +1,7 @@
 // What ends a line, and how it is found. Text calls must have begun.
 
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
-import { findBelow } from "./words.ts";
+import { findBreak } from "./words.ts";
 
 export const LF = 0x0a;
 export const CR = 0x0d;
@@ -21,7 +21,7 @@ export function endSizeAt(buffer: InputBuffer, at: number): number {
   if (code !== CR) return code === LF ? unit : 0;
   const alone = crEnds(buffer) ? unit : 0;
   if (at + 2 * unit <= end) return codec.unitAt(bytes, at + unit) === LF ? 2 * unit : alone;
-  const isEager = alone > 0 && !buffer.seeker.canSeek && buffer.hold === undefined;
+  const isEager = alone > 0 && !buffer.seeker.isFile && buffer.hold === undefined;
   return buffer.isEnded || isEager ? alone : UNKNOWN;
 }
 
@@ -47,8 +47,9 @@ export function scanToEnd(buffer: InputBuffer, at: number, cap: number): number 
   const { codec, bytes } = buffer;
   const { unit } = codec;
   for (; at + unit <= cap; at += unit) {
-    if (unit === 1 && (at = findBelow(buffer.view, at, cap, CR + 1)) === cap) break;
-    if (codec.unitAt(bytes, at) <= CR && endSizeAt(buffer, at) !== 0) break;
+    if (unit === 1 && (at = findBreak(buffer.view, at, cap)) === cap) break;
+    const code = codec.unitAt(bytes, at);
+    if ((code === LF || code === CR) && endSizeAt(buffer, at) !== 0) break;
   }
   return at;
 }

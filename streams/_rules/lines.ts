@@ -14,7 +14,7 @@ import {
   sizeInWindow,
   UNKNOWN,
 } from "./line_ends.ts";
-import { textOf } from "./text.ts";
+import { takeText, textOf } from "./text.ts";
 
 export function eol(buffer: InputBuffer): boolean {
   buffer.beginText();
@@ -29,32 +29,34 @@ export function line(
   into?: number | Uint8Array,
   count?: number,
 ): string | number {
-  return (into === undefined && count === undefined ? lineAtHand(buffer) : undefined) ??
+  return (into === undefined && count === undefined
+    ? lineAtHand(buffer, buffer.limit)
+    : undefined) ??
     anyLine(buffer, into, count);
 }
 
 /** A step of `lines`. */
 export function nextLine(buffer: InputBuffer, limit?: number): Next<string> {
-  return (limit === undefined ? lineAtHand(buffer) : undefined) ?? lineIfAny(buffer, limit);
+  const most = buffer.limitOr(limit);
+  return lineAtHand(buffer, most) ?? lineIfAny(buffer, most);
 }
 
 /** Takes a line that lies in the window with its whole end, and so is valid and needs no wait. */
-function lineAtHand(buffer: InputBuffer): string | undefined {
+function lineAtHand(buffer: InputBuffer, limit: number): string | undefined {
   const { bytes, pos, window } = buffer;
   const size = sizeInWindow(buffer);
-  if (size < 0 || size > buffer.limit) return undefined;
+  if (size < 0 || size > limit) return undefined;
   const stop = pos + size;
   const text = stop <= buffer.flatEnd
-    ? window.text.slice(pos - window.start, stop - window.start)
+    ? window.text.slice(pos - window.origin, stop - window.origin)
     : textOf(buffer, size);
   buffer.pos = bytes[stop] === CR && bytes[stop + 1] === LF ? stop + 2 : stop + 1;
   return text;
 }
 
-function lineIfAny(buffer: InputBuffer, limit?: number): Next<string> {
-  const most = buffer.limitOr(limit);
+function lineIfAny(buffer: InputBuffer, limit: number): Next<string> {
   buffer.beginText();
-  return buffer.has(1) ? anyLine(buffer, most) as string : END;
+  return buffer.has(1) ? anyLine(buffer, limit) as string : END;
 }
 
 function anyLine(buffer: InputBuffer, into?: number | Uint8Array, count?: number): string | number {
@@ -62,14 +64,23 @@ function anyLine(buffer: InputBuffer, into?: number | Uint8Array, count?: number
   const size = measure(buffer, buffer.limitOr(into));
   const text = textOf(buffer, size);
   passLine(buffer, size);
-  return text;
+  return buffer.trimmed(text);
+}
+
+export function rawLine(buffer: InputBuffer, limit?: number): string {
+  const size = measure(buffer, buffer.limitOr(limit));
+  const { codec, bytes, pos, end } = buffer;
+  // A channel ends a line at a CR before it knows whether an LF belongs to that end.
+  const isCr = pos + size + codec.unit <= end && codec.unitAt(bytes, pos + size) === CR;
+  if (isCr) buffer.has(size + 2 * codec.unit);
+  return takeText(buffer, size + endSizeAt(buffer, buffer.pos + size));
 }
 
 export function lineBytes(buffer: InputBuffer, limit?: number): Uint8Array<ArrayBuffer> {
   const size = measure(buffer, buffer.limitOr(limit));
   const bytes = sliceOf(buffer, size);
   passLine(buffer, size);
-  return bytes;
+  return buffer.trimmed(bytes);
 }
 
 export function skipLine(buffer: InputBuffer, skipsEol: boolean = true): void {
@@ -95,7 +106,7 @@ function lineInto(buffer: InputBuffer, into: unknown, most?: number): number {
   const fits = size >= 0 && size <= buf.length;
   const count = copyInto(buffer, fits ? size : waitForLine(buffer, buf.length), buf);
   passLine(buffer, 0);
-  return count;
+  return buffer.trimmed(count);
 }
 
 /** The size of the line, or `ERANGE`. */

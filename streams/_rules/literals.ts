@@ -1,11 +1,14 @@
-// The rules for text that is expected to come next.
+// The rules for text or bytes that are expected to come next.
 
-import { abridge } from "../../format/_internal.ts";
 import { codeOf, INCOMPLETE, sizeOf } from "../../strings/_internal.ts";
 import { codesOf, mayBecome } from "../_encodings/spelling.ts";
 import { asciiWord } from "./ascii_word.ts";
+import { checkEmptyCall } from "./bytes.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { quote, quoteBytes } from "./quote.ts";
 import { charAt, requireText } from "./text.ts";
+
+type Literal = string | Uint8Array;
 
 /** How a comparison came out, and how many bytes had matched by then. */
 interface Comparison {
@@ -13,26 +16,26 @@ interface Comparison {
   size: number;
 }
 
-export function skipText(buffer: InputBuffer, text: string): boolean {
+export function skipText(buffer: InputBuffer, text: Literal): boolean {
   const isNext = isAsciiNext(buffer, text);
   if (isNext === undefined) return skipAnyText(buffer, text).outcome === "same";
   if (isNext) buffer.pos += text.length;
   return isNext;
 }
 
-export function expect(buffer: InputBuffer, text: string): void {
+export function expect(buffer: InputBuffer, text: Literal): void {
   if (isAsciiNext(buffer, text) === true) buffer.pos += text.length;
   else expectAnyText(buffer, text);
 }
 
 /** Whether `text` is next, if ASCII that is at hand settles it. */
-function isAsciiNext(buffer: InputBuffer, text: string): boolean | undefined {
+function isAsciiNext(buffer: InputBuffer, text: Literal): boolean | undefined {
   const { word, mask } = asciiWord(text);
   if (mask === 0 || buffer.pos + 4 > buffer.textEnd) return compareAscii(buffer, text);
   return (buffer.view.getInt32(buffer.pos, true) & mask) === word;
 }
 
-function compareAscii({ bytes, pos, textEnd }: InputBuffer, text: string): boolean | undefined {
+function compareAscii({ bytes, pos, textEnd }: InputBuffer, text: Literal): boolean | undefined {
   if (typeof text !== "string" || text === "" || pos + text.length > textEnd) return undefined;
   for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i);
@@ -42,13 +45,15 @@ function compareAscii({ bytes, pos, textEnd }: InputBuffer, text: string): boole
   return true;
 }
 
-function expectAnyText(buffer: InputBuffer, text: string): void {
+function expectAnyText(buffer: InputBuffer, text: Literal): void {
   const comparison = skipAnyText(buffer, text);
   if (comparison.outcome !== "same") throw mismatch(buffer, text, comparison);
 }
 
-function skipAnyText(buffer: InputBuffer, text: string): Comparison {
-  const comparison = compare(buffer, text);
+function skipAnyText(buffer: InputBuffer, text: Literal): Comparison {
+  const comparison = text instanceof Uint8Array
+    ? compareBytes(buffer, text)
+    : compare(buffer, text);
   if (comparison.outcome === "same") buffer.pos += comparison.size;
   return comparison;
 }
@@ -56,7 +61,10 @@ function skipAnyText(buffer: InputBuffer, text: string): Comparison {
 /** Compares character by character, and waits only while what has come could still match. */
 function compare(buffer: InputBuffer, text: string): Comparison {
   if (typeof text !== "string") {
-    throw buffer.error("EINVAL", `The text to match must be a string, not ${typeof text}`);
+    throw buffer.error(
+      "EINVAL",
+      `The text to match must be a string or Uint8Array, not ${typeof text}`,
+    );
   }
   requireText(buffer);
   const codes = codesOf(text, buffer.codec);
@@ -75,6 +83,19 @@ function compare(buffer: InputBuffer, text: string): Comparison {
   return { outcome: !isSettled ? "cut off" : matched < codes.length ? "different" : "same", size };
 }
 
+/** Like `compare`, for raw bytes. */
+function compareBytes(buffer: InputBuffer, wanted: Uint8Array): Comparison {
+  if (wanted.length > 0) buffer.beginBytes();
+  else checkEmptyCall(buffer);
+  let size = 0;
+  const isSettled = buffer.until(() => {
+    const { bytes, pos, end } = buffer;
+    while (size < wanted.length && pos + size < end && bytes[pos + size] === wanted[size]) size++;
+    return size === wanted.length || pos + size < end;
+  });
+  return { outcome: !isSettled ? "cut off" : size < wanted.length ? "different" : "same", size };
+}
+
 /** Whether the bytes from `at` to the end of those held could be the start of `code`. */
 function couldGrow(
   { codec, bytes, end, settings }: InputBuffer,
@@ -87,12 +108,13 @@ function couldGrow(
   return mayBecome(bytes.subarray(at, end), code, codec);
 }
 
-function mismatch(buffer: InputBuffer, text: string, { outcome, size }: Comparison): Error {
-  const expected = JSON.stringify(abridge(text));
+function mismatch(buffer: InputBuffer, text: Literal, { outcome, size }: Comparison): Error {
+  const isText = typeof text === "string";
+  const expected = isText ? quote(text) : quoteBytes(text);
   if (outcome === "cut off") return buffer.cutOff(`${size > 0 ? "the rest of " : ""}${expected}`);
   const { bytes, pos, end, codec } = buffer;
-  const held = codec.decode(bytes.subarray(pos, Math.min(end, pos + 4 * text.length)));
-  const found = JSON.stringify(abridge([...held].slice(0, [...text].length).join("")));
+  const held = bytes.subarray(pos, end);
+  const found = isText ? quoteBytes(held, [...text].length, codec) : quoteBytes(held, text.length);
   const from = size > 0 ? `, which differs at ${buffer.where(pos + size)}` : "";
   return buffer.error(
     "EBADMSG",

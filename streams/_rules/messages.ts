@@ -1,9 +1,13 @@
 // The rules for running a parser.
 
-import { ignore } from "../_media/async_medium.ts";
-import type { Cursor } from "../cursor.ts";
-import { Hold } from "../_buffer/hold.ts";
+import type { Hold } from "../_buffer/hold.ts";
+import { holdFrame, holdMessage, rewind } from "../_buffer/holding.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { HEAD_SIZE } from "../_encodings/encoding.ts";
+import { failure, type Named } from "../_errors/failure.ts";
+import type { Cursor } from "../cursor.ts";
+import { checkSize } from "./blocks.ts";
+import { markBinary, need } from "./bytes.ts";
 import { END, type Next } from "./items.ts";
 import { hasMore } from "./place.ts";
 
@@ -11,15 +15,15 @@ export type Parser<T> = (input: Cursor) => T;
 
 /** The options that a synchronous and an asynchronous `parse` share. */
 export interface MessageOptions {
-  limit?: number;
+  limit?: number | undefined;
 }
 
-/** A call that runs a parser: `parse` or `nextMessage`. */
-export type ParserRule<T, R> = (
+/** A call that runs a parser, with its other argument: `parse`, `nextMessage` or `frame`. */
+export type ParserRule<T, A, R> = (
   buffer: InputBuffer,
   cursor: Cursor,
   parser: Parser<T>,
-  options?: MessageOptions,
+  argument: A,
 ) => R;
 
 /** Runs `parser` on `cursor`, which reads `buffer`. If it throws, nothing is consumed. */
@@ -27,16 +31,13 @@ export function parse<T>(
   buffer: InputBuffer,
   cursor: Cursor,
   parser: Parser<T>,
-  options?: MessageOptions,
+  options: MessageOptions | undefined,
 ): T {
   const hold = begin(buffer, checkCall(buffer, parser, options));
   try {
-    return resultOf(buffer, parser(cursor));
+    return end(buffer, hold, resultOf(buffer, parser(cursor)));
   } catch (error) {
-    hold.rewind(buffer);
-    throw error;
-  } finally {
-    buffer.setHold(hold.outer);
+    throw undo(buffer, hold, error);
   }
 }
 
@@ -45,23 +46,51 @@ export function nextMessage<T>(
   buffer: InputBuffer,
   cursor: Cursor,
   parser: Parser<T>,
-  options?: MessageOptions,
+  options: MessageOptions | undefined,
 ): Next<T> {
   const limit = checkCall(buffer, parser, options);
   if (!hasMore(buffer)) return END;
   const hold = begin(buffer, limit);
   try {
     const value = resultOf(buffer, parser(cursor));
-    if (buffer.offset > hold.start && !isJustPastMark(buffer, hold)) return value;
-    throw buffer.error("EINVAL", `The parser of parseAll consumed nothing at ${buffer.where()}`);
+    if (buffer.offset > hold.start && !isJustPastMark(buffer, hold)) {
+      return end(buffer, hold, value);
+    }
+    throw buffer.error(
+      "EINVAL",
+      `The parser consumed nothing at ${buffer.where()}, and would never end`,
+    );
   } catch (error) {
     // Only the parser can tell whether a lone byte-order mark is an empty text, or binary data.
-    if (isJustPastMark(buffer, hold) && buffer.pos === buffer.end && buffer.isEnded) return END;
-    hold.rewind(buffer);
-    throw error;
-  } finally {
-    buffer.setHold(hold.outer);
+    const isEmpty = isJustPastMark(buffer, hold) && buffer.pos === buffer.end && buffer.isEnded;
+    if (isEmpty) return end(buffer, hold, END);
+    throw undo(buffer, hold, error);
   }
+}
+
+/** Runs `parser` on the next `size` bytes, and consumes them all; or, if it throws, none. */
+export function frame<T>(buffer: InputBuffer, cursor: Cursor, parser: Parser<T>, size: number): T {
+  const count = checkSize(buffer, size);
+  // Past the first bytes, nothing about the encoding is left to wait for.
+  const isAtHand = buffer.pos > HEAD_SIZE && buffer.pos + count <= buffer.byteEnd &&
+    buffer.settings.given?.shifting === undefined;
+  if (!isAtHand || typeof parser !== "function") awaitFrame(buffer, parser, count);
+  const hold = holdFrame(buffer, count);
+  try {
+    if (!isAtHand) markBinary(buffer);
+    const value = resultOf(buffer, parser(cursor));
+    buffer.pos = buffer.end;
+    buffer.gotEnd = -1;
+    return end(buffer, hold, value);
+  } catch (error) {
+    throw undo(buffer, hold, error);
+  }
+}
+
+/** Refuses `options` that are no object, for they would be ignored. */
+export function checkCallOptions(stream: Named, options: unknown): void {
+  if (options === undefined || (typeof options === "object" && options !== null)) return;
+  throw failure(stream, "EINVAL", "The options of a call must be an object, as in { limit: 80 }");
 }
 
 /** Returns the limit of the message. */
@@ -69,21 +98,36 @@ function checkCall(buffer: InputBuffer, parser: unknown, options?: MessageOption
   if (typeof parser !== "function") throw buffer.error("EINVAL", "A parser must be a function");
   buffer.requireBuffer();
   if (options === undefined) return buffer.limit;
-  if (typeof options !== "object" || options === null) {
-    throw buffer.error("EINVAL", "The options of a parser must be an object, as in { limit: 80 }");
-  }
+  checkCallOptions(buffer.stream, options);
   return buffer.limitOr(options.limit);
+}
+
+/** Does all the waiting that a frame needs, since none is done inside it. */
+function awaitFrame(buffer: InputBuffer, parser: unknown, size: number): void {
+  checkCall(buffer, parser);
+  if (buffer.detector.plain.shifting !== undefined) {
+    throw buffer.error("EINVAL", "A frame counts bytes, which iso-2022-jp does not allow");
+  }
+  buffer.beginBytes();
+  need(buffer, size);
+  if (buffer.seeker.isFile && buffer.offset > 0) buffer.sniff();
 }
 
 function begin(buffer: InputBuffer, limit: number): Hold {
   // Transcoding cannot be undone, so it must not start in the middle of a message.
   if (buffer.settings.given?.shifting !== undefined) buffer.beginText();
-  const outer = buffer.hold;
-  const hold = outer === undefined
-    ? buffer.firstHold ??= new Hold()
-    : outer.inner ??= new Hold(outer);
-  hold.begin(buffer, limit);
-  return hold;
+  return holdMessage(buffer, limit);
+}
+
+function end<T>(buffer: InputBuffer, hold: Hold, result: T): T {
+  buffer.setHold(hold.outer);
+  return buffer.trimmed(result);
+}
+
+function undo(buffer: InputBuffer, hold: Hold, error: unknown): unknown {
+  rewind(buffer, hold);
+  buffer.setHold(hold.outer);
+  return error;
 }
 
 function resultOf<T>(buffer: InputBuffer, result: T): T {
@@ -92,7 +136,7 @@ function resultOf<T>(buffer: InputBuffer, result: T): T {
 }
 
 function refusal(buffer: InputBuffer, result: Promise<unknown>): Error {
-  result.catch(ignore);
+  result.catch(() => {});
   return buffer.error("EINVAL", "A parser must not return a promise; write it without async");
 }
 

@@ -1,8 +1,8 @@
 // The rules for where a stream stands.
 
-import { isStandardInput } from "../_errors/failure.ts";
+import { isStandardStream } from "../_media/runtime.ts";
 import type { SeekRequest } from "../_media/seek.ts";
-import { IO_END } from "../constants.ts";
+import { IO_CURRENT, IO_END } from "../constants.ts";
 import type { Hold } from "../_buffer/hold.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
@@ -35,16 +35,16 @@ export function location(buffer: InputBuffer): { line: number; column: number } 
   if (buffer.counter !== undefined) {
     throw buffer.error("EINVAL", "The line is not known after a seek, other than to the start");
   }
-  const how = isStandardInput(buffer.stream)
-    ? "; for standard input, use new InStream(Deno.stdin, { countLines: true })"
-    : "";
-  throw buffer.error("EINVAL", `location needs the option countLines: true${how}`);
+  const how = isStandardStream(buffer.stream)
+    ? "pin.countLines = true, before the first read"
+    : "the option countLines: true";
+  throw buffer.error("EINVAL", `location needs ${how}`);
 }
 
 export function seek(buffer: InputBuffer, request: SeekRequest): number {
-  const { seeker, store } = buffer;
+  const { seeker, store, detector } = buffer;
   const from = tell(buffer);
-  if (buffer.hold !== undefined) return seekInMessage(buffer, buffer.hold.outermost, request);
+  if (buffer.hold !== undefined) return seekInMessage(buffer, buffer.hold, request);
   const target = seeker.target(request, from);
   if (target >= store.base && target <= store.endOffset) buffer.moveTo(target);
   else {
@@ -54,7 +54,10 @@ export function seek(buffer: InputBuffer, request: SeekRequest): number {
     seeker.moveTo(target);
     buffer.restart(target);
   }
-  if (target !== from) buffer.counter?.jump(target);
+  if (target !== from) {
+    buffer.counter?.jump(target);
+    detector.leftAt = target === 0 ? undefined : detector.leftAt ?? from;
+  }
   store.isEnded = false;
   buffer.gotEnd = -1;
   return target;
@@ -71,16 +74,20 @@ export function release(buffer: InputBuffer, staysInUse: boolean): void {
 
 function seekInMessage(
   buffer: InputBuffer,
-  { start, furthest }: Hold,
+  { outermost, frame }: Hold,
   request: SeekRequest,
 ): number {
-  const last = Math.max(furthest, buffer.offset);
-  const target = request.mode === IO_END ? NaN : buffer.seeker.target(request, buffer.offset);
-  if (!(target >= start && target <= last)) {
-    const text = `A parser can seek only within what it has read, offsets ${start} to ${last}`;
+  const { start, furthest } = outermost;
+  const last = frame?.cap ?? Math.max(furthest, buffer.offset);
+  const target = request.mode !== IO_END
+    ? buffer.seeker.target(request, buffer.offset)
+    : frame && buffer.seeker.target({ ...request, mode: IO_CURRENT }, last);
+  if (target === undefined || target < start || target > last) {
+    const reach = frame === undefined ? "within what it has read" : "up to the end of its frame";
+    const to = target === undefined ? "from the end" : `to ${target}`;
     throw buffer.error(
       "EINVAL",
-      `${text}, not ${Number.isNaN(target) ? "from the end" : `to ${target}`}`,
+      `A parser can seek only ${reach}, offsets ${start} to ${last}, not ${to}`,
     );
   }
   if (target > buffer.hold!.tightest.cap) throw buffer.messageTooLong();

@@ -33,8 +33,8 @@ export function scanf<F extends string>(buffer: InputBuffer, format: F): ScanRes
 function scanWindow(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null | undefined {
   const { pos, windowEnd, limit, window } = buffer;
   const stop = limit < windowEnd - pos ? pos + limit : windowEnd;
-  if (pos >= windowEnd || (stop < window.end && window.flatEnd === 0)) return undefined;
-  const text = stop === window.end ? window.text : window.text.slice(0, stop - window.start);
+  const text = pos < windowEnd ? window.textTo(stop) : undefined;
+  if (text === undefined) return undefined;
   const from = window.indexOf(buffer, pos);
   const values = from < 0 ? undefined : runScan(plan, text, from, false, state);
   if (values) buffer.pos = window.byteOf(buffer, state.end);
@@ -114,5 +114,5 @@ function takeMatch(buffer: InputBuffer, values: ScanValue[]): ScanValue[] {
   }
   if (at - buffer.pos > buffer.limit) throw buffer.tooLong("match", buffer.limit);
   buffer.pos = at;
-  return values;
+  return buffer.trimmed(values);
 }

@@ -1,16 +1,23 @@
 // How the bytes of a buffer become characters and strings. Text calls must have begun.
 
-import { codeOf, INCOMPLETE, INVALID, packChar, sizeOf } from "../../strings/_internal.ts";
+import {
+  codeOf,
+  decodeUtf8,
+  INCOMPLETE,
+  INVALID,
+  packChar,
+  sizeOf,
+} from "../../strings/_internal.ts";
 import { UTF8 } from "../_encodings/codec.ts";
 import { encodingName } from "../_encodings/encoding.ts";
-import { isStandardInput } from "../_errors/failure.ts";
+import { isStandardStream } from "../_media/runtime.ts";
 import type { StreamError } from "../stream_error.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
 /** Text of this many bytes or more gains nothing from a window. */
 const LONG = 1024;
-/** Up to this size, joining characters is quicker than a call to the decoder. */
-const TINY = 12;
+/** Up to this size, a loop is quicker than a call to the decoder. */
+const SHORT = 32;
 
 /** Begins a call that cannot do without text, and so fails where the encoding is refused. */
 export function requireText(buffer: InputBuffer): void {
@@ -34,7 +41,7 @@ export function charAt(buffer: InputBuffer, at: number): number {
 export function textOf(buffer: InputBuffer, size: number): string {
   const { pos, window } = buffer;
   if (pos + size > buffer.flatEnd) return sliceOrDecode(buffer, pos + size);
-  const from = pos - window.start;
+  const from = pos - window.origin;
   return window.text.slice(from, from + size);
 }
 
@@ -42,7 +49,7 @@ export function textOf(buffer: InputBuffer, size: number): string {
 export function takeText(buffer: InputBuffer, size: number): string {
   const text = textOf(buffer, size);
   buffer.pos += size;
-  return text;
+  return buffer.trimmed(text);
 }
 
 /** The error for the invalid bytes at `at`. */
@@ -54,7 +61,7 @@ export function invalidAt(buffer: InputBuffer, at: number): StreamError {
   }
   const example = buffer.codec === UTF8 ? '"windows-1252"' : "label";
   // The options of `pin` are not the user's to give.
-  const advice = isStandardInput(buffer.stream)
+  const advice = isStandardStream(buffer.stream)
     ? `name the right one, as in pin.encoding = ${example}, or set pin.invalidText = "replace"`
     : `name the right one in the encoding option, as in { encoding: ${example} }, or set the ` +
       `option { invalid: "replace" }`;
@@ -81,17 +88,26 @@ function sliceOrDecode(buffer: InputBuffer, stop: number): string {
   const { window, pos } = buffer;
   if (stop === pos) return "";
   if (stop > window.end && stop - pos < LONG) buffer.loadWindow();
-  return window.slice(buffer, pos, stop) ?? joinAscii(buffer, stop) ?? decode(buffer, stop);
+  return buffer.sliceWindow(stop) ?? decodeShort(buffer, stop) ?? decode(buffer, stop);
 }
 
-function joinAscii({ bytes, pos, textEnd }: InputBuffer, stop: number): string | undefined {
-  if (stop - pos > TINY || stop > textEnd) return undefined;
-  let text = "";
-  for (let at = pos; at < stop; at++) {
-    if (bytes[at] >= 0x80) return undefined;
-    text += String.fromCharCode(bytes[at]);
+/** The text up to `stop`, if it is short and valid: ASCII, or UTF-8 of at most three bytes each. */
+function decodeShort(
+  { bytes, pos, textEnd, codec }: InputBuffer,
+  stop: number,
+): string | undefined {
+  if (stop - pos > SHORT || stop > textEnd) return undefined;
+  const units: number[] = [];
+  for (let at = pos; at < stop;) {
+    if (bytes[at] < 0x80) units.push(bytes[at++]);
+    else {
+      const char = codec === UTF8 ? decodeUtf8(bytes, at, stop) : INCOMPLETE;
+      if (char === INCOMPLETE || codeOf(char) > 0xffff) return undefined;
+      units.push(codeOf(char));
+      at += sizeOf(char);
+    }
   }
-  return text;
+  return String.fromCharCode(...units);
 }
 
 function decode(buffer: InputBuffer, stop: number): string {

@@ -30,7 +30,7 @@ export function token(
   }
   // The run is decoded already, and is within the limit.
   buffer.pos = pos + size;
-  return window.text.slice(pos - window.start, pos - window.start + size);
+  return window.text.slice(pos - window.origin, pos - window.origin + size);
 }
 
 export function skipToken(buffer: InputBuffer, chars: CSet | string): number {
@@ -61,8 +61,16 @@ function anyToken(
     return tokenInto(buffer, members, into, count);
   }
   const limit = buffer.limitOr(into);
-  const size = asciiRun(buffer, members);
+  const size = runAtHand(buffer, members);
   return takeText(buffer, size >= 0 && size <= limit ? size : measure(buffer, members, limit));
+}
+
+/** The size of a run of any characters that stops at ASCII, and so needs no wait; or else -1. */
+function runAtHand(buffer: InputBuffer, members: Members): number {
+  const { bytes, pos, textEnd } = buffer;
+  if (pos >= textEnd) return -1;
+  const stop = span(buffer, members, pos, textEnd);
+  return stop < textEnd && bytes[stop] < 0x80 ? stop - pos : -1;
 }
 
 /** The size of the token, or `ERANGE`. */
@@ -78,7 +86,7 @@ function measure(buffer: InputBuffer, members: Members, limit: number): number {
 /** Stores the whole characters of a token that fit in `buf`. */
 function tokenInto(buffer: InputBuffer, members: Members, into: unknown, most?: number): number {
   const buf = checkBuffer(buffer.stream, into as Uint8Array, most);
-  return copyInto(buffer, waitForRun(buffer, members, buf.length, false), buf);
+  return buffer.trimmed(copyInto(buffer, waitForRun(buffer, members, buf.length, false), buf));
 }
 
 /** The size of the members that fit in `most`. If `looksPast`, what follows those is judged too. */

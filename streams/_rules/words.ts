@@ -2,6 +2,7 @@
 // bit of one that lacked it only if that byte, or an earlier one, is below `n`.
 
 const ONES = 0x01010101;
+const LFS = 0x0a0a0a0a, CRS = 0x0d0d0d0d;
 const TOPS = 0x80808080 | 0;
 
 /** The first `byte` from `at`, or `cap`. */
@@ -13,10 +14,13 @@ export function findByte(view: DataView, at: number, cap: number, byte: number):
   return at;
 }
 
-/** The first byte from `at` that is below `least`, or `cap`. */
-export function findBelow(view: DataView, at: number, cap: number, least: number): number {
-  while (at + 4 <= cap && below(view.getInt32(at, true), least) === 0) at += 4;
-  while (at < cap && view.getUint8(at) >= least) at++;
+/** The first CR or LF from `at`, or `cap`. */
+export function findBreak(view: DataView, at: number, cap: number): number {
+  for (; at + 4 <= cap; at += 4) {
+    const word = view.getInt32(at, true);
+    if ((below(word ^ LFS, 1) | below(word ^ CRS, 1)) !== 0) break;
+  }
+  while (at < cap && view.getUint8(at) !== 0x0a && view.getUint8(at) !== 0x0d) at++;
   return at;
 }
 

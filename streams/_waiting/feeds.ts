@@ -1,11 +1,11 @@
 // What sockets need to know of their reading half, without a member that subclasses would see.
 
 import { failure, type Named } from "../_errors/failure.ts";
-import type { Feed } from "./feed.ts";
+import type { AsyncFeed } from "./async_feed.ts";
 import { unread } from "../_rules/place.ts";
 
 /** What each asynchronous input stream holds, as of its latest `open()`. */
-export const feeds: WeakMap<object, Feed> = new WeakMap();
+export const feeds: WeakMap<object, AsyncFeed> = /* @__PURE__ */ new WeakMap();
 
 /**
  * How many bytes an open `AsyncInStream` holds unread, once it has dropped the LF of a line that

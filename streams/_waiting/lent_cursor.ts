@@ -4,7 +4,7 @@ import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { setBuffer } from "../_buffer/buffer_slot.ts";
 
 /** What stops a rule that has to wait. It is made once, since a stack trace is slow to make. */
-export const STOP: Error = new Error(
+export const STOP: Error = /* @__PURE__ */ new Error(
   "The parser is out of bytes and will be run again; a catch in it must rethrow this",
 );
 

@@ -1,0 +1,46 @@
+import { type ReadSizes, sizesFor } from "../_buffer/byte_store.ts";
+import type { Probe } from "../_buffer/input_buffer.ts";
+import type { ReadSettings } from "../_buffer/read_settings.ts";
+import type { Medium } from "../_media/seek.ts";
+import type { SyncSource } from "../types.ts";
+import { Feed, type Host } from "./feed.ts";
+import { Wait } from "./wait.ts";
+
+interface SyncHost extends Host {
+  /** Throws why a call cannot go on whose stream was closed under it. */
+  interrupt(): never;
+}
+
+/** The feed of a synchronous stream, which reads while the rule stands still. */
+export class SyncFeed extends Feed<SyncHost> {
+  readonly source: SyncSource & Medium;
+
+  constructor(
+    host: SyncHost,
+    settings: ReadSettings,
+    sizes: ReadSizes,
+    source: SyncSource & Medium,
+  ) {
+    super(host, settings, sizesFor(source, sizes), source);
+    this.source = source;
+  }
+
+  override wait(isReady: Probe): void {
+    const wait = new Wait(this.buffer, isReady);
+    do this.#read(); while (wait.next() === "read");
+  }
+
+  #read(): void {
+    const { buffer } = this;
+    const holdsBytes = buffer.pos < buffer.end || buffer.hold !== undefined;
+    try {
+      const room = this.beginRead();
+      if (room !== undefined) this.endRead(this.source.readSync(room), room);
+    } catch (error) {
+      buffer.abandon();
+      throw this.failRead(error);
+    }
+    // Closing at the end takes nothing from a call that has no bytes left to give.
+    if (this.isClosed && (holdsBytes || !buffer.isEnded)) this.host.interrupt();
+  }
+}
