@@ -3,16 +3,21 @@
 //   deno task bench [GROUP ...]
 
 import { pout } from "../mod.ts";
+import { builderJobs } from "./builder_jobs.ts";
+import { csvJob } from "./csv_job.ts";
 import { putfJob, raceSprintfMix, sprintfJob } from "./format_jobs.ts";
+import { postgresJob, sampleJobs } from "./frame_jobs.ts";
 import { generateLog, type LogOptions } from "./generate_log.ts";
 import { reportGrowth, reportRetention } from "./memory.ts";
-import { parseJob } from "./parse_jobs.ts";
+import { parseJob, type Traffic } from "./parse_jobs.ts";
 import { race } from "./race.ts";
 import { lineNeighbourJobs, openFileJob, reportMemoryStreams, smallReadJobs } from "./read_jobs.ts";
 import { reportJob } from "./report_job.ts";
-import { asyncLineJob, lineJob, tokenJob } from "./scan_jobs.ts";
+import { asyncLineJob, eachLineJob, lineJob, tokenJob } from "./scan_jobs.ts";
 import { raceScanf } from "./scanf_job.ts";
+import { startUpJob } from "./start_up_job.ts";
 import { stringJobs } from "./string_jobs.ts";
+import { takeJobs } from "./take_jobs.ts";
 import { tcpJobs } from "./tcp_jobs.ts";
 import { udpJobs } from "./udp_jobs.ts";
 import { useEveryInput } from "./use_every_input.ts";
@@ -40,7 +45,10 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(lineJob("line(), CR LF", log(130, { eol: "\r\n" }), 2));
     await race(lineJob("line(), 10% not ASCII", log(130, { wideShare: 0.1 }), 2));
   },
-  async: () => race(asyncLineJob(log(130))),
+  async async() {
+    await race(eachLineJob(log(130)));
+    await race(asyncLineJob(log(130)));
+  },
   tokens: () => race(tokenJob(log(130))),
   async read() {
     for (const job of [...smallReadJobs(log(130)), ...lineNeighbourJobs(log(130))]) await race(job);
@@ -51,11 +59,29 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
   },
   async parse() {
     const commands = { kind: "commands", chunkSize: 65_536 } as const;
-    await race(parseJob("parseAll of 300,000 Redis commands", commands));
-    await race(parseJob("The same, 10% of values not ASCII", { ...commands, wideShare: 0.1 }));
-    await race(parseJob("The same, in pieces of 1,460 bytes", { ...commands, chunkSize: 1460 }));
-    await race(parseJob("Commands mixed with short replies", { ...commands, kind: "mix" }));
+    const each = (name: string, changes: Partial<Traffic> = {}): Promise<void> =>
+      race(parseJob(name, "parseEach", { ...commands, ...changes }));
+    await each("300,000 Redis commands with readInteger and parseEach");
+    await each("The same, 10% of values not ASCII", { wideShare: 0.1 });
+    await each("The same, in pieces of 1,460 bytes", { chunkSize: 1460 });
+    await each("Commands mixed with short replies", { kind: "mix" });
+    await race(parseJob("The commands with readUntil and parseAll", "parseAll", commands));
   },
+  async frames() {
+    await race(postgresJob());
+    for (const job of sampleJobs(`${dir}/samples`)) await race(job);
+  },
+  async build() {
+    for (const job of builderJobs()) await race(job);
+  },
+  async csv() {
+    await race(csvJob("CSV on token", 0, 1));
+    await race(csvJob("The same, 20% of names not ASCII", 0.2, 0.8));
+  },
+  async take() {
+    for (const job of takeJobs(log(130), `${dir}/copy`)) await race(job);
+  },
+  start: () => race(startUpJob(dir)),
   report: () => race(reportJob(log(130))),
   async format() {
     await race(sprintfJob());

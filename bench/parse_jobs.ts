@@ -4,7 +4,7 @@ import { AsyncInStream, type Cursor } from "../mod.ts";
 import { seeded } from "../tools/random.ts";
 import type { Job } from "./race.ts";
 
-type Reply = string | number | null | Reply[];
+export type Reply = string | number | null | Reply[];
 
 /** Gives what `redis-parser` gives by default: strings and numbers. */
 function reply(input: Cursor): Reply {
@@ -17,6 +17,24 @@ function reply(input: Cursor): Reply {
   if (kind === "*") {
     const items: Reply[] = [];
     while (items.length < size) items.push(reply(input));
+    return items;
+  }
+  const text = input.readText(size);
+  input.expect("\r\n");
+  return text;
+}
+
+/** The same, with no text made of the lengths. */
+export function strictReply(input: Cursor): Reply {
+  const kind = input.get();
+  if (kind === "+") return input.readUntil("\r\n");
+  const size = input.readInteger();
+  input.expect("\r\n");
+  if (kind === ":") return size;
+  if (size === -1) return null;
+  if (kind === "*") {
+    const items: Reply[] = [];
+    while (items.length < size) items.push(strictReply(input));
     return items;
   }
   const text = input.readText(size);
@@ -47,7 +65,7 @@ function chunksOf({ kind, chunkSize: size, wideShare = 0 }: Traffic): Buffer[] {
 }
 
 /** Mixes the length and last character of each string, and each number, into `sum`. */
-function digest(sum: number, value: Reply): number {
+export function digest(sum: number, value: Reply): number {
   if (Array.isArray(value)) return value.reduce(digest, sum + 1);
   const part = typeof value === "string"
     ? value.length + value.charCodeAt(value.length - 1)
@@ -55,8 +73,8 @@ function digest(sum: number, value: Reply): number {
   return (Math.imul(sum, 31) + (part ?? 0)) | 0;
 }
 
-/** 300,000 Redis messages. */
-export function parseJob(name: string, traffic: Traffic): Job {
+/** 300,000 Redis messages: with `readInteger` and `parseEach`, or with `readUntil` and `parseAll`. */
+export function parseJob(name: string, call: "parseEach" | "parseAll", traffic: Traffic): Job {
   const chunks = chunksOf(traffic);
   async function* source(): AsyncGenerator<Buffer> {
     yield* chunks;
@@ -64,7 +82,9 @@ export function parseJob(name: string, traffic: Traffic): Job {
   const ours = async (): Promise<number> => {
     let sum = 0;
     await using input = await new AsyncInStream(source()).open();
-    for await (const message of input.parseAll(reply)) sum = digest(sum, message);
+    if (call === "parseEach") {
+      await input.parseEach(strictReply, (message) => sum = digest(sum, message));
+    } else for await (const message of input.parseAll(reply)) sum = digest(sum, message);
     return sum;
   };
   const peer = async (): Promise<number> => {
@@ -76,5 +96,5 @@ export function parseJob(name: string, traffic: Traffic): Job {
     for await (const chunk of source()) parser.execute(chunk);
     return sum;
   };
-  return { name, target: 0.6, ours, peers: { "redis-parser": peer } };
+  return { name, target: call === "parseEach" ? 1 : 0.6, ours, peers: { "redis-parser": peer } };
 }

@@ -59,6 +59,16 @@ export function asyncLineJob(path: string): Job {
   return { name: "for await lines()", target: 2, ours, peers: linePeers(path) };
 }
 
+export function eachLineJob(path: string): Job {
+  const ours = async (): Promise<string> => {
+    let [count, length] = [0, 0];
+    await using file = await new AsyncInStream(await Deno.open(path)).open();
+    await file.forEachLine((line) => (count++, length += line.length));
+    return `${count} ${length}`;
+  };
+  return { name: "forEachLine, asynchronous", target: 2.5, ours, peers: linePeers(path) };
+}
+
 export function tokenJob(path: string): Job {
   const word = new CSet("A-Za-z0-9_");
   const other = word.complement();

@@ -40,6 +40,12 @@ const CALLS: ((input: Cursor | AsyncInStream, round: number) => unknown)[] = [
   (input) => input.readBytes(6),
   (input) => input.skip(5),
   (input) => input.readBytesUntil(Uint8Array.of(10)),
+  (input) => input.rawLine(),
+  (input) => input.skipUntil("HTTP/"),
+  (input) => input.readInteger(),
+  (input) => input.readNumbers("u16be", 2),
+  (input) => input.frame(4, (cursor) => cursor.getByte()),
+  (input) => input.skipLine(),
   (input) => input.parse((cursor) => cursor.eol || cursor.eof || cursor.line()),
 ];
 

@@ -103,11 +103,8 @@ export class AsyncOutStream extends AsyncIOBase {
   }
 
   /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
-  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void>;
-  /** Writes a binary number of any type, which may also have 24 bits or be a varint. */
-  // With two signatures, a subclass may override just the first.
-  putNumber<T extends ScalarType>(type: T, value: NumberOf<T>): Promise<void>;
-  putNumber(type: ScalarType, value: number | bigint): Promise<void> {
+  // `NumberType` is named so that a subclass may override it for those types alone.
+  putNumber<T extends ScalarType>(type: T | NumberType, value: NumberOf<T>): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putNumber(type, value, flushEol));
   }
 

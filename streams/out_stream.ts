@@ -86,11 +86,8 @@ export class OutStream extends IOBase implements Builder {
   }
 
   /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
-  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): void;
-  /** Writes a binary number of any type, which may also have 24 bits or be a varint. */
-  // With two signatures, a subclass may override just the first.
-  putNumber<T extends ScalarType>(type: T, value: NumberOf<T>): void;
-  putNumber(type: ScalarType, value: number | bigint): void {
+  // `NumberType` is named so that a subclass may override it for those types alone.
+  putNumber<T extends ScalarType>(type: T | NumberType, value: NumberOf<T>): void {
     if (!this.flushEol && this.#ready?.tryNumber(type, value)) return;
     OutStream.#putNumber(this, type, value);
   }

@@ -33,7 +33,7 @@ class StandardInput extends InStream {
       return super.doSeek(position, mode, most);
     } catch (error) {
       if ((error as StreamError).code !== "ESPIPE" || !this.#source!.startSeeking()) throw error;
-      Object.assign((this as object as Slot)["#buffer"]!.seeker, { canSeek: true });
+      (this as object as Slot)["#buffer"]!.seeker.allow();
       return super.doSeek(position, mode, most);
     }
   }

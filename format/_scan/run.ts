@@ -73,7 +73,8 @@ function matchLiteral(
     code = text.charCodeAt(at++);
     if (code !== literal.charCodeAt(i)) return NO_MATCH;
   }
-  // A lone surrogate is not the first half of a pair.
+  // Neither a letter nor a lone surrogate is the first half of a pair.
+  if (code >= 0x80 && state.isPairAt?.(text, at - 1)) return NO_MATCH;
   return code >= 0xd800 && text.codePointAt(at - 1)! > 0xffff ? NO_MATCH : at;
 }
 
@@ -96,7 +97,7 @@ function readText(
     } else {
       const code = text.codePointAt(at)!;
       if (!chars.has(code)) break;
-      at += code > 0xffff ? 2 : 1;
+      at += code > 0xffff || state.isPairAt?.(text, at) ? 2 : 1;
     }
   }
   if (count < width && at === text.length && !isWhole) return state.wait(chars.has, width - count);

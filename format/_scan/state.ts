@@ -26,6 +26,9 @@ export class ScanState {
   /** The value of the field that was just read. */
   value: ScanValue = "";
 
+  /** Where an encoding has such, whether the two code points at `at` are one character. */
+  isPairAt: ((text: string, at: number) => boolean) | undefined = undefined;
+
   /** Records how to wait, and returns `NEEDS_MORE`. */
   wait(run: CharTest | undefined, room: number): number {
     this.run = run;

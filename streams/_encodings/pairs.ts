@@ -23,3 +23,7 @@ export function letterOf(code: number): number {
 export function hasPair(text: string): boolean {
   return PAIRS.some((pair) => text.includes(pair));
 }
+
+export function isPairAt(text: string, at: number): boolean {
+  return PAIRS.some((pair) => text.startsWith(pair, at));
+}

@@ -34,7 +34,7 @@ export function checkOffset(stream: Named, offset: number, most: number): number
 export class Seeker {
   /** Where the medium stood when the stream was opened. */
   readonly origin: number = 0;
-  readonly canSeek: boolean = false;
+  canSeek = false;
   /** Whether it reads as a file does: no peer waits for an answer, so it is safe to look ahead. */
   readonly isFile: boolean;
   readonly #stream: Named;
@@ -70,6 +70,11 @@ export class Seeker {
       throw failure(this.#stream, "EINVAL", `Cannot seek to ${target}, before the start`);
     }
     return checkOffset(this.#stream, target, most);
+  }
+
+  /** Notes that what was taken for a channel has turned out to seek. */
+  allow(): void {
+    this.canSeek = true;
   }
 
   /** Throws `ESPIPE` on a channel. */

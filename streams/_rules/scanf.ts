@@ -9,7 +9,7 @@ import {
 } from "../../format/_internal.ts";
 import type { ScanResult } from "../../format/scan_result.ts";
 import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../../strings/_internal.ts";
-import { letterOf } from "../_encodings/pairs.ts";
+import { isPairAt, letterOf } from "../_encodings/pairs.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { LF } from "./line_ends.ts";
 import { charAt, invalidAt, requireText, textOf } from "./text.ts";
@@ -36,6 +36,8 @@ function scanWindow(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null | u
   const text = pos < windowEnd ? window.textTo(stop) : undefined;
   if (text === undefined) return undefined;
   const from = window.indexOf(buffer, pos);
+  // No window shows a pair.
+  state.isPairAt = undefined;
   const values = from < 0 ? undefined : runScan(plan, text, from, false, state);
   if (values) buffer.pos = window.byteOf(buffer, state.end);
   return values;
@@ -44,6 +46,7 @@ function scanWindow(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null | u
 /** Scans a text that grows until the engine can decide. */
 function scanGrowing(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null {
   for (let size = 0;; size = waitForRun(buffer, size)) {
+    state.isPairAt = buffer.codec.hasPair && isPairAt;
     size = withSpare(buffer, size);
     const stop = buffer.pos + size;
     const text = textOf(buffer, size);
