@@ -1,0 +1,232 @@
+import { assertEquals, assertRejects, assertStringIncludes, assertThrows } from "@std/assert";
+import { describe, it } from "@std/testing/bdd";
+import type { Login } from "../../examples/postgres/log_in.ts";
+import { message, PostgresError, put } from "../../examples/postgres/messages.ts";
+import { Postgres } from "../../examples/postgres/postgres.ts";
+import { InMemory, type IpStream, IpStreamServer } from "../../mod.ts";
+import { CA, identity } from "../inet/certificates.ts";
+import {
+  deno,
+  fromUtf8,
+  isWindows,
+  LOOPBACK,
+  LOOPBACK_PROCESSES,
+  PURE,
+  raw,
+  rejectsCode,
+  ROOT,
+  run,
+  tempDir,
+  throwsCode,
+  works,
+} from "../support.ts";
+import { findProgram, ordinaryUser, startDaemon } from "./daemons.ts";
+
+const DEBIAN = "/usr/lib/postgresql";
+const versions = works(() => Deno.statSync(DEBIAN)) ? [...Deno.readDirSync(DEBIAN)] : [];
+const INITDB = isWindows
+  ? undefined
+  : findProgram(...versions.map(({ name }) => `${DEBIAN}/${name}/bin/initdb`), "initdb");
+
+const ACCESS = `
+  host    all admin  127.0.0.1/32 trust
+  host    all plain  127.0.0.1/32 password
+  host    all old    127.0.0.1/32 gss
+  hostssl all secure 127.0.0.1/32 scram-sha-256
+  host    all scram  127.0.0.1/32 scram-sha-256
+`;
+
+/** Starts a real PostgreSQL on a cluster of its own. */
+async function startPostgres() {
+  await using stack = new AsyncDisposableStack();
+  const dir = stack.use(tempDir());
+  const user = ordinaryUser();
+  const { cert, key } = identity("127.0.0.1");
+  const files = { ssl_cert_file: cert, ssl_key_file: key, hba_file: ACCESS };
+  const paths = Object.entries(files).map(([name, text]) => dir.file(name, text));
+  for (const path of [dir.path, ...paths]) {
+    Deno.chmodSync(path, 0o700);
+    if (user.uid !== undefined) Deno.chownSync(path, user.uid, user.gid!);
+  }
+  const as = { ...user, cwd: dir.path };
+  const args = "-D data -U admin -A trust -E UTF8 --no-locale --no-sync".split(" ");
+  const made = await new Deno.Command(INITDB!, { args, ...as }).output();
+  assertEquals(made.code, 0, fromUtf8(made.stderr));
+
+  const settings = [
+    ..."listen_addresses=127.0.0.1 unix_socket_directories= fsync=off ssl=on".split(" "),
+    ...Object.keys(files).map((name) => `${name}=${dir.file(name)}`),
+  ].map((setting) => `--${setting}`);
+  const { port } = stack.use(
+    await startDaemon(
+      INITDB!.replace(/initdb$/, "postgres"),
+      "ready to accept connections",
+      (port) => ({ args: ["-D", "data", `--port=${port}`, ...settings], ...as }),
+    ),
+  );
+  const owned = stack.move();
+  return {
+    port,
+    dir,
+    connect: (login: Login = { user: "admin" }, timeout?: number) =>
+      Postgres.connect("127.0.0.1", port, { database: "postgres", ...login }, timeout),
+    [Symbol.asyncDispose]: () => owned.disposeAsync(),
+  };
+}
+
+async function refused(code: string, promise: Promise<unknown>) {
+  const error = await assertRejects(() => promise, PostgresError);
+  assertEquals(error.code, code, error.message);
+}
+
+const rowsOf = async (...[database, ...query]: [Postgres, ...Parameters<Postgres["query"]>]) =>
+  (await database.query(...query)).flatMap(({ rows }) => rows);
+
+describe("the PostgreSQL parser", PURE, () => {
+  const parse = (text: string) => new InMemory(raw(text), { binary: true }).open().parse(message);
+  const ROW = "D\0\0\0\x14\0\x03\0\0\0\x02\xc3\xa9\xff\xff\xff\xff\0\0\0\0";
+
+  it("reads a row, and no prefix of one", () => {
+    assertEquals(parse(ROW), { kind: "row", values: ["é", null, ""] });
+    for (let size = 0; size < ROW.length; size++) {
+      throwsCode("ENODATA", () => parse(ROW.slice(0, size)));
+    }
+  });
+
+  it("passes over an unknown message, and what a known one has gained", () => {
+    using input = new InMemory(raw("?\0\0\0\x06\xff\xfeC\0\0\0\x0aOK\0newZ\0\0\0\x05I")).open();
+    const expected = [{ kind: "other" }, { kind: "done", tag: "OK" }, { kind: "ready" }];
+    assertEquals<unknown>([...input.parseAll(message)], expected);
+  });
+
+  it("refuses lengths that do not fit", () => {
+    throwsCode("EBADMSG", () => parse(`D\0\0\0\x0b\0\x01\0\0\0\x02a${ROW}`));
+    throwsCode("ERANGE", () => parse("D\x7f\0\0\0"));
+    assertThrows(() => parse("D\0\0\0\x03"), Error, "not -1");
+  });
+});
+
+describe("the PostgreSQL client, before an impostor,", LOOPBACK, () => {
+  /** Logs in to a server that answers each message with the next of `answers`. */
+  async function logIn(login: Login, ...answers: ((heard: string) => string | [number, string])[]) {
+    using server = new IpStreamServer({ encoding: "latin1", timeout: 20_000 });
+    server.bind("127.0.0.1", 0);
+    async function serve(accepted: IpStream | null | undefined) {
+      await using peer = accepted!;
+      for (const [i, answer] of answers.entries()) {
+        if (i > 0) await peer.skip(1);
+        const next = answer(await peer.readText(await peer.readNumber("i32be") - 4));
+        if (typeof next === "string") await peer.put(next);
+        else await peer.putMessage((out) => put(out, "R", `\0\0\0${fromCode(next[0])}${next[1]}`));
+      }
+      await peer.readAll();
+    }
+    const served = server.serve().then(serve);
+    await Postgres.connect("127.0.0.1", server.address().port, login).finally(() => served);
+  }
+  const fromCode = String.fromCharCode;
+  const login = { user: "a", password: "b" };
+  const sasl = (): [number, string] => [10, "SCRAM-SHA-256\0\0"];
+  const challenge = (
+    heard: string,
+  ): [number, string] => [11, `r=${heard.split("r=")[1]}x,s=AA,i=1`];
+
+  it("does not go on without the TLS that it asked for", async () => {
+    await assertRejects(() => logIn({ ...login, tls: {} }, () => "N"), Error, "not offer TLS");
+  });
+
+  it("wants proof that the server knows the password", async () => {
+    const cases: [string, Parameters<typeof logIn>[1][]][] = [
+      ["A bad challenge", [() => [11, "r=other,s=AA,i=1"]]],
+      ["does not know the password", [challenge, () => [12, "v=AAAA"]]],
+      ["step 0, not 12", [challenge, () => [0, ""]]],
+    ];
+    for (const [reason, rest] of cases) {
+      await assertRejects(() => logIn(login, sasl, ...rest), Error, reason);
+    }
+  });
+});
+
+describe("the PostgreSQL client", { ...LOOPBACK_PROCESSES, ignore: INITDB === undefined }, () => {
+  it("runs simple, parameterised and overlapping queries, and goes on after errors", async () => {
+    await using server = await startPostgres();
+    await using database = await server.connect();
+    assertEquals(await database.query("create table t (a text); select 1 as é, null as b"), [
+      { columns: [], rows: [], tag: "CREATE TABLE" },
+      { columns: ["é", "b"], rows: [["1", null]], tag: "SELECT 1" },
+    ]);
+    const values = ["", null, "\ufeffÅland 😀", "'); drop table t; -- %s", "é".repeat(1_500_000)];
+    for (const value of values) await database.query("insert into t values ($1)", [value]);
+    assertEquals((await rowsOf(database, "select a from t")).flat(), values);
+    assertEquals(await database.query(""), []);
+    assertEquals(await database.query("", []), []);
+
+    // A notice, a notification and a changed setting are passed over.
+    const noisy = "drop table if exists none; listen c; notify c; set timezone = 'CET'; select 2";
+    assertEquals(await rowsOf(database, noisy), [["2"]]);
+
+    await refused("42601", database.query("selec"));
+    await refused("22012", database.query("select 1 / (3 - n) from generate_series(1, 5) n"));
+    await refused("22P02", database.query("select $1::int", ["x"]));
+    await refused("08P01", database.query("select $1::int", []));
+    await assertRejects(() => database.query("select 1\0; select 2"), Error, "has a NUL");
+    await rejectsCode("EINVAL", database.query("select 1", Array(65_536).fill("")));
+
+    const numbers = Array.from({ length: 1000 }, (_, i) => `${i}`);
+    const answers = await Promise.all(numbers.map((n) => rowsOf(database, "select $1::int", [n])));
+    assertEquals(answers.flat(2), numbers);
+    const many = await rowsOf(database, "select generate_series(1, 100000)");
+    assertEquals([many.length, many.at(-1)], [100_000, ["100000"]]);
+  });
+
+  it("closes a connection that cannot go on, and tells why", async () => {
+    await using server = await startPostgres();
+    await using ended = await server.connect();
+    await refused("57P01", ended.query("select pg_terminate_backend(pg_backend_pid())"));
+    await using copying = await server.connect();
+    await assertRejects(() => copying.query("copy (select 1) to stdout"), Error, "COPY");
+    await using slow = await server.connect({ user: "admin" }, 2000);
+    await rejectsCode("ETIMEDOUT", slow.query("select pg_sleep(60)"));
+    for (const database of [ended, copying, slow]) {
+      await rejectsCode("EBADF", database.query("select 1"));
+    }
+  });
+
+  it("logs in by password and SCRAM, upgrades to TLS, and prints rows", async () => {
+    await using server = await startPostgres();
+    await using admin = await server.connect();
+    const password = "pä,ss=ﬁ";
+    for (const user of ["plain", "old", "secure", "scram"]) {
+      await admin.query(`create user "${user}" password '${password}'`);
+    }
+    const tls = { caCerts: [CA] };
+    const WHO = "select current_user, ssl from pg_stat_ssl where pid = pg_backend_pid()";
+    for (const login of [{ user: "scram" }, { user: "secure", tls }, { user: "plain", tls }]) {
+      await using database = await server.connect({ ...login, password });
+      assertEquals(await rowsOf(database, WHO), [[login.user, login.tls ? "t" : "f"]]);
+      await refused("28P01", server.connect({ ...login, password: "wrong" }));
+      await assertRejects(() => server.connect(login), Error, "wants a password");
+    }
+    await assertRejects(() => server.connect({ user: "plain", password }), Error, "without TLS");
+    await assertRejects(() => server.connect({ user: "old", password }), Error, "step 7");
+    await assertRejects(() => server.connect({ user: "a\0options\0-c" }), Error, "has a NUL");
+    await refused("28000", server.connect({ user: "secure", password }));
+    await refused("3D000", server.connect({ user: "admin", database: "none" }));
+    await rejectsCode("EPROTO", server.connect({ user: "admin", tls: {} }));
+
+    const PGSSLROOTCERT = server.dir.file("ca.pem", CA);
+    const env = { PGPASSWORD: password, PGDATABASE: "postgres", PGSSLROOTCERT };
+    const flags = ["--allow-net=127.0.0.1", "--allow-env", "--allow-read"];
+    const command = deno("run", ...flags, `${ROOT}examples/postgres/main.ts`);
+    const main = (...args: string[]) =>
+      run([...command, "127.0.0.1", `${server.port}`, "secure", ...args], { env });
+    assertEquals(await main("select $1::int + 1 as next", "41"), {
+      code: 0,
+      out: '["next"]\n["42"]\nSELECT 1\n',
+      err: "",
+    });
+    const { code, err } = await main("selec");
+    assertEquals(code, 1);
+    assertStringIncludes(err, "postgres: syntax error");
+  });
+});
