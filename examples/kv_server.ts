@@ -18,7 +18,7 @@ function execute(line: string): string {
 
 async function converse(stream: IpStream): Promise<void> {
   await using client = stream;
-  // No flush is needed: the answers go out whenever the next line has to be waited for.
+  // No flush is needed: a socket sends by itself, and the answers of one turn together.
   for await (const line of client.lines()) {
     if (line === "QUIT") break;
     await client.putLine(execute(line));

@@ -5,7 +5,7 @@
 import { crc32 } from "node:zlib";
 import { type Cursor, InFile, OutFile, perr, pout } from "../mod.ts";
 
-const SIGNATURE = 0x89504e47_0d0a1a0an;
+const SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
 const METADATA = new Set(["tEXt", "zTXt", "iTXt", "tIME", "eXIf"]);
 
 interface Chunk {
@@ -26,8 +26,8 @@ function chunk(input: Cursor): Chunk {
 }
 
 function readPng(path: string): Chunk[] {
-  using file = new InFile(path).open();
-  if (file.readNumber("u64be") !== SIGNATURE) throw new Error(`${path} is not a PNG image`);
+  using file = new InFile(path, { binary: true }).open();
+  if (!file.skipText(SIGNATURE)) throw new Error(`${path} is not a PNG image`);
   const chunks: Chunk[] = [];
   while (chunks.at(-1)?.type !== "IEND") chunks.push(file.parse(chunk));
   return chunks;
@@ -35,7 +35,7 @@ function readPng(path: string): Chunk[] {
 
 function writePng(path: string, chunks: Chunk[]): void {
   using file = new OutFile(path).open();
-  file.putNumber("u64be", SIGNATURE);
+  file.put(SIGNATURE);
   for (const { type, data, crc } of chunks) {
     file.putNumber("u32be", data.length);
     file.put(type);

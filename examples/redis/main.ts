@@ -23,10 +23,11 @@ const [where, ...commands] = Deno.args;
 try {
   if (where === undefined) throw new Error("Give a port and commands, or an append-only file");
   if (commands.length === 0) {
-    using file = new InFile(where).open();
-    for (const command of file.parseAll(reply)) pout.putLine(show(command));
+    using file = new InFile(where, { binary: true }).open();
+    file.parseEach(reply, (command) => pout.putLine(show(command)));
   } else {
-    await using redis = await new IpStream("127.0.0.1", Number(where), { timeout: 5000 }).open();
+    const options = { binary: true, timeout: 5000 };
+    await using redis = await new IpStream("127.0.0.1", Number(where), options).open();
     const replies = commands.map((command) => send(redis, command.trim().split(/ +/)));
     for (const answer of await Promise.all(replies)) pout.putLine(show(answer));
   }

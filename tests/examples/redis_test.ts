@@ -6,6 +6,7 @@ import { AsyncInStream, InFile, InMemory, IpStream } from "../../mod.ts";
 import {
   deno,
   hasProgram,
+  LOOPBACK,
   LOOPBACK_PROCESSES,
   PURE,
   raw,
@@ -17,13 +18,12 @@ import {
   throwsCode,
   utf8,
 } from "../support.ts";
+import { freePort } from "./daemons.ts";
 
 /** Starts a real Redis that logs each write to an append-only file. */
 async function startRedis() {
   const dir = tempDir();
-  const probe = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  probe.close();
-  const { port } = probe.addr;
+  const port = freePort();
   const flags = `--bind 127.0.0.1 --port ${port} --appendonly yes --appendfsync always`.split(" ");
   const child = start(["redis-server", ...flags, "--save", "", "--dir", dir.path]);
   const log = await new AsyncInStream(child.stdout).open();
@@ -73,6 +73,24 @@ describe("the Redis parser", PURE, () => {
       assertThrows(() => new InMemory(text).open().parse(reply), Error, reason);
     }
   });
+});
+
+describe("the Redis client, before a stalled peer,", LOOPBACK, () => {
+  for (const [what, size] of [["its answers", 1], ["its writes too", 4000]] as const) {
+    it(`fails each of 8,000 commands when ${what} time out`, async () => {
+      using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+      await using redis = await new IpStream("127.0.0.1", listener.addr.port).open();
+      using _stalled = await listener.accept();
+      redis.timeout = 100;
+      const command = ["SET", "key", new Uint8Array(size)];
+      const codes = await Promise.all(
+        Array.from({ length: 8000 }, () => send(redis, command).catch((error) => error.code)),
+      );
+      // A timeout closes the connection, which cancels the commands that are left.
+      assertEquals(new Set(codes.filter((code) => code !== "ECANCELED")), new Set(["ETIMEDOUT"]));
+      assertEquals(redis.active, false);
+    });
+  }
 });
 
 describe("the Redis client", { ...LOOPBACK_PROCESSES, ignore: !hasProgram("redis-server") }, () => {

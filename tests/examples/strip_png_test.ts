@@ -41,6 +41,7 @@ describe("the PNG stripper", PROCESSES, () => {
     using dir = tempDir();
     const cases: [Uint8Array, string][] = [
       [raw("GIF89a and more"), "is not a PNG image"],
+      [raw("\x89PNG"), "is not a PNG image"],
       [image().slice(0, 50), "Missing 6 of the 15 bytes at offset 41"],
       [image().slice(0, -12), "Missing 4 of the 4 bytes at offset 60"],
       [image().with(20, 9), 'A "IHDR" chunk is damaged'],
