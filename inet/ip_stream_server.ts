@@ -65,7 +65,7 @@ export class IpStreamServer implements Disposable {
 
   /** The address of a bind number, which tells what port 0 became. */
   address(bindNum: number = 0): Endpoint {
-    return { ...this.#bound[this.#acceptor.inbox.checkNumber(bindNum)] };
+    return { ...this.#bound[this.#acceptor.inbox.checkNumber(bindNum)]! };
   }
 
   /** Whether a connection waits on `bindNum`, or with -1 any. It is the next to be served. */

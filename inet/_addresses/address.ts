@@ -22,7 +22,7 @@ export function literalIp(host: IpAddress | string): IpAddress | undefined {
 
 /** An address that Deno reports. An IPv4 peer of an IPv6 socket gets its own form back. */
 export function reportedIp(hostname: string): IpAddress {
-  const ip = new IpAddress(hostname.split("%")[0]);
+  const ip = new IpAddress(hostname.split("%")[0]!);
   return ip.family === 6 && isMapped(ip.toBytes()) ? new IpAddress(ip.toBytes().subarray(12)) : ip;
 }
 
@@ -32,7 +32,7 @@ export function toEndpoint(address: Conn["localAddr"]): Endpoint {
 }
 
 export function isMulticast(ip: IpAddress): boolean {
-  const [first] = ip.toBytes();
+  const [first = 0] = ip.toBytes();
   return ip.family === 4 ? first >> 4 === 14 : first === 255;
 }
 

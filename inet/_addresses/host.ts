@@ -61,7 +61,7 @@ export class Host {
     if (ip instanceof Promise) return ip.then(() => this.resolveTarget(port));
     const [name, ips] = [this.name!, this.#ips];
     const isByName = ips !== undefined && !isAllowed(ip, port) && isAllowed(name, port);
-    return this.#target = isByName ? { ip: ips[0], port, byName: { name, ips } } : { ip, port };
+    return this.#target = isByName ? { ip: ips[0]!, port, byName: { name, ips } } : { ip, port };
   }
 
   async #findIp(name: string, port: number | undefined): Promise<IpAddress> {

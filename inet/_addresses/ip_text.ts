@@ -16,9 +16,9 @@ function parseV4(text: string): number[] | undefined {
 
 function parseV6(text: string): number[] | undefined {
   const halves = text.split("::");
-  const head = parseGroups(halves[0], halves.length === 1);
+  const head = parseGroups(halves[0]!, halves.length === 1);
   if (halves.length === 1) return head?.length === 16 ? head : undefined;
-  const tail = parseGroups(halves[1], true);
+  const tail = parseGroups(halves[1]!, true);
   if (halves.length > 2 || head === undefined || tail === undefined) return undefined;
   const gap = 16 - head.length - tail.length;
   return gap > 0 ? [...head, ...new Array<number>(gap).fill(0), ...tail] : undefined;
@@ -47,7 +47,7 @@ export function formatIp(bytes: Uint8Array): string {
   if (isMapped(bytes)) return "::ffff:" + bytes.subarray(12).join(".");
   const groups = Array.from(
     { length: 8 },
-    (_, i) => (bytes[2 * i] * 256 + bytes[2 * i + 1]).toString(16),
+    (_, i) => (bytes[2 * i]! * 256 + bytes[2 * i + 1]!).toString(16),
   );
   // The first of the longest runs of two or more zero groups becomes "::".
   let [start, length] = [0, 1];

@@ -35,5 +35,5 @@ export async function lookUp(owner: Named, name: string, port?: number): Promise
 
 /** The address that stands for a host: its first of IPv4, or else its first. */
 export function preferred(ips: readonly IpAddress[]): IpAddress {
-  return ips.find(({ family }) => family === 4) ?? ips[0];
+  return ips.find(({ family }) => family === 4) ?? ips[0]!;
 }

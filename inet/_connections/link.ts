@@ -1,5 +1,5 @@
 import { errorCode, ignore, type Named, nextPoll, toStreamError } from "../../streams/_internal.ts";
-import { isBreak, tlsFailure } from "../_errors/connection_errors.ts";
+import { isAlert, isBreak, tlsFailure } from "../_errors/connection_errors.ts";
 import { network } from "../_runtime/network.ts";
 import type { Conn, TlsOptions } from "../types.ts";
 import { isTls } from "./tls.ts";
@@ -54,9 +54,9 @@ export class Link {
   async closeWrite(): Promise<void> {
     if (this.hold !== undefined) await this.hold;
     await this.conn.closeWrite().catch((error) => {
-      // The peer has since hung up, and nobody is there to be told, or to take TLS's goodbye. If it
-      // has reset the connection, the input says so.
-      if (errorCode(error) !== "ENOTCONN" && !isBreak(error) && !isTls(this.conn)) throw error;
+      if (isBreak(error)) this.#broken = toStreamError(this.#owner, error);
+      // The peer has since hung up, and nobody is there to be told, or to take TLS's goodbye.
+      else if (errorCode(error) !== "ENOTCONN" && !isTls(this.conn)) throw error;
     });
   }
 
@@ -110,8 +110,12 @@ export class Link {
     return this.#endInput(this.#broken);
   };
 
-  readonly #onReadFailure = (cause: unknown): null | Promise<never> =>
-    this.#endInput(isTls(this.conn) ? tlsFailure(this.#owner, "TLS broke off", cause) : cause);
+  readonly #onReadFailure = (cause: unknown): null | Promise<never> => {
+    if (this.#broken !== undefined && !isAlert(cause)) return this.#endInput(this.#broken);
+    return this.#endInput(
+      isTls(this.conn) ? tlsFailure(this.#owner, "TLS broke off", cause) : cause,
+    );
+  };
 
   #endInput(error: unknown): null | Promise<never> {
     this.end = { error };

@@ -7,8 +7,12 @@ import {
 } from "../../streams/_internal.ts";
 import type { Conn } from "../types.ts";
 
+const NOWHERE = { transport: "unix", path: "" } as const;
+
 /** A reader and a writer as a connection, which has no address. */
 export class PairConn implements Conn {
+  localAddr: Conn["localAddr"] = NOWHERE;
+  remoteAddr: Conn["localAddr"] = NOWHERE;
   /** Present once it is closed. It resolves when both have been let go, and never rejects. */
   released: Promise<unknown> | undefined;
   protected readonly owner: Named;
@@ -22,14 +26,6 @@ export class PairConn implements Conn {
     this.owner = owner;
     this.reader = reader;
     this.#writer = writer;
-  }
-
-  get localAddr(): Conn["localAddr"] {
-    return { transport: "unix", path: "" };
-  }
-
-  get remoteAddr(): Conn["localAddr"] {
-    return { transport: "unix", path: "" };
   }
 
   get readable(): Conn["readable"] {

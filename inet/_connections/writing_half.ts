@@ -36,11 +36,10 @@ export class WritingHalf extends AsyncOutStream {
   #isGathering = false;
   #isAmongGatherers = false;
 
-  constructor(other: ReadingHalf, options: OutOptions & WaitOptions) {
-    // The reading half listens to the signal, and cancels both.
+  /** It leaves the signal to the reading half, which cancels both. */
+  constructor(other: ReadingHalf, { signal: _, ...options }: OutOptions & WaitOptions) {
     super(() => other.link().then((link) => this.#toSink(link)), {
       ...options,
-      signal: undefined,
       autoClose: true,
     });
     this.#other = other;

@@ -17,7 +17,6 @@ export interface NodeSocket extends NodeReadable, NodeWritable {
   readonly localPort?: number | undefined;
   readonly remoteAddress?: string | undefined;
   readonly remotePort?: number | undefined;
-  readonly encrypted?: boolean;
   readonly authorized?: boolean;
   /** It is `null` until the handshake is done. */
   readonly alpnProtocol?: string | false | null;
@@ -37,14 +36,7 @@ export class NodeConn extends PairConn {
     // Closing is this class's affair, so the reader only borrows the socket.
     super(owner, nodeReader(owner, socket, false), nodeWriter(owner, socket, true));
     this.socket = socket;
-  }
-
-  override get localAddr(): Conn["localAddr"] {
-    return tcpAddress(this.socket.localAddress, this.socket.localPort) ?? super.localAddr;
-  }
-
-  override get remoteAddr(): Conn["localAddr"] {
-    return tcpAddress(this.socket.remoteAddress, this.socket.remotePort) ?? super.remoteAddr;
+    this.#noteAddresses();
   }
 
   /** Waits for a socket that is still connecting. A failure or `signal` closes it. */
@@ -54,6 +46,7 @@ export class NodeConn extends PairConn {
     signal.addEventListener("abort", close);
     try {
       await this.until(() => !this.socket.connecting && !this.socket.destroyed, "connect");
+      this.#noteAddresses();
       return this;
     } catch (error) {
       close();
@@ -113,6 +106,13 @@ export class NodeConn extends PairConn {
     const watcher = new NodeWatcher(this.owner, this.socket, ...events);
     await watcher.until(() => isDone() || undefined).finally(() => watcher.stop(true));
   }
+
+  /** Node no longer tells them once the connection has failed. */
+  #noteAddresses(): void {
+    const { localAddress, localPort, remoteAddress, remotePort } = this.socket;
+    this.localAddr = tcpAddress(localAddress, localPort) ?? this.localAddr;
+    this.remoteAddr = tcpAddress(remoteAddress, remotePort) ?? this.remoteAddr;
+  }
 }
 
 /** A `TLSSocket` as a connection. */
@@ -123,6 +123,7 @@ export class NodeTlsConn extends NodeConn {
   constructor(owner: Named, socket: NodeSocket, plain?: NodeConn) {
     super(owner, socket);
     this.#plain = plain;
+    if (plain) [this.localAddr, this.remoteAddr] = [plain.localAddr, plain.remoteAddr];
   }
 
   async handshake(): Promise<{ alpnProtocol: string | null }> {

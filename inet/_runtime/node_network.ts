@@ -1,4 +1,4 @@
-import { failure, type Named } from "../../streams/_internal.ts";
+import { failure, inWords, type Named } from "../../streams/_internal.ts";
 import { literalIp } from "../_addresses/address.ts";
 import { unusableKeys } from "../_errors/connection_errors.ts";
 import type { Conn, TlsOptions } from "../types.ts";
@@ -6,8 +6,12 @@ import { NodeConn, type NodeSocket, NodeTlsConn } from "./node_conn.ts";
 
 /** The `Network` of Node and Bun. */
 export const nodeNetwork = {
-  connectTcp(owner: Named, host: string, port: number, signal: AbortSignal): Promise<Conn> {
-    return connect(owner, { host, port }, signal);
+  async connectTcp(owner: Named, host: string, port: number, signal: AbortSignal): Promise<Conn> {
+    const conn = await connect(owner, { host, port }, signal);
+    if (conn.remoteAddr.transport === "tcp") return conn;
+    // The system knows no peer of a connection that was reset as soon as it was made.
+    conn.close();
+    throw failure(owner, "ECONNRESET", "Connection reset by peer");
   },
 
   connectUnix(owner: Named, path: string, signal: AbortSignal): Promise<Conn> {
@@ -51,7 +55,8 @@ async function connect(
   } catch (error) {
     if (!(error instanceof AggregateError)) throw error;
     // Each address of the name has failed. One that refused says more than one that is out of reach.
-    throw error.errors.find(({ code }) => code === "ECONNREFUSED") ?? error.errors[0];
+    const refusal = error.errors.find(({ code }) => code === "ECONNREFUSED");
+    throw inWords(owner, refusal ?? error.errors[0]);
   }
 }
 

@@ -1,9 +1,11 @@
 // Node's streams as a reader and a writer.
 
 import { failure, type Named } from "../_errors/failure.ts";
+import { nextPoll } from "../_waiting/event_loop.ts";
 import { Linger } from "./linger.ts";
 import {
   allowHalfOpen,
+  inWords,
   isServerRequest,
   isSocket,
   isUnbuffered,
@@ -53,7 +55,8 @@ export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): W
   return {
     medium: {},
     write(p: Uint8Array): Promise<number> {
-      if (sink.destroyed || sink.writableEnded) return Promise.reject(sink.errored ?? brokenPipe());
+      if (sink.errored) return Promise.reject(inWords(stream, sink.errored));
+      if (sink.destroyed || sink.writableEnded) return Promise.reject(brokenPipe());
       let count: number | undefined;
       sink.write(new Uint8Array(p), (error) => {
         // A socket that is destroyed may report a write that it has dropped as done.
@@ -72,6 +75,9 @@ export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): W
         if (!owned) restore();
         if (others?.writing !== 0) return;
         if (failure !== undefined) return void sink.destroy(failure);
+        // Node hides a reset that TLS's goodbye meets, and the input would then seem to end well.
+        // So reading gets to meet it first: one poll for the input before it, and one for the reset.
+        if (sink.encrypted) await nextPoll().then(nextPoll);
         if (!sink.destroyed) sink.end();
         await watcher.until(() => sink.writableFinished || isLeft() || undefined);
         // A duplex stream may have a reader of the user's, unless one of ours owned that side.
@@ -92,7 +98,7 @@ async function destroy(stream: Outer, node: NodeStream): Promise<void> {
     for (const event of ["end", "close"]) node.on(event, () => linger.onEnd());
     node.resume();
     await linger.finish(node, stream.timeout ?? -1);
-    if (node.errored) throw node.errored;
+    if (node.errored) throw inWords(stream, node.errored);
   } finally {
     node.destroy();
   }

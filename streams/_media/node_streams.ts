@@ -25,6 +25,7 @@ export interface NodeReadable extends NodeStream {
 }
 
 export interface NodeWritable extends NodeStream {
+  readonly encrypted?: boolean;
   readonly writableEnded?: boolean;
   readonly writableFinished?: boolean;
   write(p: Uint8Array, done: Done): unknown;
@@ -67,6 +68,15 @@ export function allowHalfOpen(node: NodeStream): () => void {
   };
 }
 
+/** A socket's failure, of which Node gives only the call and the code, in the system's words. */
+export function inWords(stream: Named, error: Error): Error {
+  const [, code] = /^(?:connect|read|write|shutdown) (E[A-Z]+)\b/.exec(error.message) ?? [];
+  if (code === undefined) return error;
+  const known = [...process.getBuiltinModule("node:util").getSystemErrorMap().values()];
+  const [, text = code] = known.find(([name]) => name === code) ?? [];
+  return failure(stream, code, text.charAt(0).toUpperCase() + text.slice(1), error);
+}
+
 /** Follows the events of a Node stream. An `error` event that nobody hears would end the process. */
 export class NodeWatcher {
   /** Whether an error came before the end of the input. After a TLS alert, an end comes all the same. */
@@ -101,7 +111,7 @@ export class NodeWatcher {
       const result = attempt();
       if (result !== undefined) return result;
       const error = this.#error ?? this.#node.errored;
-      if (error) throw error;
+      if (error) throw inWords(this.#stream, error);
       if (this.#isClosed || this.#node.destroyed) break;
       await new Promise<void>((resolve) => this.#wake = resolve);
     }
