@@ -1,7 +1,7 @@
 import { cancellation, failure, type Named } from "../_errors/failure.ts";
-import { Pace } from "../_media/pace.ts";
 import { Progress } from "../_media/progress.ts";
 import { Filter, type Writer } from "../_media/shapes.ts";
+import { Pace } from "../_waiting/pace.ts";
 import { Engine, FINISH, NO_FLUSH, SYNC_FLUSH, type Zlib } from "./zlib.ts";
 
 /** The most bytes that are compressed, and the most that are written, in one step. */
@@ -50,7 +50,7 @@ export class GzipWriter extends Filter implements Writer {
 
   async #pack(input: Uint8Array, flush: number): Promise<void> {
     for (let isFull = true; isFull;) {
-      await this.#pace.pause();
+      await this.#pace.step();
       this.#ensureOpen();
       const { read, written, fault } = this.#engine.step(flush, input, this.#packed);
       if (fault !== undefined) throw failure(this.#stream, "EIO", `zlib failed: ${fault}`);
@@ -70,7 +70,6 @@ export class GzipWriter extends Filter implements Writer {
   async #letGo(failure?: unknown): Promise<void> {
     if (this.#isReleased) return;
     this.#isReleased = true;
-    this.#pace.stop();
     this.#engine.close();
     await this.#sink.release(failure);
   }

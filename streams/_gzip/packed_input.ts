@@ -1,7 +1,7 @@
 import { cancellation, type Named } from "../_errors/failure.ts";
-import { Pace } from "../_media/pace.ts";
 import { Progress } from "../_media/progress.ts";
 import type { Reader } from "../_media/shapes.ts";
+import { Pace } from "../_waiting/pace.ts";
 
 const SIZE = 64 * 1024;
 
@@ -56,7 +56,7 @@ export class PackedInput {
 
   /** Lets the rest of the program run, if that is due: a few bytes can be minutes of work. */
   async pause(): Promise<void> {
-    await this.#pace.pause();
+    await this.#pace.step();
     this.ensureOpen();
   }
 
@@ -67,7 +67,6 @@ export class PackedInput {
 
   release(): unknown {
     this.#isReleased = true;
-    this.#pace.stop();
     return this.#reader.release();
   }
 

@@ -75,7 +75,6 @@ export function toWriter(stream: Named, sink: AsyncSink | SyncSink, owned: boole
     medium,
     write: writing.move,
     release(failure?: unknown): unknown {
-      writing.stop?.();
       const others = leave?.(failure !== undefined);
       if (!areGone(others)) return others?.writing === 0 && endWriting(medium);
       const closed = close(medium, failure !== undefined);

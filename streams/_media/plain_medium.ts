@@ -1,6 +1,7 @@
 // Whatever is read and written by a method: this library's streams, Node's `FileHandle`, and
 // Deno's readers and writers of both kinds.
 
+import { Pace } from "../_waiting/pace.ts";
 import type { SyncSink, SyncSource } from "../types.ts";
 import {
   borrowBytes,
@@ -9,7 +10,6 @@ import {
   isInner,
   writeThrough,
 } from "./inner_stream.ts";
-import { Pace } from "./pace.ts";
 
 /** Moves bytes in one direction, until it is stopped. */
 export interface Transfer<Count> {
@@ -60,15 +60,14 @@ function isFileHandle(medium: object): medium is FileHandle {
   return typeof fd === "number" && typeof readFile === "function";
 }
 
-/** The transfer of a synchronous medium. It pauses afterwards, so a stop finds nothing to undo. */
+/** The transfer of a synchronous medium. It never waits, so timers and sockets need a turn. */
 function paced<Count>(move: (p: Uint8Array) => Count | Promise<Count>): Transfer<Count> {
   const pace = new Pace();
   return {
     async move(p: Uint8Array): Promise<Count> {
       const count = await move(p);
-      await pace.pause();
+      await pace.step();
       return count;
     },
-    stop: () => pace.stop(),
   };
 }
