@@ -50,6 +50,17 @@ Malformed: 2 (first at line 4)
 `;
 const SUCCESS = { code: 0, out: REPORT, err: "" };
 
+/** A report on a log of which `count` lines in `lines` are malformed, without the warning of that. */
+async function warned(count: number, lines: number, args: string[], options?: RunOptions) {
+  const result = await report(args, options);
+  const warnings = new RegExp(
+    `^access_report: ${count} of ${lines} lines are malformed.*\\s+`,
+    "gm",
+  );
+  assertMatch(result.err, new RegExp(warnings));
+  return { ...result, err: result.err.replace(warnings, "") };
+}
+
 const line = (path = "/a", agent = "probe") =>
   `192.0.2.1 - - [10/Oct/2026:00:00:01 +0000] "GET ${path} HTTP/1.1" 200 100 "-" "${agent}"\n`;
 const totals = (requests: number, malformed = "0") =>
@@ -70,21 +81,24 @@ describe("the access report", PROCESSES, () => {
       "truncated.log": utf8("\0".repeat(9e6) + LOG),
     };
     for (const [name, bytes] of Object.entries(files)) {
-      assertEquals(await report([dir.file(name, bytes)]), SUCCESS);
+      assertEquals(await warned(2, 7, [dir.file(name, bytes)]), SUCCESS);
     }
-    assertEquals(await report(["-"], { input: LOG }), SUCCESS);
-    assertEquals(await report(["-"], { input: files["members.1"] }), SUCCESS);
+    assertEquals(await warned(2, 7, ["-"], { input: LOG }), SUCCESS);
+    assertEquals(await warned(2, 7, ["-"], { input: files["members.1"] }), SUCCESS);
   });
 
   it("takes a legacy encoding once it is named", async () => {
     using dir = tempDir();
     const path = dir.file("old.log", raw(LOG));
     assertMatch(
-      (await report([path])).err,
+      (await warned(2, 7, [path])).err,
       /^access_report: Invalid UTF-8 at offset 52; .*encoding.*old\.log\]\r?\n$/,
     );
-    assertEquals(await report(["--encoding", "windows-1252", path]), SUCCESS);
-    assertEquals(await report(["-", "--encoding=windows-1252"], { input: raw(LOG) }), SUCCESS);
+    assertEquals(await warned(2, 7, ["--encoding", "windows-1252", path]), SUCCESS);
+    assertEquals(
+      await warned(2, 7, ["-", "--encoding=windows-1252"], { input: raw(LOG) }),
+      SUCCESS,
+    );
   });
 
   it("fails with one line on a missing file, a cut-off archive or a bad flag", async () => {
@@ -103,7 +117,7 @@ describe("the access report", PROCESSES, () => {
     using dir = tempDir();
     const rotated = dir.file("log.2.gz", gzipSync(line() + "\njunk\n"));
     const args = [dir.file("log", line().trim()), dir.file("log.1", ""), rotated, "-", "-"];
-    const { code, out, err } = await report(args, { input: "junk\n" + line() });
+    const { code, out, err } = await warned(1, 2, args, { input: "junk\n" + line() });
     assertEquals([code, err], [0, ""]);
     assertStringIncludes(out, totals(3, `2 (first at line 3 of ${rotated})`));
   });
@@ -124,7 +138,10 @@ describe("the access report", PROCESSES, () => {
   it("replaces invalid text wherever it stands, and says so once", async () => {
     using dir = tempDir();
     const log = raw(line("/a", "a\xffb") + line("/caf\xe9") + line("/a", "a\rb") + "junk\n");
-    const { code, out, err } = await report([dir.file("gz", gzipSync(log)), dir.file("log", log)]);
+    const { code, out, err } = await warned(1, 4, [
+      dir.file("gz", gzipSync(log)),
+      dir.file("log", log),
+    ]);
     assertMatch(err, /^access_report: Invalid UTF-8 at offset 75; .*replaced.*gz\]\r?\n$/);
     assertEquals(code, 0);
     assertStringIncludes(out, totals(6, `2 (first at line 4 of ${dir.file("gz")})`));
@@ -168,6 +185,38 @@ describe("the access report", PROCESSES, () => {
     }
     assertEquals(alone.out, "");
     assertStringIncludes(mixed.out, "Requests:  1\n");
+  });
+
+  it("warns above a tenth of malformed lines, and fails above half", async () => {
+    const log = (good: number, bad: number) => line().repeat(good) + "\x1b[2Jjunk %s\n".repeat(bad);
+    const results = [];
+    for (const [good, bad] of [[9, 1], [8, 1], [1, 2]] as const) {
+      const { code, out, err } = await report(["-"], { input: log(good, bad) });
+      assertStringIncludes(out, totals(good, `${bad} (first at line ${good + 1})`));
+      results.push([code, /--format.*(line \d+: .*)/.exec(err)?.[1] ?? err]);
+    }
+    assertEquals(results, [
+      [0, ""],
+      [0, String.raw`line 9: \x1b[2Jjunk %s [-]`],
+      [1, String.raw`line 2: \x1b[2Jjunk %s [-]`],
+    ]);
+  });
+
+  it("reads by --format, and refuses one that is of no use before it reads", async () => {
+    const input = "size=100 /a 200 192.0.2.1\n";
+    const { out } = await report(["--format=size=%b %U %s %a", "-"], { input });
+    assertStringIncludes(out, totals(1));
+    for (const args of [["--format", "%h %r %s"], ["--format"]]) {
+      const { code, out, err } = await report(["missing.log", ...args]);
+      assertMatch(err, /^access_report: The --format is refused\. It has no .*\r?\n$/);
+      assertEquals([code, out], [2, ""]);
+    }
+  });
+
+  it("names another kind of archive, and the command that reads it", async () => {
+    const { code, out, err } = await report(["-"], { input: raw("\xfd7zXZ\0\0\x04") });
+    assertMatch(err, /^access_report: .* xz, .*pipe it through xzcat.*\r?\n$/);
+    assertEquals([code, out], [1, ""]);
   });
 
   it("fails on UTF-16 without a mark, and names the encoding", async () => {

@@ -20,9 +20,13 @@ async function assertReports(cwd: string, ...program: string[]) {
 /** A folder that holds the access report, importing the library by its package name. */
 function project() {
   const dir = tempDir();
-  dir.file("report.ts", Deno.readTextFileSync(EXAMPLE).replace("../mod.ts", config.name));
-  const parser = Deno.readTextFileSync(`${ROOT}examples/access_log.ts`);
-  dir.file("access_log.ts", parser.replace("../mod.ts", config.name));
+  const copy = (from: string, to: string) =>
+    dir.file(to, Deno.readTextFileSync(from).replace(/(?:\.\.\/)+mod\.ts/, config.name));
+  copy(EXAMPLE, "report.ts");
+  Deno.mkdirSync(dir.file("access"));
+  for (const { name } of Deno.readDirSync(`${ROOT}examples/access`)) {
+    copy(`${ROOT}examples/access/${name}`, `access/${name}`);
+  }
   return dir;
 }
 

@@ -1,0 +1,82 @@
+// What the report counts of a request, and how each part of that is spelled in a log.
+
+import type { Cursor } from "../../mod.ts";
+
+/** The strings are slices of the input. */
+export interface Entry {
+  client: string;
+  path: string;
+  status: number | "-";
+  /** A bigint only where a number might not be exact. */
+  size: number | bigint;
+}
+
+/** One way to write entries. */
+export interface Layout {
+  /** Reads a line and its end. If that is no entry it is `null`, and may stop anywhere in the line. */
+  read(input: Cursor): Entry | null;
+  /** What parts the entries of a line in which a crash or `copytruncate` has joined them. */
+  seam: RegExp;
+}
+
+const IPV4 = /^\d+\.\d+\.\d+\.\d+$/;
+const IPV6 = /^[\da-f]*:[\da-f]*:[\da-f:.]*(?:%\w+)?$/i;
+const NAME = /^[\w.*+/=-]+$/;
+const WITH_PORT = /^(?:\[(.+)\](?::\d+)?|([^:]*\d):\d+)$/;
+
+/** An entry, unless a part is missing or is not what it should be. A dash is a value not known. */
+export function toEntry(
+  client: string | null,
+  path: string | null,
+  status: string,
+  size: string,
+): Entry | null {
+  const code = status === "-" ? status : status.length === 3 ? toNumber(status) : -1;
+  const bytes = size === "-" ? 0 : size.length > 15 ? toBigInt(size) : toNumber(size);
+  if (client === null || path === null || code === -1 || bytes === -1) return null;
+  return { client, path, status: code, size: bytes };
+}
+
+export function isAddress(text: string): boolean {
+  return IPV4.test(text) || IPV6.test(text);
+}
+
+/** The name or address in `text`, without a port. Of a list of forwarders, it is the first. */
+export function clientOf(text: string): string | null {
+  if (NAME.test(text) || IPV6.test(text) || text === "unix:") return text;
+  const [first = "", ...others] = text.split(/, ?/);
+  if (others.length > 0) return others.every((hop) => /^\S+$/.test(hop)) ? clientOf(first) : null;
+  const match = WITH_PORT.exec(text);
+  const bare = match?.[1] ?? match?.[2];
+  return bare !== undefined && (NAME.test(bare) || IPV6.test(bare)) ? bare : null;
+}
+
+/** Like `clientOf`, for a field that never holds a name. */
+export function addressOf(text: string): string | null {
+  if (isAddress(text)) return text;
+  const client = clientOf(text || "-");
+  return client === null || isAddress(client) || /^(?:-|unix:|unknown)$/.test(client)
+    ? client
+    : null;
+}
+
+/** A path as a request line has it, from a log that keeps the query apart. */
+export function withQuery(path: string, query: string): string {
+  if (query === "" || query === "-") return path;
+  return query.startsWith("?") ? path + query : `${path}?${query}`;
+}
+
+/** The value of a few digits, or -1. `Number` would take "", "1e3" and "0x10", and is slower. */
+function toNumber(digits: string): number {
+  let value = digits === "" ? -1 : 0;
+  for (let i = 0; i < digits.length; i++) {
+    const digit = digits.charCodeAt(i) - 0x30;
+    if (digit < 0 || digit > 9) return -1;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
+function toBigInt(digits: string): bigint | -1 {
+  return /^\d{1,19}$/.test(digits) ? BigInt(digits) : -1;
+}

@@ -1,0 +1,126 @@
+// Finds the layout of each line of one log, and counts its entries.
+
+import type { Cursor } from "../../mod.ts";
+import { caddyEntry } from "./caddy.ts";
+import { COMMON } from "./common.ts";
+import { Records, withoutPrefixes } from "./containers.ts";
+import { entriesIn } from "./entries.ts";
+import { type Entry, isAddress, type Layout } from "./entry.ts";
+import type { Tally } from "./tally.ts";
+import { DIRECTIVE, w3cLayout } from "./w3c.ts";
+
+interface Line {
+  line: number;
+  text: string;
+}
+
+/** A longer line is malformed. */
+export const LIMIT = 4 * 1024 * 1024;
+
+/**
+ * `parse` and `handle` are the two halves of `parseEach`. A parser may be run again when its line
+ * arrives in pieces, so it changes nothing: all that is learned of the log is learned in `handle`.
+ */
+export class LogReader {
+  requests = 0;
+  malformed = 0;
+  firstMalformed: Line | undefined;
+  /** What the user should know about this log, each thing once. */
+  readonly warnings = new Set<string>();
+  readonly #tally: Tally;
+  readonly #format: Layout | undefined;
+  readonly #records = new Records(LIMIT);
+  #line = 0;
+  #firstMessage: Line | undefined;
+  /** The layout of the latest `#Fields` line. */
+  #fields: Layout | undefined;
+  /** The layout of the last line, if nothing stood around that. The next is likely to have it too. */
+  #expected: Layout | undefined;
+
+  /** With a `format`, no other layout is looked for. */
+  constructor(tally: Tally, format: Layout | undefined) {
+    this.#tally = tally;
+    this.#format = format;
+  }
+
+  /** Reads a line: as an entry if it has the layout that is expected, and otherwise as text. */
+  readonly parse = (input: Cursor): Entry | string => {
+    const start = input.tellx();
+    const entry = this.#expected?.read(input);
+    if (entry) return entry;
+    input.seekx(start);
+    return input.line();
+  };
+
+  readonly handle = (line: Entry | string): void => {
+    this.#line++;
+    if (typeof line !== "string") return this.#add(line);
+    // A byte-order mark stands in the middle of files that have been joined.
+    const text = line.replace(/^[\0\ufeff]+/, "");
+    const inner = this.#records.linesOf(text);
+    if (inner === undefined) this.#expected = this.#addText(text);
+    else for (const text of inner) this.#addText(text);
+  };
+
+  /** Counts a line that was too long to be read. */
+  handleTooLong(): void {
+    this.#line++;
+    this.#addMalformed(`(a line of more than ${LIMIT} bytes)`);
+  }
+
+  /** Ends the log. */
+  finish(): void {
+    // A container's records may have left a line open. The dots spoil a size that was cut short.
+    for (const text of this.#records.unfinished()) this.#addText(`${text}...`);
+    // Many programs write their messages as Caddy does, so a log of nothing else is not passed over.
+    if (this.requests > 0 || this.#firstMessage === undefined) return;
+    this.malformed = this.#line;
+    this.firstMalformed = this.#firstMessage;
+  }
+
+  /** Counts the entries of a line, and returns their layout if they stood bare. */
+  #addText(line: string): Layout | undefined {
+    const inner = withoutPrefixes(line);
+    let found = this.#recognise(inner);
+    // A format may itself start with what looks like a prefix.
+    const isBare = inner === line || this.#format !== undefined && found.entries.includes(null);
+    if (isBare && inner !== line) found = this.#recognise(line);
+    for (const entry of found.entries) {
+      if (entry === null) this.#addMalformed(line);
+      else this.#add(entry);
+    }
+    return isBare && found.entries[0] ? found.layout : undefined;
+  }
+
+  #recognise(text: string): { entries: (Entry | null)[]; layout?: Layout } {
+    if (this.#format) return { entries: entriesIn(text, this.#format), layout: this.#format };
+    if (DIRECTIVE.test(text)) {
+      if (/^#Fields:/i.test(text)) this.#fields = w3cLayout(text, (why) => this.warnings.add(why));
+      return { entries: [] };
+    }
+    const caddy = caddyEntry(text);
+    if (caddy === "message") this.#firstMessage ??= { line: this.#line, text };
+    if (caddy !== null) return { entries: caddy === "message" ? [] : [caddy] };
+    if (this.#fields) {
+      const entries = entriesIn(text, this.#fields);
+      if (entries.some((entry) => entry !== null)) return { entries, layout: this.#fields };
+    }
+    return { entries: entriesIn(withoutAddressHost(text), COMMON), layout: COMMON };
+  }
+
+  #add(entry: Entry): void {
+    this.requests++;
+    this.#tally.add(entry);
+  }
+
+  #addMalformed(text: string): void {
+    this.malformed++;
+    this.firstMalformed ??= { line: this.#line, text };
+  }
+}
+
+/** Of two addresses at the start of a line, the first is a virtual host that was asked for by that. */
+function withoutAddressHost(text: string): string {
+  const [prefix = "", host = "", client = ""] = /^\[?([^ \]]+)\]? (?=([^ ,]+))/.exec(text) ?? [];
+  return isAddress(host) && isAddress(client) ? text.slice(prefix.length) : text;
+}
