@@ -1,27 +1,77 @@
 // The programs in docs/streams.md, type-checked and run as written.
 import { assertEquals, assertNotEquals, assertStringIncludes } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { gzipSync } from "node:zlib";
-import { AsyncInStream } from "../../mod.ts";
-import { deno, PROCESSES, programsOf, raw, rejectsCode, run, start } from "../support.ts";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { gunzipSync, gzipSync } from "node:zlib";
+import { AsyncInStream, OutGzip } from "../../mod.ts";
+import {
+  deno,
+  fromUtf8,
+  hasProgram,
+  LOOPBACK_PROCESSES,
+  PROCESSES,
+  programsOf,
+  raw,
+  rejectsCode,
+  run,
+  start,
+} from "../support.ts";
 
 const project = () => programsOf("streams.md", "streams");
+
+const ignore = !hasProgram("tar");
 
 const program = (...args: string[]) => deno("run", "-q", "--check", "--allow-read=.", ...args);
 
 describe("the recipe", PROCESSES, () => {
-  it("for gzip reads every member, and fails on a cut or missing archive", async () => {
+  it(
+    "for a tar.gz lists what tar made, and fails on a cut or damaged one",
+    { ignore },
+    async () => {
+      using dir = project();
+      const long = `${"d".repeat(70)}/${"f".repeat(70)}`;
+      Deno.mkdirSync(dir.file("d".repeat(70)));
+      const sizes = { "empty": 0, "a block": 512, "notes.txt": 100_001, [long]: 3 };
+      for (const [name, size] of Object.entries(sizes)) dir.file(name, "x".repeat(size));
+      const tar = ["tar", "--format=ustar", "-czf", "a.tgz", ...Object.keys(sizes)];
+      assertEquals((await run(tar, { cwd: dir.path, env: { COPYFILE_DISABLE: "1" } })).code, 0);
+      const list = (name: string) => run(program("list_tar.ts", name), { cwd: dir.path });
+      const rows = Object.entries(sizes).map(([name, size]) =>
+        `${`${size}`.padStart(10)} ${name}\n`
+      );
+      assertEquals(await list("a.tgz"), { code: 0, out: rows.join(""), err: "" });
+
+      const content = gunzipSync(Deno.readFileSync(dir.file("a.tgz")));
+      const broken = {
+        "ends at offset 5000": gzipSync(content.subarray(0, 5000)),
+        "the input ends early": gzipSync(content).subarray(0, -1),
+        "checksum is wrong": gzipSync(content).map((byte, i, all) =>
+          i === all.length - 5 ? ~byte : byte
+        ),
+      };
+      for (const [reason, bytes] of Object.entries(broken)) {
+        const { code, err } = await list(dir.file("broken.tgz", bytes));
+        assertNotEquals(code, 0);
+        assertStringIncludes(err, reason);
+      }
+
+      {
+        await using ours = await new OutGzip(dir.file("ours.tgz")).open();
+        await ours.put(content);
+      }
+      const { out } = await run(["tar", "-tzf", "ours.tgz"], { cwd: dir.path });
+      assertEquals(out.trim().split("\n"), Object.keys(sizes));
+    },
+  );
+
+  it("for an edit keeps every line end and the mark", async () => {
     using dir = project();
-    const archive = Uint8Array.from([...gzipSync("one\ntw"), ...gzipSync("o\nthree\n")]);
-    dir.file("whole.gz", archive);
-    dir.file("cut.gz", archive.subarray(0, -5));
-    const zcat = (name: string) => run(program("zcat.ts", name), { cwd: dir.path });
-    assertEquals(await zcat("whole.gz"), { code: 0, out: "one\ntwo\nthree\n", err: "" });
-    for (const [name, reason] of [["cut.gz", "unexpected end"], ["missing.gz", "No such file"]]) {
-      const { code, err } = await zcat(name);
-      assertNotEquals(code, 0);
-      assertStringIncludes(err, reason);
-    }
+    const text = (word: string) => `\ufeff${word}\r\n\n${word} é ${word}\r${word}\n\r\n${word}`;
+    dir.file("text", text("a.b"));
+    const command = program("--allow-write=.", "replace.ts", "a.b", "$&", "text");
+    assertEquals(await run(command, { cwd: dir.path }), { code: 0, out: "", err: "" });
+    assertEquals(fromUtf8(Deno.readFileSync(dir.file("text"))), text("$&"));
   });
 
   it("for a growing file waits for the rest of a line, and of a character", async () => {
@@ -58,5 +108,30 @@ describe("the recipe", PROCESSES, () => {
       feeding,
     ]);
     assertEquals([code, err], [0, ""]);
+  });
+});
+
+describe("the recipe for an HTTP body", LOOPBACK_PROCESSES, () => {
+  it("reads one body after another, and fails on one that is cut off", async () => {
+    using dir = project();
+    const { imports } = JSON.parse(Deno.readTextFileSync(dir.file("deno.json")));
+    imports["@ptypes/core/inet"] = import.meta.resolve("../../inet/mod.ts");
+    dir.file("deno.json", JSON.stringify({ imports }));
+    const big = "é\r\n".repeat(200_000);
+    const server = createServer(({ url }, response) => {
+      if (url !== "/cut") return void response.end(url === "/big" ? big : url);
+      response.writeHead(200, { "Content-Length": 9 }).write("half", () => response.socket!.end());
+    });
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    const { port } = server.address() as { port: number };
+    const get = (...paths: string[]) =>
+      run(program("--allow-net=127.0.0.1", "get.ts", "127.0.0.1", `${port}`, ...paths), {
+        cwd: dir.path,
+      });
+    const [whole, cut] = [await get("/a", "/big", "/b"), await get("/cut")];
+    await once(server.close(), "close");
+    assertEquals(whole, { code: 0, out: `/a${big.replaceAll("\r", "")}/b`, err: "" });
+    assertEquals([cut.code, cut.out], [1, "half"]);
+    assertStringIncludes(cut.err, "5 of the 9 bytes");
   });
 });
