@@ -24,15 +24,19 @@ function isAwk(program: string): boolean {
   }
 }
 
+const COMBINED = '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent ' +
+  '"$http_referer" "$http_user_agent"';
+
 /** The answer is the two totals, and the first count of each table. */
-export function reportJob(path: string): Job {
+export function reportJob(path: string, hasFormat: boolean = false): Job {
+  const args = hasFormat ? ["--format", COMBINED, path] : [path];
   const awk = ["mawk", "awk"].find(isAwk);
   const figures = /(?:Requests:|Bytes:|Status\s|Path\s|Client\s)\s*(\d+)/g;
   return {
-    name: "The access report on 130 MB",
+    name: hasFormat ? "The same, with --format" : "The access report on 130 MB",
     target: 0.6,
     ours() {
-      const report = output(Deno.execPath(), "run", "--allow-read", REPORT, path);
+      const report = output(Deno.execPath(), "run", "--allow-read", REPORT, ...args);
       return Array.from(report.matchAll(figures), ([, figure]) => figure).join(" ");
     },
     peers: { [awk ?? "awk"]: awk === undefined ? undefined : () => output(awk, TABLES, path) },
