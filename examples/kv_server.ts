@@ -7,7 +7,7 @@ import { type IpStream, IpStreamServer, perr, pout } from "../mod.ts";
 const store = new Map<string, string>();
 
 function execute(line: string): string {
-  const [, verb, key, value] = /^(\S+) (\S+)(?: (.*))?$/s.exec(line) ?? [];
+  const [, verb, key = "", value] = /^(\S+) (\S+)(?: (.*))?$/s.exec(line) ?? [];
   if (verb === "SET" && value !== undefined) return store.set(key, value) && "OK";
   if (verb === "GET" && value === undefined) {
     return store.has(key) ? `VALUE ${store.get(key)}` : "NONE";

@@ -26,7 +26,7 @@ function readMetric(input: InMemory): boolean {
   const key = `${name}|${type}`;
   const { samples, value: sum } = totals.get(key) ?? { samples: 0, value: 0 };
   // A gauge is set, unless its value has a sign.
-  const isSet = type === "g" && !"+-".includes(digits[0]);
+  const isSet = type === "g" && !/^[+-]/.test(digits);
   totals.set(key, { samples: samples + 1, value: isSet ? value : sum + value });
   return true;
 }

@@ -44,10 +44,13 @@ function writePng(path: string, chunks: Chunk[]): void {
   }
 }
 
+const [image, copy, extra] = Deno.args;
 try {
-  if (Deno.args.length !== 2) throw new Error("Give an image, and a name for its copy");
-  const chunks = readPng(Deno.args[0]);
-  writePng(Deno.args[1], chunks.filter(({ type }) => !METADATA.has(type)));
+  if (!image || !copy || extra !== undefined) {
+    throw new Error("Give an image, and a name for its copy");
+  }
+  const chunks = readPng(image);
+  writePng(copy, chunks.filter(({ type }) => !METADATA.has(type)));
   for (const { type, data } of chunks) {
     pout.putf("%s %9d bytes%s\n", type, data.length, METADATA.has(type) ? ", removed" : "");
   }

@@ -47,7 +47,8 @@ export class Postgres implements AsyncDisposable {
   /** Waits for the queries, says goodbye and closes. */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.#latest;
-    if (this.#socket.active) await this.#socket.putMessage((out) => put(out, "X", ""));
+    // The goodbye is a courtesy, and the connection may be gone.
+    await this.#socket.putMessage((out) => put(out, "X", "")).catch(() => {});
     await this.#socket.close();
   }
 
