@@ -1,5 +1,5 @@
 import type { Codec } from "../_encodings/codec.ts";
-import { Detector, type Verdict } from "../_encodings/detector.ts";
+import { Detector, EVIDENCE, type Verdict } from "../_encodings/detector.ts";
 import { encodingName } from "../_encodings/encoding.ts";
 import { TextWindow } from "../_encodings/text_window.ts";
 import { checkCount } from "../_errors/checks.ts";
@@ -24,6 +24,11 @@ export interface Supply {
   readonly isStopped: boolean;
   /** Reads until `isReady` or the end; or, on an asynchronous stream, stops the rule by a throw. */
   wait(isReady: Probe): void;
+  /**
+   * Where a read needs no wait and the source can seek: fills `to` with what follows the bytes held,
+   * and tells whether it could. If not, the source stands where it stood.
+   */
+  readAside?(to: Uint8Array): boolean;
 }
 
 /**
@@ -77,13 +82,13 @@ export class InputBuffer {
 
   readonly stream: Named;
   readonly settings: ReadSettings;
+  readonly supply: Supply;
   readonly seeker: Seeker;
   readonly store: ByteStore;
   readonly detector: Detector;
   readonly window: TextWindow = new TextWindow();
   readonly isBuffered: boolean;
 
-  readonly #supply: Supply;
   readonly #progress: Progress;
   #view: DataView | undefined;
   #isBytesBegun = false;
@@ -109,7 +114,7 @@ export class InputBuffer {
     this.bytes = this.store.bytes;
     this.limit = settings.limit;
     this.codec = this.detector.encoding.codec;
-    this.#supply = supply;
+    this.supply = supply;
     this.#progress = new Progress(stream);
   }
 
@@ -121,6 +126,14 @@ export class InputBuffer {
   /** Whether `end` is the end of the input. */
   get isEnded(): boolean {
     return this.#isAtFrameEnd || (this.store.isEnded && this.end === this.store.length);
+  }
+
+  /** Whether the source may be moved past bytes that the buffer never holds. */
+  get mayBypass(): boolean {
+    const { seeker, store, hold, counter, offset } = this;
+    // Lines that are counted must be seen, and so must the bytes by which a mark is judged.
+    const isUnwatched = counter === undefined && (offset === 0 || store.endOffset >= EVIDENCE);
+    return seeker.canSeek && !store.isLent && hold === undefined && isUnwatched;
   }
 
   /** `bytes`, for reading several at once. */
@@ -178,7 +191,7 @@ export class InputBuffer {
     if (this.hold?.frame !== undefined) return this.setVerdict("binary");
     const isReady = (): boolean => detector.settle(store.isEnded);
     this.#isSniffing = true;
-    while (!isReady()) this.#supply.wait(isReady);
+    while (!isReady()) this.supply.wait(isReady);
     this.#isSniffing = false;
   }
 
@@ -231,7 +244,7 @@ export class InputBuffer {
       if (this.end < this.store.length) throw this.messageTooLong();
       if (this.store.isEnded) return false;
       this.#wanted = this.offset + wanted;
-      this.#supply.wait(isReady);
+      this.supply.wait(isReady);
     }
     return true;
   }
@@ -309,6 +322,7 @@ export class InputBuffer {
     this.store.restart(offset);
     this.window.clear();
     this.pos = 0;
+    this.gotEnd = -1;
     this.owedLf = undefined;
     this.#beginAnew();
   }
@@ -409,7 +423,7 @@ export class InputBuffer {
   #trim(): void {
     const { store } = this;
     const { base } = store;
-    if (store.isLent || this.hold !== undefined || this.#supply.isStopped) return;
+    if (store.isLent || this.hold !== undefined || this.supply.isStopped) return;
     store.trim(this.#firstKept());
     this.#follow(base);
   }

@@ -26,8 +26,8 @@ let scratch: Int32Array<ArrayBuffer> | undefined;
  *
  * - A flat window has one character for each byte, as in ASCII.
  * - A wide one is any other valid UTF-8. Its runs of ASCII are flat, and the rest is counted.
- * - A masked one stands for what is not all text, such as fields between binary lengths. Each byte
- *   has lost its top bit, so only runs of ASCII can be sliced, and `end` is that of the current run.
+ * - A masked one stands for what is not all text, such as fields between binary lengths. It shows DEL
+ *   for each byte beyond ASCII. Only the runs between can be sliced, and `end` is the current one's.
  */
 export class TextWindow {
   text = "";
@@ -81,13 +81,13 @@ export class TextWindow {
   load(codec: Codec, held: Held, pos: number, end: number): void {
     if (codec.unit !== 1 || !codec.hasAscii) return;
     if (pos < this.#stop && this.#kind === "masked") {
-      if (pos >= this.flatEnd) this.#enterRun(held, pos, pos - this.#start);
+      if (pos >= this.flatEnd) this.#enterMasked(pos);
       if (this.flatEnd < this.#stop || this.#stop === end || pos === this.#start) return;
     }
     end = Math.min(end, pos + SIZE);
     if (this.#toMask > 0 ? !this.#isDense(pos) : this.#decode(codec, held.bytes, pos, end)) return;
     this.#show("masked", mask(held.bytes, pos, end), pos, end);
-    this.#enterRun(held, pos, 0);
+    this.#enterMasked(pos);
     this.#missedAt = end;
   }
 
@@ -183,7 +183,7 @@ export class TextWindow {
     this.#lf = this.#cr = -1;
   }
 
-  /** Makes the run of ASCII flat that starts at `pos`, which is `text[index]`. */
+  /** Makes the run of ASCII flat that starts at `pos` of a wide window, which is `text[index]`. */
   #enterRun({ bytes, view }: Held, pos: number, index: number): void {
     const stop = this.#stop;
     let at = pos;
@@ -192,7 +192,11 @@ export class TextWindow {
     this.#flatStart = pos;
     this.flatEnd = at;
     this.origin = pos - index;
-    if (this.#kind === "masked") this.end = at;
+  }
+
+  #enterMasked(pos: number): void {
+    this.#flatStart = pos;
+    this.end = this.flatEnd = this.origin + this.#find("\x7f", pos - this.origin);
   }
 
   /** `indexOf`, by counting from the nearest known byte. */
@@ -236,12 +240,15 @@ export class TextWindow {
   }
 }
 
-/** `bytes[from..to)` without their top bits. ASCII is the one text that is decoded at memory speed. */
+/** `bytes[from..to)` with DEL for all but ASCII, the one text that is decoded at memory speed. */
 function mask(bytes: Uint8Array, from: number, to: number): string {
   const words = scratch ??= new Int32Array(SIZE / 4);
   const masked = new Uint8Array(words.buffer, 0, to - from);
   masked.set(bytes.subarray(from, to));
-  for (let i = (to - from + 3) >> 2; i-- > 0;) words[i] &= ~TOPS;
+  for (let i = 0, count = (to - from + 3) >> 2; i < count; i++) {
+    const tops = words[i] & TOPS;
+    if (tops !== 0) words[i] = (words[i] | (tops - (tops >>> 7))) & ~TOPS;
+  }
   return UTF8.decode(masked);
 }
 

@@ -2,12 +2,18 @@
 
 import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../../strings/_internal.ts";
 import { checkCount } from "../_errors/checks.ts";
-import { need, sliceOf, take } from "./bytes.ts";
+import { markBinary, need, sliceOf, take } from "./bytes.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { charAt, firstFault, requireText, takeText, textOf } from "./text.ts";
 
+/** From this size, bytes that can be read again are not worth a way through the buffer. */
+const DIRECT = 512 * 1024;
+
 export function readBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayBuffer> {
-  const at = take(buffer, checkSize(buffer, count));
+  const size = checkSize(buffer, count);
+  const direct = size >= DIRECT ? readDirectly(buffer, size) : undefined;
+  if (direct !== undefined) return direct;
+  const at = take(buffer, size);
   return buffer.trimmed(buffer.bytes.slice(at, at + count));
 }
 
@@ -43,6 +49,22 @@ export function readAllText(buffer: InputBuffer, limit?: number): string {
   const most = buffer.limitOr(limit);
   requireText(buffer);
   return takeText(buffer, measureRest(buffer, most));
+}
+
+/** Has a file read straight into the result. If it cannot give all, nothing is consumed. */
+function readDirectly(buffer: InputBuffer, size: number): Uint8Array<ArrayBuffer> | undefined {
+  buffer.beginBytes();
+  const { seeker, store, supply } = buffer;
+  const isLacking = buffer.offset + size > store.endOffset && !store.isEnded;
+  if (!isLacking || supply.readAside === undefined || !buffer.mayBypass) return undefined;
+  const start = buffer.offset;
+  if (start + size > seeker.size()) return undefined;
+  const bytes = new Uint8Array(size);
+  bytes.set(buffer.bytes.subarray(buffer.pos, buffer.end));
+  if (!supply.readAside(bytes.subarray(buffer.end - buffer.pos))) return undefined;
+  markBinary(buffer);
+  buffer.restart(start + size);
+  return bytes;
 }
 
 function readAnyText(buffer: InputBuffer, count: number): string {

@@ -30,6 +30,15 @@ export function expect(buffer: InputBuffer, text: Literal): void {
 
 /** Whether `text` is next, if ASCII that is at hand settles it. */
 function isAsciiNext(buffer: InputBuffer, text: Literal): boolean | undefined {
+  const { pos } = buffer;
+  if (typeof text === "string" && text.length === 1 && pos < buffer.textEnd) {
+    const code = text.charCodeAt(0);
+    return code < 0x80 ? buffer.bytes[pos] === code : undefined;
+  }
+  return isWordNext(buffer, text);
+}
+
+function isWordNext(buffer: InputBuffer, text: Literal): boolean | undefined {
   const { word, mask } = asciiWord(text);
   if (mask === 0 || buffer.pos + 4 > buffer.textEnd) return compareAscii(buffer, text);
   return (buffer.view.getInt32(buffer.pos, true) & mask) === word;

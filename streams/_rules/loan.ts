@@ -1,7 +1,6 @@
 // The rules behind `take`, which run on the buffer of the parent.
 
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
-import { EVIDENCE } from "../_encodings/detector.ts";
 import { checkCount } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 import { toStreamError } from "../_errors/system_error.ts";
@@ -109,15 +108,13 @@ export function opensOnce<Args extends unknown[], Source>(
 
 /** Seeks toward `offset` as far as the medium says that it goes. Only a read can prove its end. */
 function jump(parent: InputBuffer, offset: number): void {
-  const { seeker, store, counter } = parent;
-  // Lines that are counted must be seen, and so must the bytes by which a mark is judged.
-  if (!seeker.canSeek || store.isLent || counter !== undefined || parent.offset < EVIDENCE) return;
+  const { seeker, store } = parent;
+  if (!parent.mayBypass || parent.offset === 0) return;
   try {
     const target = Math.min(offset, seeker.size());
     if (target <= store.endOffset) return;
     seeker.moveTo(target);
     parent.restart(target);
-    parent.gotEnd = -1;
   } catch (error) {
     throw toStreamError(parent.stream, error);
   }

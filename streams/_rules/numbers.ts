@@ -3,16 +3,50 @@
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { copySwapped, isMachineOrder } from "../_encodings/byte_order.ts";
 import { checkCount } from "../_errors/checks.ts";
-import { unknownNumberType } from "../_writing/numbers.ts";
+import { layoutOf, unknownNumberType } from "../_writing/numbers.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "../number_type.ts";
+import { readBytes } from "./blocks.ts";
 import { take } from "./bytes.ts";
 import { readVarint } from "./varints.ts";
 
+/** Consumes a number. `take` may move the bytes, so it runs before `view` is looked at. */
+type Reader = (buffer: InputBuffer, at?: number) => number | bigint;
+
+// A caller names its type in a literal, so the engine inlines just that entry, as it cannot a switch.
+const READERS: Record<string, Reader | undefined> = /* @__PURE__ */ Object.setPrototypeOf(
+  {
+    u8: (buffer, at = take(buffer, 1)) => buffer.view.getUint8(at),
+    i8: (buffer, at = take(buffer, 1)) => buffer.view.getInt8(at),
+    u16be: (buffer, at = take(buffer, 2)) => buffer.view.getUint16(at),
+    u16le: (buffer, at = take(buffer, 2)) => buffer.view.getUint16(at, true),
+    i16be: (buffer, at = take(buffer, 2)) => buffer.view.getInt16(at),
+    i16le: (buffer, at = take(buffer, 2)) => buffer.view.getInt16(at, true),
+    u24be: (buffer, at = take(buffer, 3)) => load24(buffer.view, at, false) & 0xffffff,
+    u24le: (buffer, at = take(buffer, 3)) => load24(buffer.view, at, true) & 0xffffff,
+    i24be: (buffer, at = take(buffer, 3)) => load24(buffer.view, at, false),
+    i24le: (buffer, at = take(buffer, 3)) => load24(buffer.view, at, true),
+    u32be: (buffer, at = take(buffer, 4)) => buffer.view.getUint32(at),
+    u32le: (buffer, at = take(buffer, 4)) => buffer.view.getUint32(at, true),
+    i32be: (buffer, at = take(buffer, 4)) => buffer.view.getInt32(at),
+    i32le: (buffer, at = take(buffer, 4)) => buffer.view.getInt32(at, true),
+    u64be: (buffer, at = take(buffer, 8)) => buffer.view.getBigUint64(at),
+    u64le: (buffer, at = take(buffer, 8)) => buffer.view.getBigUint64(at, true),
+    i64be: (buffer, at = take(buffer, 8)) => buffer.view.getBigInt64(at),
+    i64le: (buffer, at = take(buffer, 8)) => buffer.view.getBigInt64(at, true),
+    f32be: (buffer, at = take(buffer, 4)) => buffer.view.getFloat32(at),
+    f32le: (buffer, at = take(buffer, 4)) => buffer.view.getFloat32(at, true),
+    f64be: (buffer, at = take(buffer, 8)) => buffer.view.getFloat64(at),
+    f64le: (buffer, at = take(buffer, 8)) => buffer.view.getFloat64(at, true),
+    varint: (buffer) => readVarint(buffer, false),
+    varint64: (buffer) => readVarint(buffer, true),
+  } satisfies Record<ScalarType, Reader>,
+  null,
+);
+
 export function readNumber<T extends ScalarType>(buffer: InputBuffer, type: T): NumberOf<T> {
-  const size = sizeOfType(buffer, type);
-  if (size === 0) return readVarint(buffer, type === "varint64") as NumberOf<T>;
-  const at = take(buffer, size);
-  return load(buffer.view, at, type) as NumberOf<T>;
+  const read = READERS[type];
+  if (read === undefined) throw unknownNumberType(buffer.stream, type);
+  return read(buffer) as NumberOf<T>;
 }
 
 export function readNumbers<T extends NumberType>(
@@ -20,16 +54,15 @@ export function readNumbers<T extends NumberType>(
   type: T,
   count: number,
 ): ArrayOf<T> {
-  const width = sizeOfType(buffer, type);
+  const { kind, size: width } = layoutOf(buffer.stream, type);
   if (width === 0 || width === 3) {
     throw buffer.error("EINVAL", `readNumbers takes the type of a typed array, not ${type}`);
   }
   const size = checkCount(buffer.stream, count, "count") * width;
   if (size > buffer.limit) throw buffer.tooLong(`run of ${count} numbers`, buffer.limit);
-  const at = take(buffer, size);
-  const bytes = buffer.bytes.slice(at, at + size);
+  const bytes = readBytes(buffer, size);
   if (!isMachineOrder(type)) copySwapped(bytes, new DataView(bytes.buffer), width);
-  return buffer.trimmed(new (arrayFor(type[0], width))(bytes.buffer) as ArrayOf<T>);
+  return new (arrayFor(kind, width))(bytes.buffer) as ArrayOf<T>;
 }
 
 function arrayFor(kind: string, width: number): new (memory: ArrayBuffer) => ArrayBufferView {
@@ -40,84 +73,8 @@ function arrayFor(kind: string, width: number): new (memory: ArrayBuffer) => Arr
   return arrays[Math.log2(width)];
 }
 
-// A caller names its type in a literal, so the engine keeps one case of each switch.
-
-/** The size in bytes, or 0 for a varint. */
-function sizeOfType(buffer: InputBuffer, type: ScalarType): number {
-  switch (type) {
-    case "u8":
-    case "i8":
-      return 1;
-    case "u16be":
-    case "u16le":
-    case "i16be":
-    case "i16le":
-      return 2;
-    case "u32be":
-    case "u32le":
-    case "i32be":
-    case "i32le":
-    case "f32be":
-    case "f32le":
-      return 4;
-    case "u64be":
-    case "u64le":
-    case "i64be":
-    case "i64le":
-    case "f64be":
-    case "f64le":
-      return 8;
-    case "u24be":
-    case "u24le":
-    case "i24be":
-    case "i24le":
-      return 3;
-    case "varint":
-    case "varint64":
-      return 0;
-    default:
-      throw unknownNumberType(buffer.stream, type);
-  }
-}
-
-function load(view: DataView, at: number, type: ScalarType): number | bigint {
-  switch (type) {
-    case "u8":
-      return view.getUint8(at);
-    case "i8":
-      return view.getInt8(at);
-    case "u16be":
-    case "u16le":
-      return view.getUint16(at, type === "u16le");
-    case "i16be":
-    case "i16le":
-      return view.getInt16(at, type === "i16le");
-    case "u32be":
-    case "u32le":
-      return view.getUint32(at, type === "u32le");
-    case "i32be":
-    case "i32le":
-      return view.getInt32(at, type === "i32le");
-    case "f32be":
-    case "f32le":
-      return view.getFloat32(at, type === "f32le");
-    case "f64be":
-    case "f64le":
-      return view.getFloat64(at, type === "f64le");
-    case "u64be":
-    case "u64le":
-      return view.getBigUint64(at, type === "u64le");
-    case "i64be":
-    case "i64le":
-      return view.getBigInt64(at, type === "i64le");
-    default:
-      return load24(view, at, type);
-  }
-}
-
-function load24(view: DataView, at: number, type: ScalarType): number {
-  const value = type === "u24le" || type === "i24le"
-    ? view.getInt8(at + 2) << 16 | view.getUint16(at, true)
-    : view.getInt8(at) << 16 | view.getUint16(at + 1);
-  return type === "u24be" || type === "u24le" ? value & 0xffffff : value;
+/** A signed integer of 24 bits. */
+function load24(view: DataView, at: number, isLittle: boolean): number {
+  return view.getInt8(isLittle ? at + 2 : at) << 16 |
+    view.getUint16(isLittle ? at : at + 1, isLittle);
 }

@@ -30,6 +30,24 @@ export class SyncFeed extends Feed<SyncHost> {
     do this.#read(); while (wait.next() === "read");
   }
 
+  readAside(to: Uint8Array): boolean {
+    const { seeker, store } = this.buffer;
+    let rest = to;
+    try {
+      while (rest.length > 0 && this.beginRead(rest) !== undefined) {
+        const count = this.source.readSync(rest);
+        // Whatever is odd is left to an ordinary read, which checks it.
+        if (!Number.isInteger(count) || count! <= 0 || count! > rest.length) break;
+        rest = rest.subarray(count!);
+      }
+    } catch (error) {
+      throw this.failRead(error);
+    } finally {
+      if (rest.length > 0 && !this.isClosed) seeker.moveTo(store.endOffset);
+    }
+    return rest.length === 0;
+  }
+
   #read(): void {
     const { buffer } = this;
     const holdsBytes = buffer.pos < buffer.end || buffer.hold !== undefined;
