@@ -8,6 +8,7 @@ import { csvJob } from "./csv_job.ts";
 import { putfJob, raceSprintfMix, sprintfJob } from "./format_jobs.ts";
 import { postgresJob, sampleJobs } from "./frame_jobs.ts";
 import { generateLog, type LogOptions } from "./generate_log.ts";
+import { largeMessageJob, reportLoad } from "./load_jobs.ts";
 import { reportGrowth, reportRetention } from "./memory.ts";
 import { parseJob, type Traffic } from "./parse_jobs.ts";
 import { race } from "./race.ts";
@@ -97,6 +98,11 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
   },
   async tcp() {
     for (const job of tcpJobs) await race(job);
+  },
+  async load() {
+    await reportLoad();
+    await race(largeMessageJob("A Redis array of 200,000 items", 0, 0.3));
+    await race(largeMessageJob("The same, its last item a second late", 1000, 0.9));
   },
   async strings() {
     for (const job of stringJobs(Deno.readTextFileSync(log(10)))) await race(job);

@@ -11,6 +11,9 @@ const BUSY = 32;
 /** How many arrivals count of a queue that has a late call, and of any other. */
 const OWN_ARRIVALS = 32, OTHER_ARRIVALS = 4;
 
+/** A timer that is this many milliseconds late was held up; and the most that is allowed for that. */
+const STALL = 20, MAX_ALLOWANCE = 250;
+
 /** What waits for the backlog to clear. */
 export interface Latecomer {
   /** The queue whose own I/O it waits for. */
@@ -28,11 +31,19 @@ const arrivals = /* @__PURE__ */ new Map<object, number>();
 /** The weight of this round's arrivals, and how many quiet rounds are still wanted. */
 let weight = 0;
 let quietRounds = 0;
+/** The milliseconds before the first round for `next`, and the timer of those for `current`. */
+let allowance = 0;
+let timer: ReturnType<typeof setTimeout> | undefined;
 
-/** Calls `latecomer` back once all that has reached the system by now has been read. */
-export function awaitBacklog(latecomer: Latecomer): void {
+/**
+ * Calls `latecomer` back once all that has reached the system by now has been read, and after those
+ * that came before it. `late` is how long ago it should have come.
+ */
+export function awaitBacklog(latecomer: Latecomer, late: number): void {
   if (current.size + next.size === 0) afterPoll(endRound);
   next.add(latecomer);
+  // A stall also piles up I/O that is not this library's, and whose arrivals nobody notes.
+  if (late >= STALL) allowance = Math.max(allowance, Math.min(late / 4, MAX_ALLOWANCE));
 }
 
 /** Undoes `awaitBacklog`. */
@@ -40,6 +51,7 @@ export function leaveBacklog(latecomer: Latecomer): void {
   if (!current.delete(latecomer) && !next.delete(latecomer)) return;
   if (current.size + next.size > 0) return;
   cancelPoll(endRound);
+  clearTimeout(timer);
   beginRounds();
 }
 
@@ -56,12 +68,14 @@ function endRound(): void {
   // The runtime fetches events from the system in batches, so one quiet round may lie between two.
   quietRounds = weight >= BUSY ? 2 : quietRounds - 1;
   weight = 0;
-  if (quietRounds <= 0 || current.size === 0) {
-    for (const latecomer of current) latecomer.onCaughtUp();
-    current.clear();
-    beginRounds();
-  }
-  if (current.size > 0) afterPoll(endRound);
+  if (quietRounds > 0 && current.size > 0) return afterPoll(endRound);
+  for (const latecomer of current) latecomer.onCaughtUp();
+  current.clear();
+  const delay = allowance;
+  beginRounds();
+  if (current.size === 0) return;
+  if (delay === 0) afterPoll(endRound);
+  else timer = setTimeout(afterPoll, delay, endRound);
 }
 
 function beginRounds(): void {
@@ -69,6 +83,6 @@ function beginRounds(): void {
   arrivals.clear();
   lateQueues.clear();
   for (const { queue } of current) lateQueues.add(queue);
-  weight = 0;
+  weight = allowance = 0;
   quietRounds = 1;
 }

@@ -2,8 +2,6 @@ import { awaitBacklog, type Latecomer, leaveBacklog } from "./backlog.ts";
 
 /** The longest delay of one timer. */
 const MAX_DELAY = 2 ** 31 - 1;
-/** A timer that is this many milliseconds late was held up; and the most that is allowed for that. */
-const STALL = 20, MAX_ALLOWANCE = 250;
 /** How many tries, and how many milliseconds, a late call gets whose source never lets a timer run. */
 const LATE_TRIES = 128, LATE_TIME = 10;
 
@@ -48,9 +46,8 @@ export class Deadline implements Latecomer {
 
   #ring(): void {
     const late = performance.now() - this.#at;
-    if (late < 0) return this.#arm(-late);
-    if (late < STALL) return awaitBacklog(this);
-    // A stall also piles up I/O that is not this library's, and which no backlog shows.
-    this.#timer = setTimeout(awaitBacklog, Math.min(late / 4, MAX_ALLOWANCE), this);
+    // A timer may be a millisecond early, which the one that follows makes up for.
+    if (late < -1) this.#arm(-late);
+    else awaitBacklog(this, late);
   }
 }
