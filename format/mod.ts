@@ -11,9 +11,9 @@
  *
  * @module
  */
-export * from "./format_args.ts";
+export type * from "./format_args.ts";
 export * from "./format_error.ts";
-export * from "./scan_result.ts";
+export type * from "./scan_result.ts";
 export * from "./sprintf.ts";
 export * from "./sscanf.ts";
 export * from "./symbols.ts";

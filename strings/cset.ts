@@ -1,5 +1,4 @@
-import { Listed, MEMBERS, membersOf } from "./_members.ts";
-import { matchesOf } from "./_pattern.ts";
+import { Listed, matchesOf, MEMBERS, membersOf } from "./_members.ts";
 import { CODE_LIMIT, combine, rangeOf, type Ranges, toSpec } from "./_ranges.ts";
 import { addSymbolMethods, INSPECT } from "./_symbol_methods.ts";
 

@@ -10,14 +10,18 @@ import type { FormatArgs } from "../format/format_args.ts";
 import { sprintf } from "../format/sprintf.ts";
 import { FORMAT_BYTES } from "../format/symbols.ts";
 import { binaryToBytes, binaryToText, uppercase } from "./_binary.ts";
-import { ByteStore } from "./_byte_store.ts";
-import { readSigned, readUnsigned } from "./_c_number.ts";
-import { checkIndex, checkSize, type Content, keepAll, takeUnits, textOf } from "./_content.ts";
-import { readCounted, writePascal } from "./_counted.ts";
-import { quote, unquote } from "./_literal.ts";
-import { checkBase, INT64_MAX, INT64_MIN, toInt64 } from "./_radix.ts";
-import { RegexSubject } from "./_regex.ts";
-import { type Fold, indexOfSet, replaceAll, splitAtAny } from "./_search.ts";
+import {
+  ByteStore,
+  checkIndex,
+  checkSize,
+  type Content,
+  keepAll,
+  takeUnits,
+  textOf,
+} from "./_content.ts";
+import { quote, readCounted, unquote, writePascal } from "./_forms.ts";
+import { checkBase, INT64_MAX, INT64_MIN, readSigned, readUnsigned, toInt64 } from "./_radix.ts";
+import { type Fold, indexOfSet, RegexSubject, replaceAll, splitAtAny } from "./_search.ts";
 import { addSymbolMethods, INSPECT } from "./_symbol_methods.ts";
 import { Comparison } from "./comparison.ts";
 import { lowercase } from "./lowercase.ts";

@@ -24,7 +24,7 @@ function flatten(statement: string): string {
 function* signatures(folder: string, file: string): Generator<string> {
   const text = Deno.readTextFileSync(`${folder}/${file}`).replace(/\/\*\*.*?\*\/ ?/gs, "");
   for (const statement of statements(text).filter((text) => text.startsWith("export "))) {
-    const other = /^export \* from "(.+)\.js"/.exec(statement);
+    const other = /^export (?:type )?\* from "(.+)\.js"/.exec(statement);
     const block = /^(.*?(?:class|interface|enum) (\w+).*) \{\n([^]*)\n\}$/.exec(statement);
     if (other) yield* signatures(folder, `${other[1]}.d.ts`);
     else if (!block) yield flatten(statement);

@@ -1,5 +1,4 @@
-import { grouped, numberField, zeros } from "./field.ts";
-import { mismatch, type Spec } from "./spec.ts";
+import { grouped, mismatch, numberField, type Spec, zeros } from "./spec.ts";
 
 /** The field of `%d %i %u %o %x %X %b %B %p`. */
 export function integerField(spec: Spec, arg: unknown): string {

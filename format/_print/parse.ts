@@ -1,6 +1,8 @@
-import { abridge, badSpecifier } from "../_messages.ts";
-import { withWriter } from "./quick.ts";
+import { BoundedCache } from "../_bounded_cache.ts";
+import { abridge, badSpecifier, notAFormat } from "../_messages.ts";
+import { FormatError } from "../format_error.ts";
 import { type QuickPlan, quickPlan } from "./quick_plan.ts";
+import { withWriter } from "./quick.ts";
 import { MAX_FIELD, type Spec } from "./spec.ts";
 
 /** A parsed format. */
@@ -32,8 +34,10 @@ const BASES: Record<string, number> = {
 };
 const BITS: Record<string, number> = { hh: 8, h: 16, l: 64, ll: 64, L: 64, z: 64, j: 64 };
 
+const plans = new BoundedCache(parse);
+
 /** Parses `format`, or throws a `FormatError` that names the specifier at fault. */
-export function parse(format: string): Plan {
+function parse(format: string): Plan {
   const specs: Spec[] = [];
   let text = "";
   let arity = 0;
@@ -95,4 +99,20 @@ export function parse(format: string): Plan {
   }
   const tail = text + format.slice(end);
   return { specs, tail, arity, quick: quickPlan(specs, tail) };
+}
+
+/** The plan for `format`, once it is known that `args` are enough for it. */
+export function planFor(format: string, args: readonly unknown[]): Plan {
+  if (typeof format !== "string") throw notAFormat(format);
+  const plan = plans.get(format);
+  if (args.length < plan.arity) throw missingArgument(plan, args.length);
+  return plan;
+}
+
+function missingArgument(plan: Plan, given: number): FormatError {
+  const uses = (spec: Spec): number[] => [spec.widthArg, spec.precisionArg, spec.arg];
+  const isMissing = (index: number): boolean => index >= given;
+  const spec = plan.specs.find((spec) => uses(spec).some(isMissing))!;
+  const number = uses(spec).find(isMissing)! + 1;
+  return new FormatError(`${spec.source} needs argument ${number}, which is missing`);
 }

@@ -1,10 +1,8 @@
 import type { ByteBuffer } from "../_byte_buffer.ts";
-import { fieldOf, type ObjectTexts, objectTexts } from "./arguments.ts";
-import type { Plan } from "./parse.ts";
-import { planFor } from "./plan_for.ts";
-import { roomFor, writeField } from "./quick.ts";
+import { fieldOf, type ObjectTexts, objectTexts, withoutStars } from "./arguments.ts";
+import { type Plan, planFor } from "./parse.ts";
 import { writePlan } from "./quick_plan.ts";
-import { withoutStars } from "./stars.ts";
+import { roomFor, writeField } from "./quick.ts";
 import { putTextField } from "./text.ts";
 
 /** Appends the formatted `args` to `out`, and returns where they start; or throws and adds nothing. */

@@ -1,14 +1,11 @@
-import { fieldOf, type ObjectTexts, objectTexts } from "./arguments.ts";
-import { asciiText } from "./ascii_text.ts";
-import type { Plan } from "./parse.ts";
-import { planFor } from "./plan_for.ts";
-import { writeField } from "./quick.ts";
+import { fieldOf, type ObjectTexts, objectTexts, withoutStars } from "./arguments.ts";
+import { type Plan, planFor } from "./parse.ts";
 import { MAX_ROOM, writePlan } from "./quick_plan.ts";
+import { writeField } from "./quick.ts";
 import { renderFields } from "./render.ts";
 import type { Spec } from "./spec.ts";
-import { withoutStars } from "./stars.ts";
+import { asciiText, TextBuilder } from "./text_builder.ts";
 import { stringField } from "./text.ts";
-import { TextBuilder } from "./text_builder.ts";
 
 // One of each serves every call: no user code runs while it holds anything.
 const scratch = new Uint8Array(MAX_ROOM);

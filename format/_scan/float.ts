@@ -4,7 +4,7 @@
 
 import { MINUS, POINT, skipSpace, ZERO } from "../_ascii.ts";
 import { POWERS_OF_TEN, shiftToEven } from "../_double.ts";
-import { codeAt, hasHexMark, IS_DIGIT, isSign, skipRun } from "./digits.ts";
+import { codeAt, hasHexMark, IS_DIGIT, isSign, skipRun } from "./integer.ts";
 import { NO_MATCH, ScanState } from "./state.ts";
 
 const LOWER_E = 0x65;

@@ -1,11 +1,39 @@
-import { digitOf, MINUS, ZERO } from "../_ascii.ts";
-import { codeAt, hasHexMark, IS_DIGIT, isSign } from "./digits.ts";
+// Integers, and what floats share with them. Each function looks only at the text before `stop`.
+
+import { digitOf, MINUS, PLUS, ZERO } from "../_ascii.ts";
 import type { Directive } from "./plan.ts";
-import { NO_MATCH, type ScanState } from "./state.ts";
+import { type CharTest, NO_MATCH, type ScanState } from "./state.ts";
+
+/** The test for the digits of each base. */
+export const IS_DIGIT: Readonly<Record<number, CharTest>> = {
+  8: (code) => digitOf(code) < 8,
+  10: (code) => digitOf(code) < 10,
+  16: (code) => digitOf(code) < 16,
+};
 
 const MARKS: Readonly<Record<number, string>> = { 8: "0o", 10: "", 16: "0x" };
 
 const isZero = (code: number): boolean => code === ZERO;
+
+/** The unit at `at`, or 0, which is in no number, from `stop` on. */
+export function codeAt(text: string, at: number, stop: number): number {
+  return at < stop ? text.charCodeAt(at) : 0;
+}
+
+export function isSign(code: number): boolean {
+  return code === PLUS || code === MINUS;
+}
+
+/** Whether `0x` or `0X` stands at `at`. */
+export function hasHexMark(text: string, at: number, stop: number): boolean {
+  return codeAt(text, at, stop) === ZERO && (codeAt(text, at + 1, stop) | 0x20) === 0x78;
+}
+
+/** The index after the run of characters at `at` that pass `test`. */
+export function skipRun(text: string, at: number, stop: number, test: CharTest): number {
+  while (at < stop && test(text.charCodeAt(at))) at++;
+  return at;
+}
 
 /**
  * Reads `%d %i %u %o %x %X` from `at` into `state.value`, and returns its end. The field lies before

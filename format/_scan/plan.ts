@@ -1,6 +1,7 @@
+import { isSpace } from "../_ascii.ts";
 import { BoundedCache } from "../_bounded_cache.ts";
 import { badSpecifier, notAFormat } from "../_messages.ts";
-import { ANY, type Chars, NOT_SPACE, parseSet } from "./chars.ts";
+import type { CharTest } from "./state.ts";
 
 /** What a directive reads. `%c` is `EXACT_TEXT`, and `%n` is `COUNT`. */
 export const LITERAL = 0, INTEGER = 1, FLOAT = 2, TEXT = 3, EXACT_TEXT = 4, COUNT = 5;
@@ -37,6 +38,16 @@ const DIRECTIVE =
 const BASES: Readonly<Record<string, number>> = { d: 10, i: 0, u: 10, o: 8, x: 16, X: 16 };
 
 const plans = /* @__PURE__ */ new BoundedCache(parse);
+
+/** The characters that a text conversion takes. */
+export interface Chars {
+  has: CharTest;
+  /** 1 for each ASCII member, and 0 for the others. */
+  ascii: Uint8Array;
+}
+
+const ANY: Chars = /* @__PURE__ */ charsOf(() => true);
+const NOT_SPACE: Chars = /* @__PURE__ */ charsOf((code) => !isSpace(code));
 
 /** The plan for `format`, from a bounded cache. A `FormatError` names the specifier at fault. */
 export function scanPlan(format: string): ScanPlan {
@@ -101,4 +112,28 @@ function conversionOf(match: RegExpExecArray): Directive {
     isSigned: "di".includes(conversion),
     isBig: length === "ll" || length === "j",
   });
+}
+
+/**
+ * The set that is written between the brackets of `%[...]`. As in glibc, a dash is itself unless it
+ * stands between two characters of which the first is not the greater.
+ */
+function parseSet(body: string): Chars {
+  const isNegated = body[0] === "^";
+  const codes = Array.from(isNegated ? body.slice(1) : body, (char) => char.codePointAt(0)!);
+  const singles = new Set<number>();
+  const ranges: [first: number, last: number][] = [];
+  codes.forEach((code, i) => {
+    const isInner = i > 0 && i < codes.length - 1;
+    if (code === 0x2d && isInner && codes[i - 1]! <= codes[i + 1]!) {
+      ranges.push([codes[i - 1]!, codes[i + 1]!]);
+    } else singles.add(code);
+  });
+  const isListed = (code: number): boolean =>
+    singles.has(code) || ranges.some((range) => code >= range[0] && code <= range[1]);
+  return charsOf((code) => isListed(code) !== isNegated);
+}
+
+function charsOf(has: CharTest): Chars {
+  return { has, ascii: new Uint8Array(0x80).map((_, code) => has(code) ? 1 : 0) };
 }
