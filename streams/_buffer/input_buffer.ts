@@ -244,6 +244,7 @@ export class InputBuffer {
       if (this.end < this.store.length) throw this.messageTooLong();
       if (this.store.isEnded) return false;
       this.#wanted = this.offset + wanted;
+      this.#isSniffing = false;
       this.supply.wait(isReady);
     }
     return true;

@@ -114,7 +114,8 @@ export class LineCounter {
     const crEnds = settings.lineEnd === "any";
     const stop = offset - base;
     let { line, column, isAfterCr } = from;
-    let at = Math.max(from.offset, encoding.mark) - base;
+    // A mark counts for nothing, once all of it is consumed.
+    let at = Math.max(from.offset, offset < encoding.mark ? 0 : encoding.mark) - base;
     while (at + unit <= stop) {
       const code = unit === 1 ? bytes[at] : codec.unitAt(bytes, at);
       const size = code < 0x80 ? unit : sizeOf(codec.charAt(bytes, at, stop));
