@@ -1,6 +1,7 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import {
   checkOptions,
+  isLending,
   refuseInsideBuilder,
   refuseInsideParser,
   unreadBytes,
@@ -230,6 +231,11 @@ export abstract class DuplexStream extends AsyncInStream {
   /** The connection, or `EBADF`. */
   protected get connection(): Conn {
     return this.#link.conn;
+  }
+
+  /** Whether any call is waiting. A message counts, so that no read inside one gets past `call`. */
+  protected override get isWaiting(): boolean {
+    return super.isWaiting || isLending(this.#out);
   }
 
   /** Tries `attempt` in its turn, which comes after an opening that was asked for earlier. */

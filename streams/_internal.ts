@@ -22,4 +22,4 @@ export { refuseInsideParser, unreadBytes } from "./_waiting/feeds.ts";
 export { CallQueue, type Patience } from "./_waiting/call_queue.ts";
 export { afterTurn, nextPoll } from "./_waiting/event_loop.ts";
 export { encodeText } from "./_writing/output_buffer.ts";
-export { buildBytes, refuseInsideBuilder } from "./_writing/lent_builder.ts";
+export { buildBytes, isLending, refuseInsideBuilder } from "./_writing/lent_builder.ts";

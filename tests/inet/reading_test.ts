@@ -138,6 +138,14 @@ describe("a socket", LOOPBACK, () => {
     assertEquals(await count(ends.peer), 0);
   });
 
+  it("looks for no byte-order mark with the option binary", async () => {
+    for (const [binary, expected] of [[true, "\ufeffa"], [false, "a"]] as const) {
+      await using ends = await connected(false, { binary });
+      await say(ends.peer, "\ufeffa\n");
+      assertEquals(await ends.stream.line(), expected);
+    }
+  });
+
   it("takes the labels that people type", async () => {
     const cases = [
       ["latin-1", raw("\xe9\n"), raw("\xe9")],

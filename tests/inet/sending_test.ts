@@ -109,6 +109,8 @@ describe("a socket's output", LOOPBACK, () => {
   it("holds nothing of a message that fails, as one does that uses the socket", async () => {
     await using ends = await connected(false);
     const { stream } = ends;
+    await say(ends.peer, "first\nat hand\n");
+    await stream.line();
     const calls = [
       ...WRITES.map(([write]) => () => write(stream)),
       () => stream.flush(),
