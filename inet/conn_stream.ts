@@ -109,13 +109,13 @@ function toConn(owner: Named, given: object): Conn {
   if (isNodeReadable(given) && isNodeWritable(given)) {
     return Object(given).encrypted ? new NodeTlsConn(owner, given) : new NodeConn(owner, given);
   }
-  const { readable, writable } = Object(given);
+  const { readable, writable } = Object(given) as { readable: AsyncSource; writable: AsyncSink };
   if (Object(readable) !== readable || Object(writable) !== writable) {
     const text =
       "It takes a connection, as from accept(), a Node Duplex, or { readable, writable }";
     throw failure(owner, "EINVAL", text);
   }
-  if (readable.locked || writable.locked) {
+  if ([readable, writable].some((half) => "locked" in half && half.locked)) {
     throw failure(owner, "EINVAL", "The readable or the writable is locked: it is in use already");
   }
   const reader = toReader(owner, readable, true);
