@@ -139,12 +139,8 @@ export abstract class DuplexStream extends AsyncInStream {
   }
 
   /** See {@linkcode AsyncOutStream.putNumber}. */
-  putNumber<T extends NumberType>(type: T, value: NumberOf<T>): Promise<void>;
-  /** Writes a binary number of any type, which may also have 24 bits or be a varint. */
-  // With two signatures, a subclass may override just the first.
-  putNumber<T extends ScalarType>(type: T, value: NumberOf<T>): Promise<void>;
-  putNumber(type: ScalarType, value: number | bigint): Promise<void> {
-    return this.#out.putNumber(type, value);
+  putNumber<T extends ScalarType>(type: T | NumberType, value: NumberOf<T>): Promise<void> {
+    return this.#out.putNumber<T>(type, value);
   }
 
   /** See {@linkcode AsyncOutStream.putNumbers}. */

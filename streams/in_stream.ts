@@ -391,10 +391,11 @@ export class InStream extends IOBase implements Cursor {
     const buffer = opened(this);
     const loan = new Loan(this, buffer, count);
     const source = new SyncTake(loan, buffer, () => {
-      if (this.#lent?.loan !== loan) return false;
+      loan.stop(buffer);
+      if (this.#lent?.loan !== loan) return;
       this.#lent = undefined;
       setBuffer(this, buffer);
-      return !child.cancelled;
+      if (!child.cancelled) child.quietly(() => loan.finish(buffer));
     });
     const { limit = buffer.limit, name = this.streamName } = checkOptions(InStream, options);
     const own = { ...options, limit, name, autoClose: true };

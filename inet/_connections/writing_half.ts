@@ -67,8 +67,11 @@ export class WritingHalf extends AsyncOutStream {
     return this.#put(() => super.putByte(byte));
   }
 
-  override putNumber<T extends ScalarType>(type: T, value: NumberOf<T>): Promise<void> {
-    return this.#put(() => super.putNumber(type, value));
+  override putNumber<T extends ScalarType>(
+    type: T | NumberType,
+    value: NumberOf<T>,
+  ): Promise<void> {
+    return this.#put(() => super.putNumber<T>(type, value));
   }
 
   override putNumbers<T extends NumberType>(

@@ -4,10 +4,10 @@ import {
   errorCode,
   failure,
   type Named,
+  nextPoll,
   type Patience,
   toStreamError,
 } from "../../streams/_internal.ts";
-import { pollSockets } from "./poll_sockets.ts";
 
 /**
  * Failures that concern one peer, who has gone or cannot be reached, and not the socket. macOS gives
@@ -250,7 +250,7 @@ export class Inbox<Item> {
     const isAlone = this.#slots.length === 1 && !this.#hasDropped;
     if (isAlone || ++this.#started % BURST !== 0) return port.next();
     this.#hasDropped = false;
-    return pollSockets().then(() => port.next());
+    return nextPoll().then(() => port.next());
   }
 
   #rest(): void {

@@ -2,7 +2,7 @@
 // and the system drops the output that it has not yet delivered. So a closing stream reads on.
 
 import { failure, type Named } from "../_errors/failure.ts";
-import { nextPoll } from "../_waiting/event_loop.ts";
+import { awaitBacklog, leaveBacklog, noteArrival } from "../_waiting/backlog.ts";
 
 /** The milliseconds of silence after which the peer is taken to have said all. */
 const QUIET = 1000;
@@ -40,11 +40,13 @@ export class Linger {
   }
 
   onInput(): void {
+    noteArrival(this);
     this.#hasUnread = true;
     this.#heardAt = performance.now();
   }
 
   onEnd(): void {
+    noteArrival(this);
     this.#isEnded = true;
     this.#wake?.();
   }
@@ -71,7 +73,7 @@ export class Linger {
    */
   #lookForInput({ bytesRead, bytesWritten, handshakeTime }: Traffic, most: number): unknown {
     const mayBegin = bytesRead === 0 && (bytesWritten > SMALL || handshakeTime !== undefined);
-    if (!mayBegin) return bytesWritten > 0 && nextPoll();
+    if (!mayBegin) return bytesWritten > 0 && this.#catchUp();
     const wait = Math.min(GREETING + (handshakeTime ?? 0), most);
     return this.#endOrSilence(wait, wait);
   }
@@ -85,9 +87,18 @@ export class Linger {
       if (now >= deadline) return false;
       await this.#sleep(Math.min(this.#heardAt + quiet, deadline) - now);
       // If the process was held up, the silence may be its own.
-      if (!this.#isEnded) await nextPoll();
+      if (!this.#isEnded) await this.#catchUp();
     }
     return true;
+  }
+
+  /** Waits until the input that the system holds has shown, however many connections have some. */
+  #catchUp(): Promise<void> {
+    return new Promise((resolve) => {
+      const latecomer = { queue: this, onCaughtUp: resolve };
+      awaitBacklog(latecomer);
+      this.#wake = () => resolve(leaveBacklog(latecomer));
+    });
   }
 
   #sleep(milliseconds: number): Promise<void> {

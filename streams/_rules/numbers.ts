@@ -1,8 +1,8 @@
 // The rules for binary numbers.
 
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
-import { copySwapped, isMachineOrder } from "../_encodings/byte_order.ts";
 import { checkCount } from "../_errors/checks.ts";
+import { copySwapped } from "../_writing/number_arrays.ts";
 import { layoutOf, unknownNumberType } from "../_writing/numbers.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "../number_type.ts";
 import { readBytes } from "./blocks.ts";
@@ -54,23 +54,15 @@ export function readNumbers<T extends NumberType>(
   type: T,
   count: number,
 ): ArrayOf<T> {
-  const { kind, size: width } = layoutOf(buffer.stream, type);
+  const { size: width, array, isMachineOrder } = layoutOf(buffer.stream, type);
   if (width === 0 || width === 3) {
     throw buffer.error("EINVAL", `readNumbers takes the type of a typed array, not ${type}`);
   }
   const size = checkCount(buffer.stream, count, "count") * width;
   if (size > buffer.limit) throw buffer.tooLong(`run of ${count} numbers`, buffer.limit);
   const bytes = readBytes(buffer, size);
-  if (!isMachineOrder(type)) copySwapped(bytes, new DataView(bytes.buffer), width);
-  return new (arrayFor(kind, width))(bytes.buffer) as ArrayOf<T>;
-}
-
-function arrayFor(kind: string, width: number): new (memory: ArrayBuffer) => ArrayBufferView {
-  if (kind === "f") return width === 4 ? Float32Array : Float64Array;
-  const arrays = kind === "u"
-    ? [Uint8Array, Uint16Array, Uint32Array, BigUint64Array]
-    : [Int8Array, Int16Array, Int32Array, BigInt64Array];
-  return arrays[Math.log2(width)];
+  if (!isMachineOrder) copySwapped(bytes, new DataView(bytes.buffer), width);
+  return new (Reflect.get(globalThis, array))(bytes.buffer);
 }
 
 /** A signed integer of 24 bits. */

@@ -4,15 +4,17 @@
 //
 // Each queue can hold that up only so often, so a flood cannot put a timeout off for ever.
 
-import { afterPoll, cancelPoll } from "./event_loop.ts";
+import { afterPoll, cancelPoll, longestTurn } from "./event_loop.ts";
 
 /** This many arrivals in one round show a backlog. */
 const BUSY = 32;
 /** How many arrivals count of a queue that has a late call, and of any other. */
 const OWN_ARRIVALS = 32, OTHER_ARRIVALS = 4;
-
-/** A timer that is this many milliseconds late was held up; and the most that is allowed for that. */
-const STALL = 20, MAX_ALLOWANCE = 250;
+/**
+ * I/O that is not this library's shows only in the milliseconds that a turn takes. So does other
+ * work, and such a turn is therefore a backlog only for this many milliseconds in all.
+ */
+const LONG_TURN = 0.2, BENEFIT_OF_DOUBT = 200;
 
 /** What waits for the backlog to clear. */
 export interface Latecomer {
@@ -28,22 +30,17 @@ let next = /* @__PURE__ */ new Set<Latecomer>();
 /** For `current`: its queues, and how many arrivals each queue has had. */
 const lateQueues = /* @__PURE__ */ new Set<object>();
 const arrivals = /* @__PURE__ */ new Map<object, number>();
-/** The weight of this round's arrivals, and how many quiet rounds are still wanted. */
+/** When this round began, and the weight of its arrivals. */
+let roundStart = 0;
 let weight = 0;
+/** How many quiet rounds are still wanted, and how much time is left for doubtful ones. */
 let quietRounds = 0;
-/** The milliseconds before the first round for `next`, and the timer of those for `current`. */
-let allowance = 0;
-let timer: ReturnType<typeof setTimeout> | undefined;
+let doubtLeft = 0;
 
-/**
- * Calls `latecomer` back once all that has reached the system by now has been read, and after those
- * that came before it. `late` is how long ago it should have come.
- */
-export function awaitBacklog(latecomer: Latecomer, late: number): void {
+/** Calls `latecomer` back, after those before it, once all that the system holds has been read. */
+export function awaitBacklog(latecomer: Latecomer): void {
   if (current.size + next.size === 0) afterPoll(endRound);
   next.add(latecomer);
-  // A stall also piles up I/O that is not this library's, and whose arrivals nobody notes.
-  if (late >= STALL) allowance = Math.max(allowance, Math.min(late / 4, MAX_ALLOWANCE));
 }
 
 /** Undoes `awaitBacklog`. */
@@ -51,7 +48,6 @@ export function leaveBacklog(latecomer: Latecomer): void {
   if (!current.delete(latecomer) && !next.delete(latecomer)) return;
   if (current.size + next.size > 0) return;
   cancelPoll(endRound);
-  clearTimeout(timer);
   beginRounds();
 }
 
@@ -65,17 +61,19 @@ export function noteArrival(queue: object): void {
 }
 
 function endRound(): void {
+  const now = performance.now();
+  const isDoubtful = longestTurn() > LONG_TURN && weight < BUSY;
+  if (isDoubtful) doubtLeft -= now - roundStart;
   // The runtime fetches events from the system in batches, so one quiet round may lie between two.
-  quietRounds = weight >= BUSY ? 2 : quietRounds - 1;
+  quietRounds = weight >= BUSY || (isDoubtful && doubtLeft > 0) ? 2 : quietRounds - 1;
   weight = 0;
-  if (quietRounds > 0 && current.size > 0) return afterPoll(endRound);
-  for (const latecomer of current) latecomer.onCaughtUp();
-  current.clear();
-  const delay = allowance;
-  beginRounds();
-  if (current.size === 0) return;
-  if (delay === 0) afterPoll(endRound);
-  else timer = setTimeout(afterPoll, delay, endRound);
+  roundStart = now;
+  if (quietRounds <= 0 || current.size === 0) {
+    for (const latecomer of current) latecomer.onCaughtUp();
+    current.clear();
+    beginRounds();
+  }
+  if (current.size > 0) afterPoll(endRound);
 }
 
 function beginRounds(): void {
@@ -83,6 +81,7 @@ function beginRounds(): void {
   arrivals.clear();
   lateQueues.clear();
   for (const { queue } of current) lateQueues.add(queue);
-  weight = allowance = 0;
+  weight = 0;
   quietRounds = 1;
+  doubtLeft = BENEFIT_OF_DOUBT;
 }

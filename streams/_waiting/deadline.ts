@@ -48,6 +48,6 @@ export class Deadline implements Latecomer {
     const late = performance.now() - this.#at;
     // A timer may be a millisecond early, which the one that follows makes up for.
     if (late < -1) this.#arm(-late);
-    else awaitBacklog(this, late);
+    else awaitBacklog(this);
   }
 }

@@ -8,11 +8,16 @@ const DENO_TURNS = 70, OTHER_TURNS = 2;
 const waiting = /* @__PURE__ */ new Map<() => void, number>();
 let turn = 0;
 let cancelTurn: (() => void) | undefined;
+/** When the latest turn of the chain began, and the longest since anyone asked. */
+let turnStart = 0;
+let longest = 0;
 
 /** Calls `callback` once the runtime has asked the system about its sockets, and run due timers. */
 export function afterPoll(callback: () => void): void {
   waiting.set(callback, turn + ("Deno" in globalThis ? DENO_TURNS : OTHER_TURNS));
-  cancelTurn ??= afterTurn(onTurn);
+  if (cancelTurn !== undefined) return;
+  turnStart = performance.now();
+  cancelTurn = afterTurn(onTurn);
 }
 
 /** Undoes `afterPoll`. */
@@ -27,6 +32,13 @@ export function nextPoll(): Promise<void> {
   return new Promise(afterPoll);
 }
 
+/** The milliseconds of the longest turn that `afterPoll` has seen since the latest call of this. */
+export function longestTurn(): number {
+  const found = longest;
+  longest = 0;
+  return found;
+}
+
 /** Calls `callback` in the next turn, unless the function that is returned is called first. */
 export function afterTurn(callback: () => void): () => void {
   // Before Deno 2.4 it is no global, and a browser has none.
@@ -39,6 +51,9 @@ export function afterTurn(callback: () => void): () => void {
 }
 
 function onTurn(): void {
+  const now = performance.now();
+  longest = Math.max(longest, now - turnStart);
+  turnStart = now;
   turn++;
   for (const [callback, due] of waiting) {
     if (due > turn) break;

@@ -8,22 +8,16 @@ export class SyncTake extends SizedSource {
   readonly [STRETCH] = true;
   readonly #loan: Loan;
   readonly #parent: InputBuffer;
-  readonly #handBack: () => boolean;
+  readonly close: () => void;
 
-  /** `handBack` lets the parent read again, and tells whether it is to skip what is left. */
-  constructor(loan: Loan, parent: InputBuffer, handBack: () => boolean) {
+  constructor(loan: Loan, parent: InputBuffer, close: () => void) {
     super(loan.count);
     this.#loan = loan;
     this.#parent = parent;
-    this.#handBack = handBack;
+    this.close = close;
   }
 
   readSync(p: Uint8Array): number | null {
     return this.#loan.read(this.#parent, p);
-  }
-
-  close(): void {
-    this.#loan.stop(this.#parent);
-    if (this.#handBack()) this.#loan.finish(this.#parent);
   }
 }

@@ -54,8 +54,8 @@ function ownBytes(layout: Layout, values: ArrayLike<unknown>): Uint8Array | unde
   return new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
 }
 
-/** Copies numbers of `size` bytes, and reverses the bytes of each. */
-function copySwapped(bytes: Uint8Array, to: DataView, size: number): void {
+/** Copies numbers of `size` bytes, and reverses the bytes of each. `to` may be the same memory. */
+export function copySwapped(bytes: Uint8Array, to: DataView, size: number): void {
   const { length } = bytes;
   const from = new DataView(bytes.buffer, bytes.byteOffset, length);
   let at = 0;
@@ -69,8 +69,9 @@ function copySwapped(bytes: Uint8Array, to: DataView, size: number): void {
     for (; at < length; at += 4) to.setInt32(at, from.getInt32(at), true);
   } else {
     for (; at < length; at += 8) {
+      const first = from.getInt32(at);
       to.setInt32(at, from.getInt32(at + 4), true);
-      to.setInt32(at + 4, from.getInt32(at), true);
+      to.setInt32(at + 4, first, true);
     }
   }
 }

@@ -1,1 +1,0 @@
-export { nextPoll as pollSockets } from "../../streams/_internal.ts";
