@@ -101,7 +101,8 @@ export class LineCounter {
   /** Whether the encoding is as well known as it will be, for a position of `offset` or more. */
   #isSure(offset: number): boolean {
     const { detector, store } = this.#buffer;
-    const isFound = detector.settle(false) || store.isEnded || !detector.wants(store.endOffset);
+    const isWhole = store.isEnded && store.endOffset > 0;
+    const isFound = detector.settle(isWhole) || store.isEnded || !detector.wants(store.endOffset);
     return isFound && (offset > EVIDENCE || !detector.isInDoubt);
   }
 
