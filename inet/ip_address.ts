@@ -71,7 +71,7 @@ export class IpAddress {
 }
 
 /** `0.0.0.0`: binds every IPv4 interface. */
-export const ipany: IpAddress = new IpAddress(0, 0, 0, 0);
+export const ipany: IpAddress = /* @__PURE__ */ new IpAddress(0, 0, 0, 0);
 
 /** `255.255.255.255`: a datagram sent to it is broadcast. */
-export const ipbcast: IpAddress = new IpAddress(255, 255, 255, 255);
+export const ipbcast: IpAddress = /* @__PURE__ */ new IpAddress(255, 255, 255, 255);

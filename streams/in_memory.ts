@@ -4,7 +4,7 @@ import { encodeText } from "./_writing/output_buffer.ts";
 import { InStream } from "./in_stream.ts";
 import type { InOptions } from "./types.ts";
 
-const EMPTY = new Uint8Array(0);
+const EMPTY = /* @__PURE__ */ new Uint8Array(0);
 
 /**
  * Reads a string or an array of bytes.

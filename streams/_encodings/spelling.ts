@@ -4,7 +4,7 @@ import { codeOf, INCOMPLETE } from "../../strings/_internal.ts";
 import { type Codec, UTF8 } from "./codec.ts";
 import { codeFor, hasPair, stringOf } from "./pairs.ts";
 
-const encoder = new TextEncoder();
+const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** The codes that `codec` gives for the characters of `text`. */
 export function codesOf(text: string, codec: Codec): number[] {

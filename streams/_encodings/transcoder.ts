@@ -1,4 +1,4 @@
-const encoder = new TextEncoder();
+const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** Turns an encoding with shift states, which cannot be scanned in place, into UTF-8. */
 export class Transcoder {

@@ -9,7 +9,7 @@ const LARGE = 512 * 1024;
 /** How many larger ones are remembered. */
 const MOST_LARGE = 16;
 
-const encoder = new TextEncoder();
+const encoder = /* @__PURE__ */ new TextEncoder();
 
 let slab: ArrayBuffer | undefined;
 let used = 0;

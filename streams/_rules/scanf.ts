@@ -17,7 +17,7 @@ import { charAt, invalidAt, requireText, textOf } from "./text.ts";
 /** How many bytes that are at hand are decoded beyond those that a scan is known to need. */
 const SPARE = 256;
 
-const state = new ScanState();
+const state = /* @__PURE__ */ new ScanState();
 
 export function scanf<F extends string>(buffer: InputBuffer, format: F): ScanResult<F> | null {
   const plan = scanPlan(format);

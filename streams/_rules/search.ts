@@ -15,8 +15,8 @@ interface Needle {
   readonly fallback: readonly number[];
 }
 
-const encoder = new TextEncoder();
-const needles = new BoundedCache((): { codec?: Codec; needle?: Needle } => ({}));
+const encoder = /* @__PURE__ */ new TextEncoder();
+const needles = /* @__PURE__ */ new BoundedCache((): { codec?: Codec; needle?: Needle } => ({}));
 
 /** A search for a delimiter from the position of a buffer. It looks at each byte about once. */
 export class Search {

@@ -1,5 +1,5 @@
 /** The strings of two ASCII characters that have been read, by their first and second code. */
-const pairs: string[][] = new Array(0x80);
+const pairs: string[][] = /* @__PURE__ */ new Array(0x80);
 
 /**
  * The field of one or two ASCII bytes at `at`, such as a length in a protocol; or `undefined` if they
