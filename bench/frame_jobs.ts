@@ -13,17 +13,19 @@ const SAMPLES = 20_000_000;
 type Row = (string | null)[];
 
 function row(input: Cursor): Row {
-  const fields: Row = [];
-  for (let left = input.readNumber("i16be"); left > 0; left--) {
+  const fields: Row = new Array(input.readNumber("i16be"));
+  for (let i = 0; i < fields.length; i++) {
     const size = input.readNumber("i32be");
-    fields.push(size < 0 ? null : input.readText(size));
+    fields[i] = size < 0 ? null : input.readText(size);
   }
   return fields;
 }
 
+function ignore(): undefined {}
+
 function message(input: Cursor): Row | undefined {
   const type = input.readText(1);
-  return input.frame(input.readNumber("i32be") - 4, type === "D" ? row : () => undefined);
+  return input.frame(input.readNumber("i32be") - 4, type === "D" ? row : ignore);
 }
 
 /** Rows of six fields, in chunks of 64 KiB. A fifth have a name beyond ASCII, and a fifth a null. */

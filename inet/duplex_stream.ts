@@ -1,9 +1,9 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import {
+  admitCall,
   checkOptions,
   isLending,
   refuseInsideBuilder,
-  refuseInsideParser,
   unreadBytes,
 } from "../streams/_internal.ts";
 import { AsyncInStream } from "../streams/async_in_stream.ts";
@@ -287,7 +287,7 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** A parser may be run again, so output from inside it would be repeated. */
   #admit<T>(call: () => Promise<T>): Promise<T> {
-    refuseInsideParser(this);
+    admitCall(this);
     return this.#reopening?.then(call) ?? call();
   }
 

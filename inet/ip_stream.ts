@@ -1,4 +1,4 @@
-import { failure, refuseInsideBuilder, refuseInsideParser } from "../streams/_internal.ts";
+import { admitCall, failure, refuseInsideBuilder } from "../streams/_internal.ts";
 import { endpointName, toEndpoint } from "./_addresses/address.ts";
 import { Host } from "./_addresses/host.ts";
 import type { Link } from "./_connections/link.ts";
@@ -115,7 +115,7 @@ export class IpStream extends DuplexStream {
    * Any other failure closes the stream.
    */
   startTls(options?: TlsOptions): Promise<void> {
-    refuseInsideParser(this);
+    admitCall(this);
     refuseInsideBuilder(this.out);
     return this.#startTls(options);
   }

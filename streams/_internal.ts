@@ -18,7 +18,7 @@ export {
 } from "./_media/node_streams.ts";
 export { isGranted, isStandardOutput } from "./_media/runtime.ts";
 export type { Reader, Writer } from "./_media/shapes.ts";
-export { refuseInsideParser, unreadBytes } from "./_waiting/feeds.ts";
+export { admitCall, unreadBytes } from "./_waiting/feeds.ts";
 export { CallQueue, type Patience } from "./_waiting/call_queue.ts";
 export { afterTurn, nextPoll } from "./_waiting/event_loop.ts";
 export { encodeText } from "./_writing/output_buffer.ts";

@@ -25,7 +25,7 @@ import { AsyncFeed, type Rule } from "./_waiting/async_feed.ts";
 import { forEach, type Items, iterate } from "./_waiting/async_items.ts";
 import { AsyncTake } from "./_waiting/async_take.ts";
 import { type Attempt, type Patience, resultOf } from "./_waiting/call_queue.ts";
-import { feeds, refuseInsideParser } from "./_waiting/feeds.ts";
+import { admitCall, feeds } from "./_waiting/feeds.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import type { Cursor } from "./cursor.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
@@ -507,7 +507,9 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Starts the read that the waiting call needs, unless one is pending. */
   protected override demand(): void {
-    if (this.active) this.#feed?.supply();
+    if (this.#feed === undefined) return;
+    this.#feed.isIdle = false;
+    if (this.active) this.#feed.supply();
   }
 
   /** Forgets the rule that timed out. */
@@ -517,7 +519,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   get #open(): AsyncFeed {
     if (this.#feed === undefined || !this.active) this.ensureOpen();
-    refuseInsideParser(this, this.#feed);
+    admitCall(this, this.#feed);
     return this.#feed!;
   }
 
@@ -530,8 +532,9 @@ export class AsyncInStream extends AsyncIOBase {
   /** The feed, if it is a new call's turn at once. */
   get #idle(): AsyncFeed | undefined {
     const feed = this.#feed;
-    const isBusy = feed?.isParsing || this.isWaiting || this.isClosing || this.#lent !== undefined;
-    return isBusy ? undefined : feed;
+    if (feed === undefined || feed.isParsing) return undefined;
+    feed.isIdle ||= !this.isWaiting && !this.isClosing && this.#lent === undefined;
+    return feed.isIdle ? feed : undefined;
   }
 
   get #settable(): settings.Settable {
@@ -540,7 +543,7 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   #call<T>(attempt: Attempt<T>, patience?: Patience<T>): Promise<T> {
-    if (this.#feed !== undefined) refuseInsideParser(this, this.#feed);
+    if (this.#feed !== undefined) admitCall(this, this.#feed);
     if (this.#lent !== undefined) return Promise.reject(lentOut(this));
     return this.call(attempt, patience as { timeout: number; otherwise: T });
   }

@@ -5,7 +5,7 @@ import { SizedSource } from "../_media/sized_source.ts";
 /** The most that one read is asked for, unless `bufSize` is larger. */
 const MAX_READ = 1024 * 1024;
 /** The most memory that is kept between calls, unless `bufSize` needs more. */
-const ORDINARY = 384 * 1024;
+const ORDINARY = 448 * 1024;
 /** Above this size, memory that is outgrown is freed at once. */
 const GIANT = 4 * MAX_READ;
 /** After this many reads in a row below the least size, a source is taken to be quiet. */
@@ -39,6 +39,8 @@ export class ByteStore {
   base: number;
   /** Whether the source has said that nothing follows. */
   isEnded = false;
+  /** Whether the bytes held are no longer those of the medium. */
+  isTranscoded = false;
   /** Whether a read may be writing to `room()`, so that the bytes must stay where they are. */
   isLent = false;
   /** Whether `bytes` has grown for a large call, and is to be given up after it. */
@@ -62,11 +64,6 @@ export class ByteStore {
   /** The offset after the last byte held. */
   get endOffset(): number {
     return this.base + this.length;
-  }
-
-  /** Whether the bytes held are no longer those of the medium. */
-  get isTranscoded(): boolean {
-    return this.#transcoder !== undefined;
   }
 
   /** The most that a read asks for of its own accord. */
@@ -144,12 +141,13 @@ export class ByteStore {
     this.bytes = new Uint8Array(this.bytes.subarray(0, this.length = at));
     this.isOversized = at > this.#ordinarySize;
     this.#transcoder = new Transcoder(name);
+    this.isTranscoded = true;
     this.#add(this.#transcoder.convert(rest));
     if (this.isEnded) this.#add(this.#transcoder.convert());
   }
 
   get #ordinarySize(): number {
-    return Math.max(ORDINARY, Math.ceil(1.5 * this.#sizes.most));
+    return Math.max(ORDINARY, Math.ceil(1.75 * this.#sizes.most));
   }
 
   #add(bytes: Uint8Array): void {

@@ -244,16 +244,21 @@ export class InputBuffer {
       if (this.end < this.store.length) throw this.messageTooLong();
       if (this.store.isEnded) return false;
       this.#wanted = this.offset + wanted;
-      this.#isSniffing = false;
       this.supply.wait(isReady);
     }
     return true;
   }
 
-  /** Forgets a rule that was waiting, and will not be run again. */
-  abandon(): void {
-    this.skipped = this.#wanted = 0;
+  /** Forgets what a rule was waiting for, since it is to be run again. A skip keeps its count. */
+  endWait(): void {
+    this.#wanted = 0;
     this.#isSniffing = false;
+  }
+
+  /** Forgets a rule that was waiting, and will not go on from where it was. */
+  abandon(): void {
+    this.skipped = 0;
+    this.endWait();
   }
 
   // Filling
@@ -351,6 +356,11 @@ export class InputBuffer {
     return true;
   }
 
+  /** Whether the bytes from the position to `stop` are flat in the window, or are a run of it. */
+  isFlatTo(stop: number): boolean {
+    return stop <= this.flatEnd || this.#entersRun(stop);
+  }
+
   /** The text from the position to `bytes[stop]`, if the window has it. */
   sliceWindow(stop: number): string | undefined {
     const text = this.window.slice(this, this.pos, stop);
@@ -413,6 +423,11 @@ export class InputBuffer {
     this.sniff();
     if (detector.doubts(offset)) this.setVerdict("binary");
     else if (detector.isInDoubt) detector.verdict = "text";
+  }
+
+  #entersRun(stop: number): boolean {
+    if (!this.window.enterMasked(this.pos)) return false;
+    return stop <= (this.windowEnd = this.flatEnd = Math.min(this.textEnd, this.window.flatEnd));
   }
 
   /** The first offset that a call may return to. */

@@ -81,14 +81,22 @@ export class TextWindow {
   load(codec: Codec, held: Held, pos: number, end: number): void {
     if (codec.unit !== 1 || !codec.hasAscii) return;
     if (pos < this.#stop && this.#kind === "masked") {
-      if (pos >= this.flatEnd) this.#enterMasked(pos);
+      this.enterMasked(pos);
       if (this.flatEnd < this.#stop || this.#stop === end || pos === this.#start) return;
     }
     end = Math.min(end, pos + SIZE);
     if (this.#toMask > 0 ? !this.#isDense(pos) : this.#decode(codec, held.bytes, pos, end)) return;
     this.#show("masked", mask(held.bytes, pos, end), pos, end);
-    this.#enterMasked(pos);
+    this.enterMasked(pos);
     this.#missedAt = end;
+  }
+
+  /** Moves on to the run at `pos`, and tells whether a masked window has a new one there. */
+  enterMasked(pos: number): boolean {
+    if (pos < this.flatEnd || pos >= this.#stop || this.#kind !== "masked") return false;
+    this.#flatStart = pos;
+    this.end = this.flatEnd = this.origin + this.#find("\x7f", pos - this.origin);
+    return true;
   }
 
   /** Makes the run of ASCII at `pos` flat, and tells whether a wide window holds `pos`. */
@@ -194,11 +202,6 @@ export class TextWindow {
     this.origin = pos - index;
   }
 
-  #enterMasked(pos: number): void {
-    this.#flatStart = pos;
-    this.end = this.flatEnd = this.origin + this.#find("\x7f", pos - this.origin);
-  }
-
   /** `indexOf`, by counting from the nearest known byte. */
   #countTo({ bytes, view }: Held, pos: number): number {
     if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
@@ -246,8 +249,8 @@ function mask(bytes: Uint8Array, from: number, to: number): string {
   const masked = new Uint8Array(words.buffer, 0, to - from);
   masked.set(bytes.subarray(from, to));
   for (let i = 0, count = (to - from + 3) >> 2; i < count; i++) {
-    const tops = words[i] & TOPS;
-    if (tops !== 0) words[i] = (words[i] | (tops - (tops >>> 7))) & ~TOPS;
+    const word = words[i], tops = word & TOPS;
+    words[i] = (word | (tops - (tops >>> 7))) & ~TOPS;
   }
   return UTF8.decode(masked);
 }

@@ -25,10 +25,11 @@ export function peekBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayB
 }
 
 export function readText(buffer: InputBuffer, count: number): string {
-  const size = checkSize(buffer, count);
   const { pos, window } = buffer;
-  const isFlat = pos + size <= buffer.flatEnd && size > 0 && !buffer.store.isTranscoded;
-  if (!isFlat) return readAnyText(buffer, size);
+  // It is 0 for a count that is no small integer.
+  const size = typeof count === "number" && (count | 0) === count ? count | 0 : 0;
+  const isFlat = size > 0 && size <= buffer.limit && buffer.isFlatTo(pos + size);
+  if (!isFlat || buffer.store.isTranscoded) return readAnyText(buffer, count);
   buffer.pos = pos + size;
   return window.text.slice(pos - window.origin, pos - window.origin + size);
 }
@@ -67,7 +68,8 @@ function readDirectly(buffer: InputBuffer, size: number): Uint8Array<ArrayBuffer
   return bytes;
 }
 
-function readAnyText(buffer: InputBuffer, count: number): string {
+function readAnyText(buffer: InputBuffer, size: number): string {
+  const count = checkSize(buffer, size);
   requireText(buffer);
   buffer.requireRawBytes();
   need(buffer, count);

@@ -40,7 +40,7 @@ export function charAt(buffer: InputBuffer, at: number): number {
 /** The text of the next `size` bytes, which are held; or `EILSEQ`. It consumes nothing. */
 export function textOf(buffer: InputBuffer, size: number): string {
   const { pos, window } = buffer;
-  if (pos + size > buffer.flatEnd) return sliceOrDecode(buffer, pos + size);
+  if (!buffer.isFlatTo(pos + size)) return sliceOrDecode(buffer, pos + size);
   const from = pos - window.origin;
   return window.text.slice(from, from + size);
 }

@@ -30,6 +30,8 @@ export class AsyncFeed extends Feed<AsyncHost> {
   readonly reader: Reader;
   /** Whether a read is pending. It outlives a call that times out, and serves the next. */
   isReading = false;
+  /** Whether no call has begun since the stream was last found to have none waiting. */
+  isIdle = false;
   /** The latest read of a file that was started before any call needed it. */
   ahead: Promise<void> | undefined;
   readable: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
@@ -141,7 +143,8 @@ export class AsyncFeed extends Feed<AsyncHost> {
     if (rule !== this.#rule) return this.abandon();
     const wait = this.#wait!;
     this.#step = wait.next(isLast || this.#failure !== undefined);
-    if (this.#step !== "run" || wait.rest === undefined) return;
+    if (this.#step !== "run") return;
+    if (wait.rest === undefined) return this.buffer.endWait();
     this.#clearAlarm();
     this.buffer.abandon();
     wait.rest.beforeRun();

@@ -15,8 +15,10 @@ export function unreadBytes(stream: object): number | undefined {
   return feeds.get(stream)!.attempt(unread);
 }
 
-/** Throws `EINVAL` if `stream` is running a parser, which may be run again. */
-export function refuseInsideParser(stream: Named, feed = feeds.get(stream)): void {
-  if (!feed?.isParsing) return;
+/** Lets a call on `stream` begin. Inside its parser, which may be run again, that is `EINVAL`. */
+export function admitCall(stream: Named, feed = feeds.get(stream)): void {
+  if (feed === undefined) return;
+  feed.isIdle = false;
+  if (!feed.isParsing) return;
   throw failure(stream, "EINVAL", "A parser must use the cursor that it is given, not the stream");
 }

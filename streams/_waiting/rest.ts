@@ -9,7 +9,7 @@ const GUESS = 5e-6;
 /** A sender has paused if, in half the time of a run, it adds less than this part of the message. */
 const PAUSE = 1 / 16;
 /** The most that is read at once during a rest. */
-const ASIDE = 64 * 1024;
+const ASIDE = 32 * 1024;
 
 /**
  * When a parser that could get further is worth running again. It starts over each time, and nobody
