@@ -213,7 +213,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Yields the remaining lines. It does not close the stream, and can go on after an error. */
   lines(limit?: number): AsyncIterableIterator<string> {
-    return iterate(this.#items((buffer) => lines.nextLine(buffer, limit)));
+    return iterate(this.#lines(limit));
   }
 
   /** Calls `handle` with each remaining line, as {@linkcode AsyncInStream.parseEach} does. */
@@ -222,8 +222,7 @@ export class AsyncInStream extends AsyncIOBase {
     options?: { limit?: number } & WaitOptions,
   ): Promise<void> {
     messages.checkCallOptions(this, options);
-    const limit = options?.limit;
-    await forEach(this, this.#items((buffer) => lines.nextLine(buffer, limit), options), handle);
+    await forEach(this, this.#lines(options?.limit, options), handle);
   }
 
   /** Yields the text before each `delimiter`, and then any that is left. */
@@ -582,6 +581,21 @@ export class AsyncInStream extends AsyncIOBase {
       atHand: () =>
         isProven && !options?.signal?.aborted ? this.#idle?.attemptOnBytes(rule) : undefined,
       inTurn: () => this.#call(attempt, this.#patienceFor(options)),
+    };
+  }
+
+  /** A line in the window needs no wait, so it is taken without an attempt. */
+  #lines(limit: number | undefined, options?: WaitOptions): Items<string> {
+    const { atHand, inTurn } = this.#items((buffer) => lines.nextLine(buffer, limit), options);
+    const signal = options?.signal;
+    let feed: AsyncFeed | undefined;
+    return {
+      atHand: () => {
+        const isFree = feed?.isIdle && !feed.isParsing && !signal?.aborted;
+        const line = isFree ? lines.lineAtHand(feed!.buffer, limit) : undefined;
+        return line ?? (feed = this.#feed, atHand());
+      },
+      inTurn,
     };
   }
 

@@ -29,23 +29,20 @@ export function line(
   into?: number | Uint8Array,
   count?: number,
 ): string | number {
-  return (into === undefined && count === undefined
-    ? lineAtHand(buffer, buffer.limit)
-    : undefined) ??
+  return (into === undefined && count === undefined ? lineAtHand(buffer) : undefined) ??
     anyLine(buffer, into, count);
 }
 
 /** A step of `lines`. */
 export function nextLine(buffer: InputBuffer, limit?: number): Next<string> {
-  const most = buffer.limitOr(limit);
-  return lineAtHand(buffer, most) ?? lineIfAny(buffer, most);
+  return lineAtHand(buffer, limit) ?? lineIfAny(buffer, buffer.limitOr(limit));
 }
 
 /** Takes a line that lies in the window with its whole end, and so is valid and needs no wait. */
-function lineAtHand(buffer: InputBuffer, limit: number): string | undefined {
+export function lineAtHand(buffer: InputBuffer, limit?: number): string | undefined {
   const { bytes, pos, window } = buffer;
   const size = sizeInWindow(buffer);
-  if (size < 0 || size > limit) return undefined;
+  if (size < 0 || size > buffer.limitOr(limit)) return undefined;
   const stop = pos + size;
   const text = stop <= buffer.flatEnd
     ? window.text.slice(pos - window.origin, stop - window.origin)

@@ -134,6 +134,7 @@ export class AsyncFeed extends Feed<AsyncHost> {
   }
 
   override close(staysInUse: boolean): void {
+    this.isIdle = false;
     this.abandon();
     super.close(staysInUse && !this.isReading);
   }

@@ -3,7 +3,7 @@ import { afterTurn, nextPoll } from "./event_loop.ts";
 /** The milliseconds for which loops may keep the event loop from turning. */
 const SLICE = 10;
 /** The most steps between two looks at the clock. */
-const MAX_STRIDE = 64;
+const MAX_STRIDE = 256;
 
 /** When a loop last saw that the event loop had turned, until it turns again. */
 let turnedAt: number | undefined;
