@@ -198,7 +198,7 @@ export class InputBuffer {
   /** Sets whether the first bytes tell the encoding. */
   setVerdict(verdict: Verdict): void {
     if (verdict === this.detector.verdict) return;
-    if (verdict === "binary" || this.detector.verdict === "binary") this.counter?.recount();
+    this.counter?.recount();
     this.detector.verdict = verdict;
     this.reconsiderEncoding();
   }
