@@ -7,6 +7,7 @@ import { failure, type Named } from "../_errors/failure.ts";
 import { Progress } from "../_media/progress.ts";
 import type { Seeker } from "../_media/seek.ts";
 import type { StreamError } from "../stream_error.ts";
+import type { SyncSink } from "../types.ts";
 import { ByteStore, type ReadSizes } from "./byte_store.ts";
 import type { Hold } from "./hold.ts";
 import { LineCounter } from "./line_counter.ts";
@@ -29,6 +30,8 @@ export interface Supply {
    * and tells whether it could. If not, the source stands where it stood.
    */
   readAside?(to: Uint8Array): boolean;
+  /** Where the source is a stretch of another buffer: copies up to `count` bytes from there. */
+  copyAside?(out: SyncSink, count: number): number;
 }
 
 /**
@@ -130,10 +133,10 @@ export class InputBuffer {
 
   /** Whether the source may be moved past bytes that the buffer never holds. */
   get mayBypass(): boolean {
-    const { seeker, store, hold, counter, offset } = this;
+    const { store, hold, counter, offset } = this;
     // Lines that are counted must be seen, and so must the bytes by which a mark is judged.
     const isUnwatched = counter === undefined && (offset === 0 || store.endOffset >= EVIDENCE);
-    return seeker.canSeek && !store.isLent && hold === undefined && isUnwatched;
+    return !store.isLent && hold === undefined && isUnwatched;
   }
 
   /** `bytes`, for reading several at once. */

@@ -57,7 +57,9 @@ function readDirectly(buffer: InputBuffer, size: number): Uint8Array<ArrayBuffer
   buffer.beginBytes();
   const { seeker, store, supply } = buffer;
   const isLacking = buffer.offset + size > store.endOffset && !store.isEnded;
-  if (!isLacking || supply.readAside === undefined || !buffer.mayBypass) return undefined;
+  if (!isLacking || supply.readAside === undefined || !buffer.mayBypass || !seeker.canSeek) {
+    return undefined;
+  }
   const start = buffer.offset;
   if (start + size > seeker.size()) return undefined;
   const bytes = new Uint8Array(size);

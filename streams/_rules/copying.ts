@@ -19,6 +19,8 @@ export function copyTo(buffer: InputBuffer, out: SyncSink, count: number = Infin
     const size = progress.check(write(buffer, out, piece), piece.length);
     buffer.pos += size | 0;
     copied += size;
+    const isDrained = buffer.pos === buffer.end && copied < count && buffer.mayBypass;
+    if (isDrained) copied += buffer.supply.copyAside?.(out, count - copied) ?? 0;
   }
   return buffer.trimmed(copied);
 }

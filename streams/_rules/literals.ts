@@ -2,7 +2,6 @@
 
 import { codeOf, INCOMPLETE, sizeOf } from "../../strings/_internal.ts";
 import { codesOf, mayBecome } from "../_encodings/spelling.ts";
-import { asciiWord } from "./ascii_word.ts";
 import { checkEmptyCall } from "./bytes.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { quote, quoteBytes } from "./quote.ts";
@@ -30,18 +29,12 @@ export function expect(buffer: InputBuffer, text: Literal): void {
 
 /** Whether `text` is next, if ASCII that is at hand settles it. */
 function isAsciiNext(buffer: InputBuffer, text: Literal): boolean | undefined {
-  const { pos } = buffer;
-  if (typeof text === "string" && text.length === 1 && pos < buffer.textEnd) {
-    const code = text.charCodeAt(0);
-    return code < 0x80 ? buffer.bytes[pos] === code : undefined;
-  }
-  return isWordNext(buffer, text);
-}
-
-function isWordNext(buffer: InputBuffer, text: Literal): boolean | undefined {
-  const { word, mask } = asciiWord(text);
-  if (mask === 0 || buffer.pos + 4 > buffer.textEnd) return compareAscii(buffer, text);
-  return (buffer.view.getInt32(buffer.pos, true) & mask) === word;
+  const { bytes, pos, textEnd } = buffer;
+  // Most are one or two characters, for which a loop is not worth starting.
+  const last = typeof text === "string" ? text.length - 1 : -1;
+  if (last < 0 || last > 1 || pos + last >= textEnd) return compareAscii(buffer, text);
+  const first = (text as string).charCodeAt(0), second = (text as string).charCodeAt(last);
+  return (first | second) < 0x80 ? bytes[pos] === first && bytes[pos + last] === second : undefined;
 }
 
 function compareAscii({ bytes, pos, textEnd }: InputBuffer, text: Literal): boolean | undefined {

@@ -5,6 +5,8 @@ import { checkCount } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import type { StreamError } from "../stream_error.ts";
+import type { SyncSink } from "../types.ts";
+import { copyTo } from "./copying.ts";
 
 /**
  * The next `count` bytes of a parent, lent to a child stream. The parent keeps each byte until the
@@ -44,6 +46,17 @@ export class Loan {
     p.set(parent.bytes.subarray(from, from + size));
     this.#given += size;
     return size;
+  }
+
+  /** Copies straight from the parent, for a child that has consumed all that it was given. */
+  copy(parent: InputBuffer, out: SyncSink, count: number): number {
+    const start = this.#begin(parent);
+    this.stop(parent);
+    try {
+      return copyTo(parent, out, Math.min(count, this.count - this.#given));
+    } finally {
+      this.child!.restart(this.#given = parent.offset - start);
+    }
   }
 
   /** The parent's offset of the first byte that the child has not consumed. */
@@ -109,7 +122,7 @@ export function opensOnce<Args extends unknown[], Source>(
 /** Seeks toward `offset` as far as the medium says that it goes. Only a read can prove its end. */
 function jump(parent: InputBuffer, offset: number): void {
   const { seeker, store } = parent;
-  if (!parent.mayBypass || parent.offset === 0) return;
+  if (!seeker.canSeek || !parent.mayBypass || parent.offset === 0) return;
   try {
     const target = Math.min(offset, seeker.size());
     if (target <= store.endOffset) return;

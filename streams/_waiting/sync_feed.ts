@@ -2,8 +2,9 @@ import { type ReadSizes, sizesFor } from "../_buffer/byte_store.ts";
 import type { Probe } from "../_buffer/input_buffer.ts";
 import type { ReadSettings } from "../_buffer/read_settings.ts";
 import type { Medium } from "../_media/seek.ts";
-import type { SyncSource } from "../types.ts";
+import type { SyncSink, SyncSource } from "../types.ts";
 import { Feed, type Host } from "./feed.ts";
+import { SyncTake } from "./sync_take.ts";
 import { Wait } from "./wait.ts";
 
 interface SyncHost extends Host {
@@ -46,6 +47,10 @@ export class SyncFeed extends Feed<SyncHost> {
       if (rest.length > 0 && !this.isClosed) seeker.moveTo(store.endOffset);
     }
     return rest.length === 0;
+  }
+
+  copyAside(out: SyncSink, count: number): number {
+    return this.source instanceof SyncTake && !this.isClosed ? this.source.copyTo(out, count) : 0;
   }
 
   #read(): void {
