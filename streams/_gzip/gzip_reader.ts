@@ -4,7 +4,7 @@ import { formatOf, GZIP, mayBeGzip } from "./formats.ts";
 import { cutOff, Members } from "./members.ts";
 import { PackedInput } from "./packed_input.ts";
 import { webMember } from "./web_member.ts";
-import { loadZlib } from "./zlib.ts";
+import { loadZlib, type Zlib } from "./zlib.ts";
 
 type Decoder = Pick<Reader, "read" | "release">;
 
@@ -13,7 +13,7 @@ export class GzipReader extends Filter implements Reader {
   readonly #stream: Named;
   readonly #input: PackedInput;
   readonly #orPlain: boolean;
-  readonly #zlib = loadZlib();
+  #zlib: Zlib | undefined;
   #decoder: Decoder | undefined;
 
   constructor(stream: Named, source: Reader, orPlain: boolean) {
@@ -21,6 +21,8 @@ export class GzipReader extends Filter implements Reader {
     this.#stream = stream;
     this.#input = new PackedInput(stream, source);
     this.#orPlain = orPlain;
+    // Deno takes longer to load it than to read megabytes, so plain input is spared that.
+    if (!orPlain) this.#zlib = loadZlib();
   }
 
   async read(p: Uint8Array): Promise<number | null> {
@@ -52,6 +54,7 @@ export class GzipReader extends Filter implements Reader {
   }
 
   #gunzip(): Decoder {
+    this.#zlib ??= loadZlib();
     if (this.#zlib === undefined) return webMember(this.#stream, this.#input);
     return new Members(this.#stream, this.#input, this.#zlib);
   }
