@@ -2,6 +2,7 @@
 
 import { addressOf, type Entry, toEntry } from "./entry.ts";
 import { parseObject } from "./json.ts";
+import { sizeOf, statusOf } from "./numbers.ts";
 
 /** The entry in a line of Caddy's, or `"message"` for another of its messages, such as an error. */
 export function caddyEntry(line: string): Entry | "message" | null {
@@ -15,5 +16,10 @@ export function caddyEntry(line: string): Entry | "message" | null {
   if (typeof status !== "number" || !Number.isSafeInteger(size)) return null;
   // A request that nothing answered has the status 0, and "@" is the peer of a Unix socket.
   const address = client === "@" ? "unix:" : addressOf(client);
-  return toEntry(address, uri || "-", status === 0 ? "-" : `${status}`, `${size}`);
+  return toEntry(
+    address,
+    uri || "-",
+    status === 0 ? "-" : statusOf(`${status}`),
+    sizeOf(`${size}`),
+  );
 }

@@ -24,17 +24,15 @@ const IPV6 = /^[\da-f]*:[\da-f]*:[\da-f:.]*(?:%\w+)?$/i;
 const NAME = /^[\w.*+/=-]+$/;
 const WITH_PORT = /^(?:\[(.+)\](?::\d+)?|([^:]*\d):\d+)$/;
 
-/** An entry, unless a part is missing or is not what it should be. A dash is a value not known. */
+/** An entry, unless a part is missing or is not what it should be. */
 export function toEntry(
   client: string | null,
   path: string | null,
-  status: string,
-  size: string,
+  status: Entry["status"] | null,
+  size: Entry["size"] | null,
 ): Entry | null {
-  const code = status === "-" ? status : status.length === 3 ? toNumber(status) : -1;
-  const bytes = size === "-" ? 0 : size.length > 15 ? toBigInt(size) : toNumber(size);
-  if (client === null || path === null || code === -1 || bytes === -1) return null;
-  return { client, path, status: code, size: bytes };
+  if (client === null || path === null || status === null || size === null) return null;
+  return { client, path, status, size };
 }
 
 export function isAddress(text: string): boolean {
@@ -64,19 +62,4 @@ export function addressOf(text: string): string | null {
 export function withQuery(path: string, query: string): string {
   if (query === "" || query === "-") return path;
   return query.startsWith("?") ? path + query : `${path}?${query}`;
-}
-
-/** The value of a few digits, or -1. `Number` would take "", "1e3" and "0x10", and is slower. */
-function toNumber(digits: string): number {
-  let value = digits === "" ? -1 : 0;
-  for (let i = 0; i < digits.length; i++) {
-    const digit = digits.charCodeAt(i) - 0x30;
-    if (digit < 0 || digit > 9) return -1;
-    value = value * 10 + digit;
-  }
-  return value;
-}
-
-function toBigInt(digits: string): bigint | -1 {
-  return /^\d{1,19}$/.test(digits) ? BigInt(digits) : -1;
 }

@@ -6,14 +6,13 @@ import { CSet, type Cursor } from "../../mod.ts";
 export interface FieldOptions {
   /** Whether a backslash takes the next character as data. */
   hasEscapes?: boolean;
-  /** Whether a NUL is data. Otherwise it is taken for what a crash has left, and ends the reading. */
-  hasNuls?: boolean;
-  /** Whether a field that has no `end` ends at white space, where other fields may follow. */
-  isWord?: boolean;
+  /** Whether NUL and CR are data. Otherwise they end the reading, as another entry may follow. */
+  hasControls?: boolean;
   /** Whether the `end` that has been read after `text` is still a part of the field. */
   goesOn?: ((text: string, input: Cursor) => boolean) | undefined;
 }
 
+const REST = new CSet("\0\r\n").complement();
 /** How often a field may hold its own end. */
 const MOST_ENDS = 64;
 
@@ -28,10 +27,9 @@ export class Field {
 
   constructor(end: string, options: FieldOptions = {}) {
     const [first = "\n"] = end;
-    const stops = `\0\r\n${options.hasEscapes ? "\\" : ""}${options.isWord ? " \t" : ""}`;
     this.end = end;
     this.#options = options;
-    this.#plain = new CSet(stops).include(first).complement();
+    this.#plain = new CSet(options.hasEscapes ? "\0\r\n\\" : "\0\r\n").include(first).complement();
     this.#isSimple = end !== "" && options.goesOn === undefined;
   }
 
@@ -48,9 +46,15 @@ export class Field {
     return input.skipText(this.end) || this.readRest(input, "") !== null;
   }
 
+  /** Drops the end of a field that has been read otherwise. It is false if that is not next. */
+  skipEnd(input: Cursor): boolean {
+    if (this.end.length === 1) return input.get() === this.end;
+    return this.end === "" ? isApart(input) : input.skipText(this.end);
+  }
+
   /** Like `read`, for a field of which `text` has been read. */
   readRest(input: Cursor, text: string): string | null {
-    const { hasEscapes, hasNuls, isWord, goesOn } = this.#options;
+    const { hasEscapes, hasControls, goesOn } = this.#options;
     for (let ends = 0; ends < MOST_ENDS;) {
       text += input.token(this.#plain);
       if (this.end !== "" && input.skipText(this.end)) {
@@ -59,12 +63,28 @@ export class Field {
         ends++;
         continue;
       }
-      if (isWord && this.end === "") return text;
       if (input.eol) return this.end === "" ? text : null;
       const char = input.get();
-      if (char === "\0" && !hasNuls) return null;
+      if ((char === "\0" || char === "\r") && !hasControls) return null;
       text += char === "\\" && hasEscapes && !input.eol ? char + input.get() : char;
     }
     return null;
   }
+}
+
+/** Whether white space or the end of the line is next. */
+export function isApart(input: Cursor): boolean {
+  const next = input.preview();
+  return next === " " || next === "\t" || next === "\r" || input.eol;
+}
+
+/**
+ * Passes over the rest of the line and its end. It gives what is left from the first NUL or CR,
+ * where another entry may begin; as a rule that is `""`.
+ */
+export function skipRest(input: Cursor): string {
+  input.skipToken(REST);
+  if (input.preview() !== "\n") return input.line();
+  input.get();
+  return "";
 }

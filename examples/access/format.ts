@@ -1,15 +1,22 @@
-// Turns an nginx `log_format` or an Apache `LogFormat` into a parser.
+// Turns an nginx `log_format` or an Apache `LogFormat` into a parser: a step for each field.
 
 import type { Cursor } from "../../mod.ts";
 import { addressOf, clientOf, type Entry, type Layout, toEntry, withQuery } from "./entry.ts";
-import { Field } from "./field.ts";
+import { Field, skipRest } from "./field.ts";
 import { planOf, type Run } from "./format_plan.ts";
 import { BadFormat, type FormatText, readingsOf } from "./format_text.ts";
+import { readSize, readStatus } from "./numbers.ts";
 import { RequestField } from "./request.ts";
 import { goesOnPast, HOSTS, REQUEST_LINES, ROLES } from "./roles.ts";
 import { type Variable, variablesOf } from "./variables.ts";
 
-/** How a path without quotes may start. This keeps a field that has slipped from being counted as one. */
+/** What has been read of a line so far. */
+type Parts = { [Part in keyof Entry]: Entry[Part] | null } & { query: string | null };
+
+/** Reads a field and the text after it. It is false if the line does not fit. */
+type Step = (input: Cursor, parts: Parts) => boolean;
+
+/** How a path may start. This keeps a field that has slipped from being counted as one. */
 const PATH = /^(?:\/|[*-]?$|[\w.-]+:)/;
 
 /** The layout that `given` describes, or a `BadFormat`. */
@@ -17,7 +24,7 @@ export function formatLayout(given: string): Layout {
   let refusal: unknown;
   for (const reading of readingsOf(given)) {
     try {
-      return new Format(reading);
+      return compile(reading);
     } catch (error) {
       refusal ??= error;
     }
@@ -25,90 +32,66 @@ export function formatLayout(given: string): Layout {
   throw refusal;
 }
 
-class Format implements Layout {
-  readonly seam = /[\0\r]+/;
-  /** The text before the first field. */
-  readonly #start: string;
-  /** The fields up to the last one that is counted. */
-  readonly #steps: { role: Run["role"] | "request"; field: Field }[];
-  /** What ends each of the others. */
-  readonly #tail: string[];
-  readonly #request: RequestField;
-  readonly #toClient: (text: string) => string | null;
-  readonly #toPath: (text: string) => string | null;
+function compile({ text, escape }: FormatText): Layout {
+  const line = text.trimEnd();
+  if (/[\r\n]/.test(line)) throw new BadFormat("It has a line end, but an entry is one line");
+  const [{ after: start }, ...variables] = variablesOf(line) as [Variable, ...Variable[]];
+  const runs = planOf(variables);
+  const needed = runs.slice(0, runs.findLastIndex(({ role }) => role !== undefined) + 1);
+  const steps = needed.map((run, index) => stepOf(run, runs[index + 1], escape));
+  if (start !== "") steps.unshift((input) => input.skipText(start));
 
-  constructor({ text, escape }: FormatText) {
-    const line = text.trimEnd();
-    if (/[\r\n]/.test(line)) {
-      throw new BadFormat("It has a line end inside, but an entry is a line");
-    }
-    const [start, ...variables] = variablesOf(line) as [Variable, ...Variable[]];
-    const runs = planOf(variables);
-    const tail = runs.splice(runs.findLastIndex(({ role }) => role !== undefined) + 1);
-    const runOf = (wanted: string): Run => runs.find(({ role }) => role === wanted)!;
-    const hasRequest = REQUEST_LINES.includes(runOf("path").names[0]!);
-    this.#start = start.after;
-    this.#steps = runs.map((run, index) => ({
-      role: run.role === "path" && hasRequest ? "request" : run.role,
-      field: fieldOf(run, runs[index + 1] ?? tail[0], escape !== "none"),
-    }));
-    this.#tail = tail.map(({ after }) => after).filter((end) => end !== "");
-    this.#request = new RequestField(
-      this.#steps[runs.indexOf(runOf("path"))]!.field,
-    );
-    this.#toClient = HOSTS.includes(runOf("client").names[0]!) ? clientOf : addressOf;
-    this.#toPath = pathReader(runOf("path"), escape);
+  function read(input: Cursor): Entry | null {
+    const parts: Parts = { client: null, path: null, status: null, size: null, query: "" };
+    for (const step of steps) if (!step(input, parts)) return null;
+    if (skipRest(input) !== "") return null;
+    return toEntry(parts.client, withQuery(parts.path!, parts.query!), parts.status, parts.size);
   }
 
-  read(input: Cursor): Entry | null {
-    if (this.#start !== "" && !input.skipText(this.#start)) return null;
-    let client: string | null = null, path: string | null = null;
-    let query = "", status = "", size = "";
-    for (const { role, field } of this.#steps) {
-      if (role === undefined) {
-        if (!field.skip(input)) return null;
-        continue;
-      }
-      const text = role === "request" ? this.#request.read(input) : field.read(input);
-      if (text === null) return null;
-      if (role === "client") client = this.#toClient(text);
-      else if (role === "request") path = text;
-      else if (role === "status") status = text;
-      else if (role === "size") size = text;
-      else if (role === "path") path = this.#toPath(text);
-      else query = text;
-    }
-    if (!this.#isTail(input.line())) return null;
-    return toEntry(client, path && withQuery(path, query), status, size);
-  }
-
-  /** Whether `rest` has the fields that are left. More may follow them. */
-  #isTail(rest: string): boolean {
-    let at = 0;
-    for (const end of this.#tail) {
-      at = rest.indexOf(end, at);
-      if (at < 0) return false;
-      at += end.length;
-    }
-    return !rest.includes("\0") && !rest.includes("\r");
-  }
+  return { read, seam: /[\0\r]+/ };
 }
 
-function fieldOf({ names, after, role }: Run, next: Run | undefined, hasEscapes: boolean): Field {
+function stepOf(run: Run, next: Run | undefined, escape: string): Step {
+  const { names, after, role } = run;
+  const hasEscapes = escape !== "none";
   const isQuoted = after.startsWith('"') && hasEscapes;
   const goesOn = isQuoted ? undefined : goesOnPast(names.at(-1)!, after, next?.names[0] ?? "");
-  const isWord = role === "status" || role === "size";
-  return new Field(after, { hasEscapes, goesOn, isWord });
+  const field = new Field(after, { hasEscapes, goesOn });
+  switch (role) {
+    case undefined:
+      return (input) => field.skip(input);
+    case "client": {
+      const toClient = HOSTS.includes(names[0]!) ? clientOf : addressOf;
+      return (input, parts) => {
+        const text = field.read(input);
+        return text !== null && (parts.client = toClient(text)) !== null;
+      };
+    }
+    case "path":
+      return pathStep(run, field, escape);
+    case "query":
+      return (input, parts) => (parts.query = field.read(input)) !== null;
+    case "status":
+      return (input, parts) => (parts.status = readStatus(input)) !== null && field.skipEnd(input);
+    case "size":
+      return (input, parts) => (parts.size = readSize(input)) !== null && field.skipEnd(input);
+  }
 }
 
-/** Makes a path of the text of a run. */
-function pathReader({ names, after }: Run, escape: string): (text: string) => string | null {
+function pathStep({ names, after }: Run, field: Field, escape: string): Step {
+  if (REQUEST_LINES.includes(names[0]!)) {
+    const request = new RequestField(field);
+    return (input, parts) => (parts.path = request.read(input)) !== null;
+  }
   const hasHost = !ROLES.path.includes(names[0]!);
   // By default nginx writes a dash for `$args` that are missing, even right after the path.
   const hasDash = names.includes("$is_args") && escape === "default";
-  return (text) => {
+  return (input, parts) => {
+    let text = field.read(input);
+    if (text === null) return false;
     if (hasHost) text = text.replace(/^[^/]*/, "");
     if (hasDash && !text.includes("?")) text = text.replace(/-$/, "");
-    return after.startsWith('"') || PATH.test(text) ? text.trimEnd() || "-" : null;
+    parts.path = text.trimEnd() || "-";
+    return after.startsWith('"') || PATH.test(text);
   };
 }

@@ -22,6 +22,8 @@ export const LIMIT = 4 * 1024 * 1024;
  * arrives in pieces, so it changes nothing: all that is learned of the log is learned in `handle`.
  */
 export class LogReader {
+  /** The most lines that are parsed as one message. One for each would take a tenth longer. */
+  batch = 32;
   requests = 0;
   malformed = 0;
   firstMalformed: Line | undefined;
@@ -43,23 +45,27 @@ export class LogReader {
     this.#format = format;
   }
 
-  /** Reads a line: as an entry if it has the layout that is expected, and otherwise as text. */
-  readonly parse = (input: Cursor): Entry | string => {
-    const start = input.tellx();
-    const entry = this.#expected?.read(input);
-    if (entry) return entry;
-    input.seekx(start);
-    return input.line();
+  /** Reads entries in the layout that is expected, and ends with the text of any line that has not. */
+  readonly parse = (input: Cursor): (Entry | string)[] => {
+    const lines: (Entry | string)[] = [];
+    do {
+      const start = input.tellx();
+      const entry = this.#expected?.read(input);
+      if (!entry) {
+        input.seekx(start);
+        return [...lines, input.line()];
+      }
+      lines.push(entry);
+    } while (lines.length < this.batch && !input.eof);
+    return lines;
   };
 
-  readonly handle = (line: Entry | string): void => {
-    this.#line++;
-    if (typeof line !== "string") return this.#add(line);
-    // A byte-order mark stands in the middle of files that have been joined.
-    const text = line.replace(/^[\0\ufeff]+/, "");
-    const inner = this.#records.linesOf(text);
-    if (inner === undefined) this.#expected = this.#addText(text);
-    else for (const text of inner) this.#addText(text);
+  readonly handle = (lines: (Entry | string)[]): void => {
+    for (const line of lines) {
+      this.#line++;
+      if (typeof line === "string") this.#addLine(line);
+      else this.#add(line);
+    }
   };
 
   /** Counts a line that was too long to be read. */
@@ -76,6 +82,14 @@ export class LogReader {
     if (this.requests > 0 || this.#firstMessage === undefined) return;
     this.malformed = this.#line;
     this.firstMalformed = this.#firstMessage;
+  }
+
+  #addLine(line: string): void {
+    // A byte-order mark stands in the middle of files that have been joined.
+    const text = line.replace(/^[\0\ufeff]+/, "");
+    const inner = this.#records.linesOf(text);
+    if (inner === undefined) this.#expected = this.#addText(text);
+    else for (const text of inner) this.#addText(text);
   }
 
   /** Counts the entries of a line, and returns their layout if they stood bare. */

@@ -1,23 +1,35 @@
 // All that the report writes. Text from a log is never a format, and never steers the terminal.
 
 import { perr, pout, sprintf } from "../../mod.ts";
+import type { LogReader } from "./log_reader.ts";
 import type { Row, Table } from "./table.ts";
 import type { Tally } from "./tally.ts";
+
+const KNOWN = "the Common, Combined, vhost_combined, Caddy or W3C format. " +
+  "For any other, give the server's log_format or LogFormat with --format";
 
 export function printReport(tally: Tally, malformed: number, firstAt: string | undefined): void {
   pout.putf("Requests:  %d\nBytes:     %d\nMalformed: %d", tally.requests, tally.bytes, malformed);
   if (firstAt !== undefined) pout.putf(" (first at line %s)", printable(firstAt));
   pout.put("\n");
-  const statuses = Array.from(tally.byStatus, ([status, { requests }]) => {
-    return { key: status === "-" ? status : sprintf("%03d", status), requests };
-  });
-  printTable("Status", statuses.sort(byKey), tally.requests);
+  printTable("Status", tally.statuses().sort(byKey), tally.requests);
   printTable("Path", topTen(tally.byPath), tally.requests);
   printTable("Client", topTen(tally.byClient), tally.requests);
 }
 
 export function warn(text: string): void {
   perr.putf("access_report: %s\n", printable(text));
+}
+
+/** Says how much of a log is malformed, shows the first such line, and tells what to do. */
+export function warnOfMalformed(log: LogReader, name: string, hasFormat: boolean): void {
+  const { requests, malformed } = log;
+  const { line, text } = log.firstMalformed!;
+  const count = `${malformed} of ${requests + malformed} lines are malformed: not`;
+  const format = hasFormat ? "the format given with --format" : KNOWN;
+  const shown = text.length > 300 ? `${text.slice(0, 300)}...` : text;
+  const first = `The first is line ${line}: ${shown}`;
+  warn(`${requests === 0 ? "No line is" : count} in ${format}. ${first} [${name}]`);
 }
 
 function printTable(title: string, rows: Row[], total: number): void {

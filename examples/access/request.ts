@@ -1,28 +1,37 @@
 import { CSet, type Cursor } from "../../mod.ts";
 import type { Field } from "./field.ts";
 
+const METHOD = new CSet("A-Z");
+const VERSIONS = ["1.1", "2.0", "1.0", "3.0"];
+
 /** A field that holds a request line, such as `GET /a HTTP/1.1`. */
 export class RequestField {
   readonly #field: Field;
   readonly #path: CSet;
-  /** What follows the path in most requests. */
-  readonly #http1: string;
-  readonly #http2: string;
+  readonly #opening: string;
+  /** What stands around the path in most requests, so that one call reads each. */
+  readonly #get: string;
+  readonly #endings: string[];
 
-  constructor(field: Field) {
+  /** `opening` is the text that stands before the field and is read with it. */
+  constructor(field: Field, opening: string = "") {
     const [first = "\n"] = field.end;
     this.#field = field;
     this.#path = new CSet("\0- \\").include(first).complement();
-    this.#http1 = ` HTTP/1.1${field.end}`;
-    this.#http2 = ` HTTP/2.0${field.end}`;
+    this.#opening = opening;
+    this.#get = `${opening}GET `;
+    this.#endings = VERSIONS.map((version) => ` HTTP/${version}${field.end}`);
   }
 
   /** Reads the field, and gives the path in it. It is `null` if the line ends first. */
   read(input: Cursor): string | null {
-    const method = input.skipText("GET ") ? "GET " : input.skipText("POST ") ? "POST " : "";
-    const path = method === "" ? "" : input.token(this.#path);
-    if (path !== "" && (input.skipText(this.#http1) || input.skipText(this.#http2))) return path;
-    const request = this.#field.readRest(input, method + path);
+    const isGet = input.skipText(this.#get);
+    if (!isGet && !input.skipText(this.#opening)) return null;
+    const method = isGet ? "GET" : input.token(METHOD);
+    const hasPath = isGet || (method !== "" && input.skipText(" "));
+    const path = hasPath ? input.token(this.#path) : "";
+    if (path !== "" && this.#endings.some((ending) => input.skipText(ending))) return path;
+    const request = this.#field.readRest(input, hasPath ? `${method} ${path}` : method);
     return request === null ? null : pathOf(request);
   }
 }

@@ -5,7 +5,7 @@ import { LIMIT, type LogReader } from "./log_reader.ts";
 
 /**
  * Hands each line to `reader`, and goes on after invalid text and lines that are too long. Returns
- * what was wrong with the first invalid text, if there was any.
+ * a warning of the first invalid text, if there was any.
  */
 export async function scan(
   name: string,
@@ -33,8 +33,11 @@ export async function scan(
       // A call that fails has consumed nothing, so its line can be read again.
       if (hasCode(error, "EILSEQ") && log.invalidText === "throw") {
         log.invalidText = "replace";
-        invalidText = error.message.split(";")[0];
+        invalidText = `${error.message.split(";")[0]}; all such text was replaced. ` +
+          `If the log is in another encoding, name it with --encoding [${name}]`;
       } else if (!hasCode(error, "ERANGE")) throw error;
+      // The limit is that of a message, so first see whether a single line exceeds it.
+      else if (reader.batch > 1) reader.batch = 1;
       else if (await log.skipToken("\0") === 0) {
         await log.skipLine();
         reader.handleTooLong();

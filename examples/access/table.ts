@@ -36,7 +36,7 @@ export class Table {
 /** Paths and addresses differ most at their ends. */
 function hash(key: string): number {
   let hash = key.length;
-  for (let i = Math.max(0, key.length - 8); i < key.length; i++) {
+  for (let i = Math.max(0, key.length - 6); i < key.length; i++) {
     hash = Math.imul(hash, 31) + key.charCodeAt(i) | 0;
   }
   return hash;

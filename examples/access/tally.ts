@@ -1,10 +1,13 @@
+import { sprintf } from "../../mod.ts";
 import type { Entry } from "./entry.ts";
-import { Table } from "./table.ts";
+import { type Row, Table } from "./table.ts";
+
+const NO_STATUS = 1000;
 
 /** The counts of all logs. It grows with the paths and clients, and not with the lines. */
 export class Tally {
   requests = 0;
-  readonly byStatus = new Map<Entry["status"], { requests: number }>();
+  readonly #byStatus = new Float64Array(NO_STATUS + 1);
   readonly byPath = new Table();
   readonly byClient = new Table();
   // A number is quicker to add to than a bigint, but exact only so far.
@@ -15,13 +18,17 @@ export class Tally {
     return BigInt(this.#bytes) + this.#manyBytes;
   }
 
+  statuses(): Row[] {
+    const label = (status: number): string => status === NO_STATUS ? "-" : sprintf("%03d", status);
+    return Array.from(this.#byStatus, (requests, status) => ({ key: label(status), requests }))
+      .filter(({ requests }) => requests > 0);
+  }
+
   add({ client, path, status, size }: Entry): void {
     this.requests++;
     if (typeof size === "number" && this.#bytes < 2 ** 52) this.#bytes += size;
     else this.#manyBytes += BigInt(size);
-    const row = this.byStatus.get(status);
-    if (row !== undefined) row.requests++;
-    else this.byStatus.set(status, { requests: 1 });
+    this.#byStatus[status === "-" ? NO_STATUS : status]!++;
     this.byPath.count(path);
     this.byClient.count(client);
   }

@@ -2,6 +2,7 @@
 
 import { CSet, type Cursor } from "../../mod.ts";
 import { addressOf, type Entry, type Layout, toEntry, withQuery } from "./entry.ts";
+import { sizeOf, statusOf } from "./numbers.ts";
 
 const VALUE = new CSet("\0\t\r\n ").complement();
 const QUOTED = new CSet('\0\r\n"').complement();
@@ -27,7 +28,7 @@ export function w3cLayout(directive: string, warn: (text: string) => void): Layo
     if (values?.length !== names.length) return null;
     const value = (index = -1): string => index < 0 ? "-" : values[index]!;
     const uri = withQuery(value(path), value(query));
-    return toEntry(addressOf(value(client)), uri, value(status), value(size));
+    return toEntry(addressOf(value(client)), uri, statusOf(value(status)), sizeOf(value(size)));
   }
 
   return { read, seam: /[\0\r]+/ };

@@ -8,7 +8,7 @@ import { LogReader } from "../../examples/access/log_reader.ts";
 import { Tally } from "../../examples/access/tally.ts";
 import { AsyncInStream, InMemory } from "../../mod.ts";
 import { byteByByte } from "../streams/steps.ts";
-import { PURE, utf8 } from "../support.ts";
+import { fc, PURE, utf8 } from "../support.ts";
 
 const { raw } = String;
 const TIME = "10/Oct/2026:00:00:01 +0000";
@@ -134,7 +134,7 @@ describe("a log without --format", PURE, () => {
       entry,
       "#Fields: s-ip cs-uri-stem sc-status",
     ];
-    for (const line of [...log, entry]) reader.handle(line);
+    reader.handle([...log, entry]);
     assertEquals(end(), ["192.0.2.1 /a 200 0", null]);
     assertEquals([...reader.warnings].map((text) => /lacks ([\w-]+)/.exec(text)?.[1]), [
       "sc-bytes",
@@ -284,8 +284,10 @@ describe("--format", PURE, () => {
     for (const line of [`shop ${LINE}`, LINE.replace("200", "0.002 200"), "#Fields: c-ip"]) {
       assertReads(line, null, COMBINED);
     }
+    // The size is whole once the quote after it has come.
     for (let end = 1; end < LINE.length; end++) {
-      assertEquals(read([LINE, LINE.slice(0, end), LINE], COMBINED), [ENTRY, ENTRY, null]);
+      const third = end > LINE.indexOf('"-"') ? ENTRY : null;
+      assertEquals(read([LINE, LINE.slice(0, end), LINE], COMBINED), [ENTRY, ENTRY, third]);
     }
     assertEquals(read([LINE, `${LINE.slice(0, 14)}\0\0${LINE}`], COMBINED), [ENTRY, ENTRY, null]);
     assertEquals(read([LINE, `${LINE}\r${LINE}`], COMBINED), [ENTRY, ENTRY, ENTRY]);
@@ -310,6 +312,40 @@ describe("--format", PURE, () => {
         [raw`%h %r\n%s %b`, "line end"],
       ] as const
     ) assertStringIncludes(assertThrows(() => formatLayout(format), BadFormat).message, reason);
+  });
+});
+
+describe("a line that is damaged in any way", PURE, () => {
+  it("gives the same first in a log and later, and leaves the next line alone", async () => {
+    const pieces = fc.constantFrom(
+      "",
+      " ",
+      '"',
+      "\\",
+      "[",
+      "] ",
+      "\0",
+      "\r",
+      "-",
+      "0",
+      ":",
+      "é",
+      "x",
+    );
+    const changes = fc.array(fc.tuple(fc.nat(LINE.length), fc.nat(9), pieces), { maxLength: 3 });
+    const next = LINE.replace("/a", "/next");
+    await fc.assert(
+      fc.property(changes, fc.constantFrom(undefined, COMBINED), (changes, format) => {
+        let line = LINE;
+        for (const [at, cut, piece] of changes) {
+          line = line.slice(0, at) + piece + line.slice(at + cut);
+        }
+        const first = read([line, next], format);
+        assertEquals(first.findLast((entry) => entry !== null), ENTRY.replace("/a", "/next"));
+        assertEquals(read([LINE, line, next], format), [ENTRY, ...first]);
+      }),
+      { numRuns: 3000 },
+    );
   });
 });
 

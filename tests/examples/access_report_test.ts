@@ -170,6 +170,11 @@ describe("the access report", PROCESSES, () => {
     }
   });
 
+  it("reads lines that are too long only together", async () => {
+    const input = line() + line("/a", "x".repeat(3e6)).repeat(3);
+    assertStringIncludes((await report(["-"], { input })).out, totals(4));
+  });
+
   it("reads a large log whose lines end in CR", async () => {
     const input = line().replace("\n", "\r").repeat(60_000);
     assertStringIncludes((await report(["-"], { input })).out, totals(60_000));
