@@ -27,4 +27,4 @@ export * from "./named_pipe_server.ts";
 export * from "./phostbyaddr.ts";
 export * from "./phostbyname.ts";
 export * from "./phostcname.ts";
-export * from "./types.ts";
+export type * from "./types.ts";

@@ -109,7 +109,7 @@ export class LineCounter {
   /** The mark after the whole characters between `from` and `offset`. */
   #count(from: Mark, offset: number): Mark {
     const { store: { bytes, base }, detector, settings } = this.#buffer;
-    const encoding = detector.doubts(this.#buffer.offset) ? detector.plain : detector.encoding;
+    const encoding = detector.encodingAt(this.#buffer.offset);
     const { codec } = encoding;
     const { unit } = codec;
     const crEnds = settings.lineEnd === "any";

@@ -65,6 +65,15 @@ export class Detector {
     return this.#isSettled = found !== undefined;
   }
 
+  /** The encoding of what lies before `offset`, as far as that can be told without waiting. */
+  encodingAt(offset: number): Encoding {
+    if (this.#isSettled || this.verdict === "binary") {
+      return this.doubts(offset) ? this.plain : this.encoding;
+    }
+    const guess = sniff(this.#head, true, this.#choice, this.#isFile)!;
+    return guess.mark === offset ? guess : this.plain;
+  }
+
   /** Whether a mark has been found that changes the encoding, and that no call has borne out yet. */
   get isInDoubt(): boolean {
     const { encoding, plain } = this;
