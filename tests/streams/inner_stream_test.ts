@@ -1,6 +1,7 @@
 // This library's streams as the source or sink of an asynchronous stream.
 import { assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
+import { gzipSync } from "node:zlib";
 import {
   AsyncInStream,
   AsyncOutStream,
@@ -73,6 +74,27 @@ describe("a stream as a source", PURE, () => {
     await outer.close();
     inner.feed("next\n");
     assertEquals(await inner.line(), "next");
+  });
+
+  it("may be a part of another, which goes on after it", async () => {
+    const member = gzipSync("inside\n".repeat(50_000));
+    const bytes = Uint8Array.from([...member, ...member, 0x21]);
+    for (const parent of [new InMemory(bytes), new AsyncInStream(new InMemory(bytes))]) {
+      await parent.open();
+      for (const _ of [1, 2]) {
+        await using input = await new InGzip(parent.take(member.length)).open();
+        assertEquals(await input.line(), "inside");
+      }
+      assertEquals(await parent.readAllText(), "!");
+      await parent.close();
+    }
+  });
+
+  it("is cancelled with the outer stream, where closing it would wait", async () => {
+    await using parent = await fedStream();
+    const part = parent.take(10);
+    await (await new InGzip(part).open()).cancel();
+    assertEquals([part.cancelled, parent.active], [true, true]);
   });
 
   it("lets a timeout end the reading, though it never waits", async () => {
