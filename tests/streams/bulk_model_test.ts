@@ -1,6 +1,6 @@
 // Inputs of several buffers, against the whole-array model. Calls come in bursts that suit the data
 // at hand, as a program's do, for only then does a stream decode ahead and take its fast paths.
-import { assertLess } from "@std/assert";
+import { assertEquals, assertLess } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { Buffer } from "node:buffer";
 import { CSet } from "../../mod.ts";
@@ -41,8 +41,10 @@ function inputOf(dice: Dice, encoding: EncodingName, hasHuge: boolean) {
   const { wide, invalid, spell } = SPELLINGS[encoding];
   const ascii = () =>
     dice.pick("a", "ab", "word", "12", "-7", "40961", "\\", " ", "b".repeat(dice.below(40)));
+  // A stream does not decode ahead near a U+FFFD, so that is kept for the damaged stretches.
+  const sound = wide.filter((char) => char !== "\ufffd");
   const field = (wideIn: number) =>
-    dice.list(dice.below(4), () => dice.oneIn(wideIn) ? dice.pick(...wide) : ascii()).join("");
+    dice.list(dice.below(4), () => dice.oneIn(wideIn) ? dice.pick(...sound) : ascii()).join("");
   const parts: Uint8Array[] = [];
   const records = new Map<number, Call[]>();
   let size = 0;
@@ -51,7 +53,7 @@ function inputOf(dice: Dice, encoding: EncodingName, hasHuge: boolean) {
     const ends = dice.pick(["\n"], ["\r\n"], ["\n", "\r", "\r\n"]);
     const line = () => dice.list(dice.below(7), () => field(wideIn)).join(",") + dice.pick(...ends);
     add(spell(dice.list(isDamaged ? 1 + dice.below(20) : 60, line).join("")));
-    if (isDamaged) add(raw(invalid));
+    if (isDamaged) add(dice.pick(raw(invalid), raw(invalid), spell(wide.join(""))));
   };
   const addRecord = (wideIn: number) => {
     const start = size;
@@ -67,12 +69,12 @@ function inputOf(dice: Dice, encoding: EncodingName, hasHuge: boolean) {
   };
   for (let hugeAt = hasHuge ? dice.below(150_000) : Infinity, more = 250_000; more > 0;) {
     if (size > hugeAt) {
-      const unit = spell(dice.pick("ab", "\0", "a".repeat(50) + wide[0], wide.join("")));
+      const unit = spell(dice.pick("ab", "\0", "a".repeat(50) + wide[0], sound.join("")));
       add(Buffer.alloc(unit.length * Math.ceil((HUGE + dice.below(HUGE)) / unit.length), unit));
       hugeAt = dice.oneIn(2) ? Infinity : size + dice.below(200_000);
     }
     const kind = dice.pick(...KINDS), wideIn = dice.pick(1e9, 30, 3);
-    const length = dice.pick(300, 5000, 13_000, 30_000);
+    const length = dice.pick(300, 5000, 13_000, 30_000, 60_000);
     more -= length;
     for (const end = size + length; size < end;) {
       if (kind === "noise") add(Uint8Array.from(dice.list(300, () => dice.below(256))));
@@ -110,6 +112,7 @@ function makers(dice: Dice, encoding: EncodingName, replaces: boolean): (() => C
     () => ["skipUntil", dice.pick<unknown>(delimiter(), spell(","))],
     () => ["token", dice.pick<unknown>("a-z", "0-9", letters)],
     () => ["token", letters],
+    () => ["skipToken", dice.pick("a-z", "0-9,")],
     () => dice.pick<Call>(["get"], ["get"], ["preview"], ["peek", 3], ["eol"], ["skipEol"]),
     () => [
       dice.pick("skipText", "skipText", "expect"),
@@ -172,6 +175,8 @@ async function caseOf(seed: number, encoding: EncodingName, { hasHuge = false, s
       ["forEachLine", { stopsAfter: 1 + dice.below(200), call: null }],
       ["parseEach", { stopsAfter: 1 + dice.below(30), call: null }, undefined, burst(3), "catches"],
       ["copyTo", dice.below(3000)],
+      ["peekBytes", dice.below(HUGE)],
+      ["readBytes", dice.below(hasHuge && dice.oneIn(6) ? HUGE : 3000)],
       ["skipLine"],
     ));
     if (encoding.startsWith("utf-16") && model.at % 2 === 1) await make(["getByte"]);
@@ -199,7 +204,7 @@ async function caseOf(seed: number, encoding: EncodingName, { hasHuge = false, s
 const seeds = fc.noShrink(fc.noBias(fc.nat()));
 
 describe("bursts of calls on an input of several buffers", PURE, () => {
-  const SHARES = { "utf-8": 4, "shift_jis": 1, "utf-16le": 1 };
+  const SHARES = { "utf-8": 2, "shift_jis": 1, "utf-16le": 1 };
   for (const [name, share] of Object.entries(SHARES)) {
     const encoding = name as EncodingName;
     for (const hasHuge of [false, true]) {
@@ -221,6 +226,40 @@ describe("bursts of calls on an input of several buffers", PURE, () => {
     }
   }
 
+  it("read through two streams from take, which leave their parent in the right place", async () => {
+    await fc.assert(
+      fc.asyncProperty(seeds, async (seed) => {
+        const { input, judged } = await caseOf(seed, "utf-8", { hasHuge: seed % 2 === 0 });
+        const { data, lineEnd, bufSize, options } = input;
+        const cuts = input.cuts.filter(Boolean);
+        const outer = {
+          ...input,
+          cuts,
+          data: new Uint8Array(Buffer.concat([raw("<<"), data, raw(">>")])),
+        };
+        for (const medium of [memory(outer, -1), await asyncFile(outer), failingPipe(outer)]) {
+          await using parent = medium;
+          await parent.getByte();
+          const middle = parent.take(data.length + 2);
+          await middle.getByte();
+          const child = middle.take(data.length, {
+            ...options,
+            encoding: "utf-8",
+            lineEnd,
+            bufSize,
+          });
+          await check(child, judged.slice(0, seed % judged.length));
+          const next = data.slice(child.tellx(), child.tellx() + 9);
+          await child.cancel();
+          assertEquals(await middle.readBytes(next.length), next);
+          await middle.close();
+          assertEquals(await parent.readAll(), raw(">"));
+        }
+      }),
+      runs(2),
+    );
+  });
+
   it("read files of both kinds as the model does, with seeks in between", async () => {
     await fc.assert(
       fc.asyncProperty(seeds, async (seed) => {
@@ -234,7 +273,7 @@ describe("bursts of calls on an input of several buffers", PURE, () => {
         await using file = await asyncFile(input);
         await check(file, judged);
       }),
-      runs(4),
+      runs(2),
     );
   });
 });

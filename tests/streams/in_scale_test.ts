@@ -206,6 +206,8 @@ describe("the memory of an idle input", PROCESSES, () => {
           return ${kind === "InStream" ? "{ readSync }" : "{ read: async (p) => readSync(p) }"};
         };
         const used = async () => {
+          // The process keeps the buffer of the last stream that closed. So let that be the same.
+          { using last = new p.InMemory(huge).open(); last.line(); }
           for (let i = 0; i < 3; i++) gc(), await new Promise((resolve) => setTimeout(resolve, 1));
           return process.memoryUsage().heapUsed + process.memoryUsage().external;
         };

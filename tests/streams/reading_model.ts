@@ -140,8 +140,12 @@ export class ReadingModel {
   }
   readNumbers(type: NumberType, count: number) {
     const Numbers = arrayFor(type);
-    refuseIf(count * Numbers.BYTES_PER_ELEMENT > this.#left, this.#cutOff);
-    return Numbers.from({ length: count }, () => this.readNumber(type) as number);
+    const size = Numbers.BYTES_PER_ELEMENT, bytes = this.readBytes(count * size);
+    // Turning the bytes round keeps the bits of a NaN.
+    for (let at = 0; at < bytes.length && type.endsWith("be"); at += size) {
+      bytes.subarray(at, at + size).reverse();
+    }
+    return new Numbers(bytes.buffer);
   }
   readInteger(base = 10) {
     const digits = "0123456789abcdefghijklmnopqrstuvwxyz".slice(0, base);
@@ -228,6 +232,11 @@ export class ReadingModel {
     const isInvalid = this.at + size < this.data.length && !this.charAt(this.at + size).text;
     refuseIf(isInvalid && set === chars, "EILSEQ");
     return size === 0 ? (this.preview(), "") : this.readText(size);
+  }
+  skipToken(spec: string) {
+    const start = this.at;
+    this.token(spec);
+    return this.at - start;
   }
   /** Only where all that is left is valid. */
   scanf(format: string) {

@@ -47,6 +47,7 @@ export function invoke(input: object, [name, ...args]: Call): unknown {
   if (input instanceof AsyncInStream && name.startsWith("eo")) return call(`atE${name.slice(1)}`);
   if (["eof", "eol", "location"].includes(name)) return Reflect.get(input, name);
   if (name === "split") return call(name, ...args).next();
+  if (name === "skipByTake") return call("take", ...args).close();
   if (name === "seekBy") return call("seekx", Math.max(call("tellx") + 1 - Number(args[0]), 0));
   if (name === "seekFromEnd") return call("seekx", 0 - Number(args[0]), IO_END);
   if (name !== "parse" && name !== "frame") return call(name, ...args);

@@ -11,6 +11,7 @@ import {
   failingPipe,
   judge,
   memory,
+  type Outcome,
   outcome,
   persist,
   stallingChannel,
@@ -60,6 +61,8 @@ interface Pair {
   /** Whether it was taken with more bytes than that. */
   isCutOff: boolean;
   countsLines: boolean;
+  /** The streams inside it that have been left open. */
+  left: Stream[];
   resume?: (() => void) | undefined;
 }
 
@@ -81,7 +84,8 @@ async function runCall({ stream, model, isCutOff, countsLines, resume }: Pair, c
   const expected = await judge(model, call);
   if (expected === undefined) return true;
   const actual = await persist(stream, call, resume);
-  if (isCutOff && actual.error === "ENODATA") return false;
+  const outcomes = [actual, ...actual.items ?? []] as (Outcome | undefined)[];
+  if (isCutOff && outcomes.some((each) => each?.error === "ENODATA")) return false;
   assertSame(actual, expected, words);
   if (!isCutOff) return true;
   // It has not met the end, so nothing that might have followed can matter.
@@ -97,13 +101,13 @@ async function runCall({ stream, model, isCutOff, countsLines, resume }: Pair, c
 }
 
 async function runTake(parent: Pair, { count, steps, ending, bufSize, lineEnd }: Take) {
-  const { stream, model, resume } = parent;
+  const { stream, model, resume, left } = parent;
   const { encoding } = model;
   const child = stream.take(count, { encoding, lineEnd, bufSize, countLines: true });
   const inner = Object.assign(new ReadingModel(model.peekBytes(count), encoding), { lineEnd });
   const isCutOff = inner.data.length < count;
   const isFollowed = await run(
-    { stream: child, model: inner, isCutOff, countsLines: true, resume },
+    { ...parent, stream: child, model: inner, isCutOff, countsLines: true },
     steps,
   );
   if (isFollowed) assertEquals(child.tellx(), inner.at);
@@ -134,15 +138,12 @@ async function runTake(parent: Pair, { count, steps, ending, bufSize, lineEnd }:
   return !(parent.isCutOff && isCutOff && !isCancelled);
 }
 
-/** The streams that have been left open. */
-const left: Stream[] = [];
-
 async function check(stream: Stream, given: Case, resume?: () => void) {
   const { data, encoding, lineEnd, steps, countLines } = given;
   const model = Object.assign(new ReadingModel(data, encoding), { lineEnd });
-  left.length = 0;
+  const left: Stream[] = [];
   try {
-    const pair = { stream, model, isCutOff: false, countsLines: countLines, resume };
+    const pair = { stream, model, isCutOff: false, countsLines: countLines, resume, left };
     await run(pair, [...steps, ["location"], ["readAll"]]);
   } finally {
     await stream.close();

@@ -5,6 +5,7 @@ import {
   delay,
   FILES,
   fromRaw,
+  LOOPBACK,
   PURE,
   rejectsCode,
   tempDir,
@@ -12,6 +13,7 @@ import {
   utf16,
   utf8,
 } from "../support.ts";
+import { hear, say, withRawPeer } from "../inet/peers.ts";
 import { fails, onEachMedium } from "./media.ts";
 import { channel, fedStream } from "./steps.ts";
 
@@ -245,6 +247,22 @@ describe("a stream from take", PURE, () => {
       assertEquals(archive.tellx(), 2e8);
       assertLess(seen.largest, 1.1e6);
     }));
+});
+
+describe("a stream that is taken from a socket", LOOPBACK, () => {
+  it("lets writing go on, and sends what was put before it waits", async () => {
+    await using pair = await withRawPeer();
+    const { stream, peer } = pair;
+    const body = stream.take(4);
+    await stream.putLine("continue");
+    const text = body.readAllText();
+    assertEquals(await hear(peer), "continue\n");
+    await say(peer, "bodynext\n");
+    assertEquals(await text, "body");
+    await rejectsCode("EINVAL", stream.line());
+    await body.close();
+    assertEquals(await stream.line(), "next");
+  });
 });
 
 describe("copyTo", FILES, () => {
