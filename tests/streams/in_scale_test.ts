@@ -21,6 +21,20 @@ async function codesOf(calls: Promise<unknown>[]) {
   return [...new Set(await Promise.all(codes))];
 }
 
+/** The methods of an array whose time may grow with its length. */
+const WALKS = ["shift", "unshift", "splice", "slice", "indexOf", "includes", "filter", "findIndex"];
+
+/** Has the methods of `prototype` call `note` first, until the result is disposed of. */
+function spy<T extends object>(prototype: T, names: string[], note: (self: T) => void) {
+  const real = Object.fromEntries(names.map((name) => [name, Reflect.get(prototype, name)]));
+  for (const name of names) {
+    Reflect.set(prototype, name, function (this: T, ...args: unknown[]) {
+      return note(this), Reflect.apply(real[name] as () => unknown, this, args);
+    });
+  }
+  return { [Symbol.dispose]: () => void Object.assign(prototype, real) };
+}
+
 /** Counts every time that a waiting call is tried. */
 class Counting extends AsyncInStream {
   tries = 0;
@@ -68,22 +82,19 @@ describe("any number of overlapping reads", PURE, () => {
     "seekx and line": (input) => (input.seekx(0, 1), input.line()),
   };
   for (const [name, call] of Object.entries(WAYS)) {
-    it(`are each tried a few times, and wait on a few promises, for ${name}`, async () => {
+    it(`each cost a few tries, promises and steps along a list, for ${name}`, async () => {
       const lines = many((n) => `${n}`.padStart(5, "0"));
-      let next = 0, listeners = 0, reactions = 0;
+      let next = 0, listeners = 0, reactions = 0, steps = 0;
       const read = (p: Uint8Array) => (p.set(utf8(lines[next++] + "\n")), Promise.resolve(6));
       await using input = await new Counting({ read }).open();
       const { signal } = new AbortController();
       signal.addEventListener = () => void listeners++;
-      const { then } = Promise.prototype;
-      Promise.prototype.then = function (this: Promise<unknown>, ...args: never[]) {
-        return reactions++, then.apply(this, args as never);
-      } as typeof then;
-      try {
+      {
+        using _then = spy(Promise.prototype, ["then"], () => reactions++);
+        using _walks = spy(Array.prototype, WALKS, (list) => steps += list.length);
         assertEquals(await Promise.all(many(() => call(input, signal))), lines);
-      } finally {
-        Promise.prototype.then = then;
       }
+      assertLess(steps, 100 * CALLS);
       assertLess(input.tries, 8 * CALLS);
       assertLess(reactions, 20 * CALLS);
       // To add a listener, a runtime goes through those that are there.
