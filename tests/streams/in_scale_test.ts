@@ -25,11 +25,11 @@ async function codesOf(calls: Promise<unknown>[]) {
 const WALKS = ["shift", "unshift", "splice", "slice", "indexOf", "includes", "filter", "findIndex"];
 
 /** Has the methods of `prototype` call `note` first, until the result is disposed of. */
-function spy<T extends object>(prototype: T, names: string[], note: (self: T) => void) {
+function spy<T extends object>(prototype: T, names: PropertyKey[], note: (self: T) => void) {
   const real = Object.fromEntries(names.map((name) => [name, Reflect.get(prototype, name)]));
   for (const name of names) {
     Reflect.set(prototype, name, function (this: T, ...args: unknown[]) {
-      return note(this), Reflect.apply(real[name] as () => unknown, this, args);
+      return note(this), Reflect.apply(Reflect.get(real, name) as () => unknown, this, args);
     });
   }
   return { [Symbol.dispose]: () => void Object.assign(prototype, real) };
@@ -92,6 +92,8 @@ describe("any number of overlapping reads", PURE, () => {
       {
         using _then = spy(Promise.prototype, ["then"], () => reactions++);
         using _walks = spy(Array.prototype, WALKS, (list) => steps += list.length);
+        // A walk from the start of a set also passes over what was deleted.
+        using _sets = spy(Set.prototype, [Symbol.iterator, "values"], (set) => steps += set.size);
         assertEquals(await Promise.all(many(() => call(input, signal))), lines);
       }
       assertLess(steps, 100 * CALLS);
