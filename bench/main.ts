@@ -8,13 +8,14 @@ import { csvJob } from "./csv_job.ts";
 import { putfJob, raceSprintfMix, sprintfJob } from "./format_jobs.ts";
 import { postgresJob, sampleJobs } from "./frame_jobs.ts";
 import { generateLog, type LogOptions } from "./generate_log.ts";
+import { gzipLineJob, reportGzipMemory } from "./gzip_jobs.ts";
 import { largeMessageJob, reportLoad } from "./load_jobs.ts";
 import { reportGrowth, reportRetention } from "./memory.ts";
 import { parseJob, type Traffic } from "./parse_jobs.ts";
 import { race } from "./race.ts";
 import { lineNeighbourJobs, openFileJob, reportMemoryStreams, smallReadJobs } from "./read_jobs.ts";
 import { reportJob } from "./report_job.ts";
-import { asyncLineJob, eachLineJob, lineJob, tokenJob } from "./scan_jobs.ts";
+import { asyncLineJob, eachLineJob, lineJob, nulLineJob, tokenJob } from "./scan_jobs.ts";
 import { raceScanf } from "./scanf_job.ts";
 import { startUpJob } from "./start_up_job.ts";
 import { stringJobs } from "./string_jobs.ts";
@@ -45,6 +46,7 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(lineJob("line() on 130 MB", log(130), 3));
     await race(lineJob("line(), CR LF", log(130, { eol: "\r\n" }), 2));
     await race(lineJob("line(), 10% not ASCII", log(130, { wideShare: 0.1 }), 2));
+    await race(nulLineJob(oneLine(20), `${dir}/zeros`));
   },
   async async() {
     await race(eachLineJob(log(130)));
@@ -83,7 +85,14 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     for (const job of takeJobs(log(130), `${dir}/copy`)) await race(job);
   },
   start: () => race(startUpJob(dir)),
-  report: () => race(reportJob(log(130))),
+  async gzip() {
+    await race(await gzipLineJob(log(130), `${dir}/archive`));
+    await reportGzipMemory(`${dir}/archive`);
+  },
+  async report() {
+    await race(reportJob(log(130)));
+    await race(reportJob(log(130), true));
+  },
   async format() {
     await race(sprintfJob());
     await race(putfJob(`${dir}/putf`));

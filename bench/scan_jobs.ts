@@ -49,6 +49,22 @@ export function lineJob(name: string, path: string, target: number): Job {
   return { name, target, ours, peers: linePeers(path), baselines: merelyReading(path) };
 }
 
+/** Skips and reads a line of NULs, written to `zeros`, beside the line of letters in `letters`. */
+export function nulLineJob(letters: string, zeros: string): Job {
+  Deno.writeFileSync(zeros, new Uint8Array(Deno.statSync(letters).size));
+  const scan = (path: string) => (): number => {
+    using file = new InFile(path).open();
+    file.skipLine();
+    return file.tellx() + file.open().line().length;
+  };
+  return {
+    name: "A long line of NULs",
+    target: 0.8,
+    ours: scan(zeros),
+    peers: { letters: scan(letters) },
+  };
+}
+
 export function asyncLineJob(path: string): Job {
   const ours = async (): Promise<string> => {
     let [count, length] = [0, 0];

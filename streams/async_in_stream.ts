@@ -5,6 +5,7 @@ import { encodingName } from "./_encodings/encoding.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { ignore, toReader } from "./_media/async_medium.ts";
+import { whenOpen } from "./_media/inner_stream.ts";
 import * as blocks from "./_rules/blocks.ts";
 import * as bytes from "./_rules/bytes.ts";
 import * as characters from "./_rules/characters.ts";
@@ -478,7 +479,7 @@ export class AsyncInStream extends AsyncIOBase {
       this.#feed = new AsyncFeed(host, this.#settings, this.readSizes, reader, this.#autoClose);
       feeds.set(this, this.#feed);
     };
-    const source = this.#openSource(signal);
+    const source = whenOpen(this.#openSource(signal), signal);
     return source instanceof Promise ? source.then(attach).then(ignore) : void attach(source);
   }
 

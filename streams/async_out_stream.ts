@@ -5,6 +5,7 @@ import { ignore, toWriter } from "./_media/async_medium.ts";
 import { AsyncOutput } from "./_writing/async_output.ts";
 import { checkBuffer } from "./_errors/checks.ts";
 import { failure } from "./_errors/failure.ts";
+import { whenOpen } from "./_media/inner_stream.ts";
 import { isStandardOutput } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { isLending, LentBuilder, refuseInsideBuilder } from "./_writing/lent_builder.ts";
@@ -221,7 +222,7 @@ export class AsyncOutStream extends AsyncIOBase {
       const writer = toWriter(this, sink, this.#autoClose ?? !isStandardOutput(sink));
       return signal.aborted ? writer.release(signal.reason) : output.start(writer);
     };
-    const sink = this.#openSink(signal);
+    const sink = whenOpen(this.#openSink(signal), signal);
     return sink instanceof Promise ? sink.then(attach).then(ignore) : void attach(sink);
   }
 

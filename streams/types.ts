@@ -84,21 +84,23 @@ export interface SyncSink {
 }
 
 /**
- * What an {@linkcode AsyncInStream} reads. Node's `Readable` is an async iterable, and the last is
- * an {@linkcode InStream}.
+ * What an {@linkcode AsyncInStream} reads. Node's `Readable` is an async iterable, and the last two
+ * are its `FileHandle` and an {@linkcode InStream}.
  */
 export type AsyncSource =
   | { read(p: Uint8Array): Promise<number | null> }
   | ReadableStream<Uint8Array>
   | AsyncIterable<Uint8Array>
+  | { readonly fd: number; readFile(): unknown }
   | (SyncSource & { readonly streamName: string; getByte(): number });
 
 /**
- * What an {@linkcode AsyncOutStream} writes to. The last two are Node's `Writable` and an
- * {@linkcode OutStream}.
+ * What an {@linkcode AsyncOutStream} writes to. The last three are Node's `Writable` and
+ * `FileHandle`, and an {@linkcode OutStream}.
  */
 export type AsyncSink =
   | { write(p: Uint8Array): Promise<number> }
   | WritableStream<Uint8Array<ArrayBuffer>>
   | { write(p: Uint8Array): boolean; end(): unknown; cork(): unknown }
+  | { readonly fd: number; readFile(): unknown }
   | (SyncSink & { readonly streamName: string; flush(): void });

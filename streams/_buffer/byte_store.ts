@@ -48,7 +48,7 @@ export class ByteStore {
   #readSize: number;
   #shortReads = 0;
   readonly #sizes: ReadSizes;
-  /** While it is oversized, the memory that it had before. */
+  /** While it is oversized again, the memory that it had before. */
   #ordinary: Uint8Array<ArrayBuffer> = EMPTY;
   /** Whether it has been oversized before, and so is likely to be again. */
   #hasShrunk = false;
@@ -175,15 +175,16 @@ export class ByteStore {
       const size = Math.min(capacity, ordinarySize);
       return this.#drop(this.base, this.#sizes.mayShare ? borrow(size) : new Uint8Array(size));
     }
-    if (!this.isOversized) this.#ordinary = old;
+    if (!this.isOversized && this.#hasShrunk) this.#ordinary = old;
+    const wasOversized = this.isOversized;
     this.isOversized = true;
     const used = this.#hasShrunk ? borrowLarge(this.length + most) : undefined;
     // `transfer` does not wait for a collection. It is kept for giants: once any array has been
     // detached, V8 checks for that at every access to every array in the process.
-    if (used === undefined && old.length > GIANT && old !== this.#ordinary) {
+    if (used === undefined && old.length > GIANT && wasOversized) {
       this.bytes = new Uint8Array(old.buffer.transfer(capacity));
     } else this.#drop(this.base, used ?? new Uint8Array(capacity));
-    if (this.#hasShrunk && old !== this.#ordinary) giveBackLarge(old);
+    if (this.#hasShrunk && wasOversized) giveBackLarge(old);
   }
 
   /** Moves the bytes from the offset `keep` to memory that holds them and `extra` more. */

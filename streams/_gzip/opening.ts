@@ -1,7 +1,7 @@
 // What the two gzip streams are given: a path, a medium, or a function that opens one.
 
 import type { Named } from "../_errors/failure.ts";
-import { awaitOpen, inheritName, isInner } from "../_media/inner_stream.ts";
+import { inheritName, isInner, whenOpen } from "../_media/inner_stream.ts";
 import { toPath } from "../_media/path.ts";
 
 type Opener<Medium> = (signal: AbortSignal) => Medium | Promise<Medium>;
@@ -25,7 +25,6 @@ export async function mediumOf<Medium>(
   signal: AbortSignal,
 ): Promise<Medium> {
   if (isPath(given)) return openFile(toPath(given));
-  const medium = typeof given === "function" ? await (given as Opener<Medium>)(signal) : given;
-  if (isInner(medium)) await awaitOpen(medium, signal);
-  return medium as Medium;
+  const medium = typeof given === "function" ? (given as Opener<Medium>)(signal) : given as Medium;
+  return await whenOpen(medium, signal);
 }

@@ -2,7 +2,7 @@
 
 import { failure, type Named } from "../_errors/failure.ts";
 import { errorCode } from "../_errors/system_error.ts";
-import { closeInner, isInner, openInner } from "./inner_stream.ts";
+import { closeInner, inheritName, isInner } from "./inner_stream.ts";
 import { nodeReader, nodeWriter } from "./node_medium.ts";
 import { isNodeReadable, isNodeWritable } from "./node_streams.ts";
 import { areGone, own } from "./ownership.ts";
@@ -36,7 +36,7 @@ export function toReader(stream: Outer, source: AsyncSource | SyncSource, owned:
     const text = "A source is an input stream, a reader, a ReadableStream or an async iterable";
     throw failure(stream, "EINVAL", text);
   }
-  if (isInner(medium)) openInner(stream, medium);
+  if (isInner(medium)) inheritName(stream, medium.streamName);
   const leave = owned && !isStandardStream(medium) ? own(medium, "reading") : undefined;
   return {
     medium,
@@ -69,7 +69,7 @@ export function toWriter(stream: Named, sink: AsyncSink | SyncSink, owned: boole
     const text = "A sink is an output stream, a writer, a WritableStream or a Node Writable";
     throw failure(stream, "EINVAL", text);
   }
-  if (isInner(medium)) openInner(stream, medium);
+  if (isInner(medium)) inheritName(stream, medium.streamName);
   const leave = owned ? own(medium, "writing") : undefined;
   return {
     medium,

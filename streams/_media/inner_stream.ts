@@ -36,16 +36,18 @@ export function inheritName(outer: Named, name: string): void {
   setName(outer, name);
 }
 
-/** Opens `inner` unless it is open. An asynchronous one throws a failure from its next call. */
-export function openInner(outer: Named, inner: Inner): void {
-  inheritName(outer, inner.streamName);
-  inner.active = true;
+/** Gives `medium` once it is open, if it is a stream. `signal` cancels the opening. */
+export function whenOpen<Medium>(
+  medium: Medium | Promise<Medium>,
+  signal: AbortSignal,
+): Medium | Promise<Medium> {
+  if (medium instanceof Promise) return medium.then((given) => whenOpen(given, signal));
+  if (!isInner(medium)) return medium;
+  medium.active = true;
+  return medium.active ? medium : awaitOpening(medium, signal).then(() => medium);
 }
 
-/** Opens `inner` unless it is open, and waits for that. `signal` cancels the opening. */
-export async function awaitOpen(inner: Inner, signal: AbortSignal): Promise<void> {
-  inner.active = true;
-  if (inner.active) return;
+async function awaitOpening(inner: Inner, signal: AbortSignal): Promise<void> {
   const cancel = (): unknown => inner.cancel();
   signal.addEventListener("abort", cancel);
   try {

@@ -10,6 +10,7 @@ const BUN = "1.5.0";
 const COMPILERS = ["typescript@5.9.3", "typescript@7.1.2"];
 
 const PROGRAM = Deno.readTextFileSync(`${ROOT}tests/fixtures/use_streams.js`);
+const GZIP_PROGRAM = Deno.readTextFileSync(`${ROOT}tests/fixtures/use_gzip.js`);
 const EXIT_CODES = { normal: 0, exit: 3, throw: 1, stall: 13 };
 
 const condaCreate = (
@@ -45,6 +46,7 @@ async function assertRunsStreams(runtime: string, dir: ReturnType<typeof tempDir
   for (const part of ["files", "encodings", "asynchronous", "connection"]) {
     await succeed([...main, part], dir.path);
   }
+  await succeed([runtime, dir.file("gzip.js", GZIP_PROGRAM)], dir.path);
   const input = "né\r\n".repeat(30_000);
   assertEquals(await run([...main, "filter"], { cwd: dir.path, input }), {
     code: 0,

@@ -44,7 +44,7 @@ describe("a stream as a source", PURE, () => {
     const refusing = () => new AsyncInStream(() => Promise.resolve().then(fail("EACCES")));
     await rejectsCode("EACCES", new InGzip(refusing()).open());
     await using outer = new AsyncInStream(refusing());
-    await rejectsCode("EACCES", outer.open().then(() => outer.line()));
+    await rejectsCode("EACCES", outer.open());
   });
 
   it("gives the outer stream its name, unless that has one", async () => {
