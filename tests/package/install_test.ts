@@ -70,7 +70,9 @@ describe("a git clone", { ...PROCESSES, ignore: !hasProgram("git") }, () => {
 
     const imports = { [config.name]: `jsr:${config.name}@^${config.version}` };
     const links = [pathToFileURL(repos.file("core")).href];
-    dir.file("deno.json", JSON.stringify({ imports, links }));
+    // A linked clone is checked with its user's options.
+    const compilerOptions = { noUncheckedIndexedAccess: true, exactOptionalPropertyTypes: true };
+    dir.file("deno.json", JSON.stringify({ imports, links, compilerOptions }));
     await assertReports(dir.path, "--check", "report.ts");
   });
 });
