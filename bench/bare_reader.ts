@@ -16,18 +16,18 @@ export class BareReader implements Disposable {
 
   /** It takes each byte for a character. */
   get(): string {
-    return this.eof ? "\0" : String.fromCharCode(this.#bytes[this.#pos++]);
+    return this.eof ? "\0" : String.fromCharCode(this.#bytes[this.#pos++]!);
   }
 
   getByte(): number {
-    return this.eof ? -1 : this.#bytes[this.#pos++];
+    return this.eof ? -1 : this.#bytes[this.#pos++]!;
   }
 
   read(buf: Uint8Array, count: number): number {
     if (this.#pos + count > this.#end) this.#fill();
     const [bytes, pos] = [this.#bytes, this.#pos];
     count = Math.min(count, this.#end - pos);
-    for (let i = 0; i < count; i++) buf[i] = bytes[pos + i];
+    for (let i = 0; i < count; i++) buf[i] = bytes[pos + i]!;
     this.#pos = pos + count;
     return count;
   }

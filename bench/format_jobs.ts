@@ -38,7 +38,7 @@ export function sprintfJob(): Job {
     const lines = new Array<string>(ROWS.length);
     let sum = 0;
     for (let i = 0; i < CALLS; i++) {
-      const { name, count, id, price } = ROWS[i % ROWS.length];
+      const { name, count, id, price } = ROWS[i % ROWS.length]!;
       const line = lines[i % ROWS.length] = format(FORMAT, name, count, id, price);
       // Reading a character makes the engine finish joining the string, as any real use would.
       sum += line.charCodeAt(line.length - 2);
@@ -69,7 +69,7 @@ const MIX: [format: string, argument: () => unknown][] = [
 
 /** Races printj on each format of the mix, and prints the geometric mean of the ratios. */
 export async function raceSprintfMix(): Promise<void> {
-  const median = (times: number[]): number => times.sort((a, b) => a - b)[times.length >> 1];
+  const median = (times: number[]): number => times.sort((a, b) => a - b)[times.length >> 1]!;
   let product = 1;
   for (const [format, argument] of MIX) {
     const args = Array.from({ length: 1000 }, argument);
@@ -84,7 +84,7 @@ export async function raceSprintfMix(): Promise<void> {
       times.push(performance.now() - start);
       return () => sum + texts.join();
     };
-    const [ourTimes, theirTimes]: number[][] = [[], []];
+    const [ourTimes, theirTimes]: [number[], number[]] = [[], []];
     await race({
       name: `sprintf of ${format === SENTENCE ? "%s in a sentence" : format}`,
       target: 0.9,
@@ -103,7 +103,7 @@ export function putfJob(path: string): Job {
   const ours = (): unknown => {
     using out = new OutFile(path).open();
     for (let i = 0; i < CALLS; i++) {
-      const { name, count, id, price } = ROWS[i % ROWS.length];
+      const { name, count, id, price } = ROWS[i % ROWS.length]!;
       out.putf(FORMAT, name, count, id, price);
     }
     return answer;
@@ -114,7 +114,7 @@ export function putfJob(path: string): Job {
     for (let i = 0; i < CALLS;) {
       let text = "";
       for (; i < CALLS && text.length < 65_536; i++) {
-        const { name, count, id, price } = ROWS[i % ROWS.length];
+        const { name, count, id, price } = ROWS[i % ROWS.length]!;
         text += format(FORMAT, name, count, id, price);
       }
       file.writeSync(encoder.encode(text));

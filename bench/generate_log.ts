@@ -39,4 +39,4 @@ export function generateLog(path: string, size: number, options: LogOptions = {}
   }
 }
 
-if (import.meta.main) generateLog(Deno.args[0], Number(Deno.args[1]));
+if (import.meta.main) generateLog(Deno.args[0]!, Number(Deno.args[1]));

@@ -137,7 +137,7 @@ try {
     if (!Object.hasOwn(GROUPS, name)) {
       throw new Error(`The groups are ${Object.keys(GROUPS).join(", ")}`);
     }
-    await GROUPS[name]();
+    await GROUPS[name]!();
   }
 } finally {
   Deno.removeSync(dir, { recursive: true });

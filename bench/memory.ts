@@ -52,4 +52,4 @@ export function reportRetention(name: string, path: string): void {
   pout.putf("\n%s: holds %.1f%% of the file (target below 15%%)\n", name, share);
 }
 
-if (import.meta.main) console.log(JSON.stringify(scan(Deno.args[0], Number(Deno.args[1]))));
+if (import.meta.main) console.log(JSON.stringify(scan(Deno.args[0]!, Number(Deno.args[1]))));

@@ -45,9 +45,9 @@ export async function race({ name, target, ours, peers, baselines = {} }: Job): 
   }
 
   const median = ({ times }: { times: number[] }): number =>
-    times.sort((a, b) => a - b)[ROUNDS >> 1];
+    times.sort((a, b) => a - b)[ROUNDS >> 1]!;
   const fastest = Math.min(...entries.filter(({ name, run }) => run && name in peers).map(median));
-  const ratio = fastest / median(entries[0]);
+  const ratio = fastest / median(entries[0]!);
   pout.putf("\n%s: %.2fx (target %gx%s)\n", name, ratio, target, ratio < target ? ", MISSED" : "");
   for (const entry of entries) {
     if (entry.run) pout.putf("  %-28s %8.1f ms\n", entry.name, median(entry));

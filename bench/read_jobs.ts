@@ -37,12 +37,12 @@ export function smallReadJobs(log: string): Job[] {
     against("read(buf, 8)", () => {
       let sum = 0;
       using file = new InFile(log).open();
-      while (file.read(buf, 8) === 8) sum = (sum + buf[0] + buf[7]) | 0;
+      while (file.read(buf, 8) === 8) sum = (sum + buf[0]! + buf[7]!) | 0;
       return sum;
     }, () => {
       let sum = 0;
       using file = new BareReader(log);
-      while (file.read(buf, 8) === 8) sum = (sum + buf[0] + buf[7]) | 0;
+      while (file.read(buf, 8) === 8) sum = (sum + buf[0]! + buf[7]!) | 0;
       return sum;
     }),
     against('readNumber("u32be")', () => {
@@ -136,7 +136,7 @@ export function reportMemoryStreams(log: string): void {
       const start = performance.now();
       for (const line of lines) use(line);
       return 1000 * (performance.now() - start) / lines.length;
-    }).sort((a, b) => a - b)[3];
+    }).sort((a, b) => a - b)[3]!;
   const opening = median((line) => new InMemory(line).open());
   const reading = median((line) => new InMemory(line).open().readUntil(" "));
   pout.putf("\nOpening an InMemory on a line: %.2f us (target 1 us)\n", opening);

@@ -23,7 +23,7 @@ function job(name: string, path: string, peers: ("split" | "scanf")[]): Job {
       using file = new InFile(path).open();
       while (!file.eof) {
         const fields = file.line().split(" ");
-        sum += Number(fields[0]) + Number(fields[1]) + fields[2].length;
+        sum += Number(fields[0]) + Number(fields[1]) + fields[2]!.length;
       }
       return sum;
     },

@@ -32,17 +32,17 @@ async function raw(): Promise<number> {
     Deno.listenDatagram({ transport: "udp", hostname, port })
   );
   const echo = async (buf: Uint8Array): Promise<void> => {
-    for (let i = 0; i < TRIPS; i++) await server.send(...await server.receive(buf));
+    for (let i = 0; i < TRIPS; i++) await server!.send(...await server!.receive(buf));
   };
   const echoing = echo(new Uint8Array(2048));
   let total = 0;
   for (let i = 0, buf = new Uint8Array(2048); i < TRIPS; i++) {
-    await client.send(PAYLOAD, server.addr);
-    total += (await client.receive(buf))[0].length;
+    await client!.send(PAYLOAD, server!.addr);
+    total += (await client!.receive(buf))[0].length;
   }
   await echoing;
-  server.close();
-  client.close();
+  server!.close();
+  client!.close();
   return total;
 }
 

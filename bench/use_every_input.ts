@@ -35,7 +35,7 @@ const CALLS: ((input: Cursor | AsyncInStream, round: number) => unknown)[] = [
   (input) => input.skipEol(),
   (input) => input.getByte(),
   (input) => input.peekBytes(4),
-  (input, round) => input.readNumber(TYPES[round % TYPES.length]),
+  (input, round) => input.readNumber(TYPES[round % TYPES.length]!),
   (input, round) => input.read(buf, round % 100),
   (input) => input.readBytes(6),
   (input) => input.skip(5),

@@ -46,7 +46,7 @@ class BareWriter implements Disposable {
 
   write(buf: Uint8Array, count: number): void {
     if (this.#at + count > this.#bytes.length) this.#flush();
-    for (let i = 0; i < count; i++) this.#bytes[this.#at + i] = buf[i];
+    for (let i = 0; i < count; i++) this.#bytes[this.#at + i] = buf[i]!;
     this.#at += count;
   }
 

@@ -54,7 +54,7 @@ export class ConnStream extends DuplexStream {
       | Conn
       | { read(): unknown; write(p: Uint8Array): boolean; end(): unknown; cork(): unknown }
       | { readonly readable: AsyncSource; readonly writable: AsyncSink },
-    options?: SocketOptions & { name?: string },
+    options?: SocketOptions & { name?: string | undefined },
   ) {
     super(options);
     this.#name = new.target.name;

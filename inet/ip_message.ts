@@ -55,7 +55,11 @@ export class IpMessage implements Disposable {
   constructor(
     peer?: IpAddress | string,
     port: number = 0,
-    options: { localIp?: IpAddress | string; localPort?: number; peerOnly?: boolean } = {},
+    options: {
+      localIp?: IpAddress | string | undefined;
+      localPort?: number | undefined;
+      peerOnly?: boolean | undefined;
+    } = {},
   ) {
     this.#peer = new Host(this, peer);
     this.port = port;

@@ -38,7 +38,7 @@ export class IpMessageServer implements Disposable {
   readonly #bound: Endpoint[] = [];
 
   /** Makes a server with no address. With `reuseAddress`, others can bind the same port. */
-  constructor(options: { reuseAddress?: boolean } = {}) {
+  constructor(options: { reuseAddress?: boolean | undefined } = {}) {
     this.#reuseAddress = checkOptions(new.target, options).reuseAddress ?? false;
   }
 

@@ -32,7 +32,7 @@ export class IpStreamServer implements Disposable {
   readonly #bound: Endpoint[] = [];
 
   /** Makes a server with no address. `options` are for each stream; `signal` ends `serve` too. */
-  constructor(options: SocketOptions & { keepAlive?: boolean } = {}) {
+  constructor(options: SocketOptions & { keepAlive?: boolean | undefined } = {}) {
     // A bad option fails here, not at the first connection.
     refuseTls(this, checkOptions(new.target, options));
     new IpStream(undefined, 0, options);

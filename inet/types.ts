@@ -32,23 +32,23 @@ export type SocketOptions = InOptions & Omit<OutOptions, "encoding"> & WaitOptio
 /** How a client checks a server, and what it offers. Certificates are always checked. */
 export interface TlsOptions {
   /** Issuers to trust besides the runtime's own, as PEM text. */
-  caCerts?: string[];
+  caCerts?: string[] | undefined;
   /** The name that the certificate must hold; by default the peer as it was given. */
-  hostname?: string;
+  hostname?: string | undefined;
   /** The protocols to offer, such as `"h2"`, the preferred one first. */
-  alpnProtocols?: string[];
+  alpnProtocols?: string[] | undefined;
   /** A client certificate and then its chain, as PEM text. Deno's `startTls` cannot take one. */
-  cert?: string;
+  cert?: string | undefined;
   /** The private key of `cert`, as PEM text with no passphrase. */
-  key?: string;
+  key?: string | undefined;
 }
 
 /** How an {@linkcode IpStream} connects, reads, writes and waits. */
 export interface IpStreamOptions extends SocketOptions {
   /** Whether `open()` starts TLS, and how. */
-  tls?: boolean | TlsOptions;
+  tls?: boolean | TlsOptions | undefined;
   /** Whether the system probes an idle connection, so that a dead peer is noticed. */
-  keepAlive?: boolean;
+  keepAlive?: boolean | undefined;
 }
 
 /** A connection. It is Deno's `Conn`, spelt out so that the types check where there is no Deno. */

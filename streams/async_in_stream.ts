@@ -220,7 +220,7 @@ export class AsyncInStream extends AsyncIOBase {
   /** Calls `handle` with each remaining line, as {@linkcode AsyncInStream.parseEach} does. */
   async forEachLine(
     handle: (line: string) => unknown,
-    options?: { limit?: number } & WaitOptions,
+    options?: { limit?: number | undefined } & WaitOptions,
   ): Promise<void> {
     messages.checkCallOptions(this, options);
     await forEach(this, this.#lines(options?.limit, options), handle);
@@ -354,7 +354,10 @@ export class AsyncInStream extends AsyncIOBase {
    * Runs `parser` on at most `limit` bytes. If it throws, times out or is aborted, nothing is
    * consumed. It may be run several times: see {@linkcode Cursor}.
    */
-  parse<T>(parser: (input: Cursor) => T, options?: { limit?: number } & WaitOptions): Promise<T> {
+  parse<T>(
+    parser: (input: Cursor) => T,
+    options?: { limit?: number | undefined } & WaitOptions,
+  ): Promise<T> {
     const rule = (): T => this.#feed!.withCursor(messages.parse, parser, options);
     return this.#run(rule, this.#patienceFor(options));
   }
@@ -365,7 +368,7 @@ export class AsyncInStream extends AsyncIOBase {
    */
   parseAll<T>(
     parser: (input: Cursor) => T,
-    options?: { limit?: number } & WaitOptions,
+    options?: { limit?: number | undefined } & WaitOptions,
   ): AsyncIterableIterator<T> {
     return iterate(this.#messages(parser, options));
   }
@@ -390,7 +393,7 @@ export class AsyncInStream extends AsyncIOBase {
   parseEach<T>(
     parser: (input: Cursor) => T,
     handle: (message: T) => unknown,
-    options?: { limit?: number } & WaitOptions,
+    options?: { limit?: number | undefined } & WaitOptions,
   ): Promise<void> {
     return forEach(this, this.#messages(parser, options), handle);
   }
@@ -425,7 +428,10 @@ export class AsyncInStream extends AsyncIOBase {
    * assertEquals(await input.line(), "next");
    * ```
    */
-  take(count: number, options: InOptions & WaitOptions & { name?: string } = {}): AsyncInStream {
+  take(
+    count: number,
+    options: InOptions & WaitOptions & { name?: string | undefined } = {},
+  ): AsyncInStream {
     if (this.#lent !== undefined) throw lentOut(this);
     const isOpening = !this.active && this.isWaiting;
     const loan = new Loan(this, isOpening ? undefined : this.#open.buffer, count);
@@ -600,7 +606,10 @@ export class AsyncInStream extends AsyncIOBase {
     };
   }
 
-  #messages<T>(parser: (input: Cursor) => T, options?: { limit?: number } & WaitOptions): Items<T> {
+  #messages<T>(
+    parser: (input: Cursor) => T,
+    options?: { limit?: number | undefined } & WaitOptions,
+  ): Items<T> {
     return this.#items(
       () => this.#feed!.withCursor(messages.nextMessage, parser, options),
       options,

@@ -42,7 +42,7 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
   #unopened: StreamError | undefined;
 
   /** Makes a closed stream. */
-  constructor(options: WaitOptions & { bufSize?: number }) {
+  constructor(options: WaitOptions & { bufSize?: number | undefined }) {
     super(checkOptions(new.target, options).bufSize);
     this.#patience = {
       timeout: checkTimeout({ streamName: new.target.name }, options.timeout ?? -1),

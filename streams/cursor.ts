@@ -114,7 +114,7 @@ export interface Cursor {
    */
   seekx(position: number | bigint, mode?: SeekMode): number;
   /** Runs `parser` on at most `limit` bytes. If it throws, nothing is consumed. */
-  parse<T>(parser: (input: Cursor) => T, options?: { limit?: number }): T;
+  parse<T>(parser: (input: Cursor) => T, options?: { limit?: number | undefined }): T;
   /** Runs `parser` on the next `size` bytes, which are the whole input to it, and skips the rest. */
   frame<T>(size: number, parser: (input: Cursor) => T): T;
 }

@@ -39,7 +39,7 @@ export class InGzip extends AsyncInStream {
       | URL
       | AsyncSource
       | ((signal: AbortSignal) => AsyncSource | Promise<AsyncSource>),
-    options: InOptions & WrapOptions & WaitOptions & { orPlain?: boolean } = {},
+    options: InOptions & WrapOptions & WaitOptions & { orPlain?: boolean | undefined } = {},
   ) {
     super(async (signal) => {
       const medium = await mediumOf<AsyncSource | SyncSource>(source, openToRead, signal);

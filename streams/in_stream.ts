@@ -191,7 +191,7 @@ export class InStream extends IOBase implements Cursor {
    * assertEquals(longest, 3);
    * ```
    */
-  forEachLine(handle: (line: string) => unknown, options?: { limit?: number }): void {
+  forEachLine(handle: (line: string) => unknown, options?: { limit?: number | undefined }): void {
     messages.checkCallOptions(this, options);
     const limit = options?.limit;
     forEach(this, () => isOver(this) ? END : lines.nextLine(opened(this), limit), handle);
@@ -319,12 +319,15 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /** Runs `parser` on at most `limit` bytes. If it throws, nothing is consumed. */
-  parse<T>(parser: (input: Cursor) => T, options?: { limit?: number }): T {
+  parse<T>(parser: (input: Cursor) => T, options?: { limit?: number | undefined }): T {
     return messages.parse(opened(this), this, parser, options);
   }
 
   /** Yields what `parser` makes of each message, until the end. It can go on after an error. */
-  parseAll<T>(parser: (input: Cursor) => T, options?: { limit?: number }): IterableIterator<T> {
+  parseAll<T>(
+    parser: (input: Cursor) => T,
+    options?: { limit?: number | undefined },
+  ): IterableIterator<T> {
     return iterator(this.#messages(parser, options));
   }
 
@@ -346,7 +349,7 @@ export class InStream extends IOBase implements Cursor {
   parseEach<T>(
     parser: (input: Cursor) => T,
     handle: (message: T) => unknown,
-    options?: { limit?: number },
+    options?: { limit?: number | undefined },
   ): void {
     forEach(this, this.#messages(parser, options), handle);
   }
@@ -387,7 +390,7 @@ export class InStream extends IOBase implements Cursor {
    * assertEquals(archive.line(), "next");
    * ```
    */
-  take(count: number, options: InOptions & { name?: string } = {}): InStream {
+  take(count: number, options: InOptions & { name?: string | undefined } = {}): InStream {
     const buffer = opened(this);
     const loan = new Loan(this, buffer, count);
     const source = new SyncTake(loan, buffer, () => {
@@ -449,7 +452,10 @@ export class InStream extends IOBase implements Cursor {
     return { stream: this, settings: this.#settings, buffer: this.#feed?.buffer, isPending: false };
   }
 
-  #messages<T>(parser: (input: Cursor) => T, options?: { limit?: number }): () => Next<T> {
+  #messages<T>(
+    parser: (input: Cursor) => T,
+    options?: { limit?: number | undefined },
+  ): () => Next<T> {
     return () => isOver(this) ? END : messages.nextMessage(opened(this), this, parser, options);
   }
 }

@@ -37,7 +37,7 @@ export class OutGzip extends AsyncOutStream {
    */
   constructor(
     sink: string | URL | AsyncSink | ((signal: AbortSignal) => AsyncSink | Promise<AsyncSink>),
-    options: OutOptions & WrapOptions & WaitOptions & { level?: number } = {},
+    options: OutOptions & WrapOptions & WaitOptions & { level?: number | undefined } = {},
   ) {
     super(async (signal) => {
       const zlib = loadZlib();

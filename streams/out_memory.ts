@@ -26,7 +26,7 @@ export class OutMemory extends OutStream {
    * Makes a closed stream. Like a disk, it stores up to `limit` bytes, and then is `ENOSPC`. As in
    * C++, a number stands for `limit`, and -1 for none.
    */
-  constructor(options: (OutOptions & { limit?: number }) | number = {}) {
+  constructor(options: (OutOptions & { limit?: number | undefined }) | number = {}) {
     if (typeof options === "number") options = options === -1 ? {} : { limit: options };
     const { limit = Infinity } = checkOptions(new.target, options, ", or a number for limit");
     super(() => this.#file = new MemoryFile(limit), options);

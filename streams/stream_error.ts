@@ -20,7 +20,11 @@ export class StreamError extends Error {
   declare readonly stream: object | undefined;
 
   /** Makes an error with the given code and message. */
-  constructor(code: string, message: string, options: ErrorOptions & { stream?: object } = {}) {
+  constructor(
+    code: string,
+    message: string,
+    options: ErrorOptions & { stream?: object | undefined } = {},
+  ) {
     super(message, options);
     this.code = code;
     // Not enumerable, so that printing the error does not print the stream.

@@ -11,64 +11,64 @@ export interface InOptions {
    * How many bytes to read at once; 0 turns buffering off. The default, -1, follows the source: up
    * to 256 KiB while that fills each read, and a few KiB for a quiet connection.
    */
-  bufSize?: number;
+  bufSize?: number | undefined;
   /**
    * A `TextDecoder` label; by default UTF-8. A leading byte-order mark overrides it, except for
    * `"latin1"`, which maps each byte to the character of that code.
    */
-  encoding?: string;
+  encoding?: string | undefined;
   /** Whether bytes that are not valid text are `EILSEQ`, the default, or read as U+FFFD. */
-  invalid?: "throw" | "replace";
+  invalid?: "throw" | "replace" | undefined;
   /** The most bytes in a line, field or message: by default 256 MiB, and 16 MiB on sockets. */
-  limit?: number;
+  limit?: number | undefined;
   /** What ends a line: LF, CR LF or CR, which is the default; or with `"lf"`, the first two. */
-  lineEnd?: "any" | "lf";
+  lineEnd?: "any" | "lf" | undefined;
   /** Whether to keep `location`, and name the line and column in errors. The default is false. */
-  countLines?: boolean;
+  countLines?: boolean | undefined;
   /**
    * Whether the input is binary data, in which no byte-order mark or UTF-16 is looked for. Text is
    * read in `encoding`, and a leading U+FEFF is data. The default is false.
    */
-  binary?: boolean;
+  binary?: boolean | undefined;
 }
 
 /** How an output stream writes. */
 export interface OutOptions {
   /** How many bytes to gather before a write. -1 picks the default; 0 turns buffering off. */
-  bufSize?: number;
+  bufSize?: number | undefined;
   /** Whether a call that writes a line end flushes. The default is false. */
-  flushEol?: boolean;
+  flushEol?: boolean | undefined;
   /** What `putEol` and `putLine` write; by default the system's line end. */
-  eol?: "\n" | "\r\n";
+  eol?: "\n" | "\r\n" | undefined;
   /**
    * How strings are stored: `"utf-8"`, the default, `"utf-16le"`, `"utf-16be"`, or a label of one
    * byte a character, such as `"latin1"` or `"windows-1252"`. What that cannot hold is `EILSEQ`.
    */
-  encoding?: string;
+  encoding?: string | undefined;
 }
 
 /** How a file is opened for writing. */
 export interface OutFileOptions extends OutOptions {
   /** Whether to write at the end of an existing file, in place of emptying it. */
-  append?: boolean;
+  append?: boolean | undefined;
   /** The permissions of a new file, before the umask. The default is `0o644`. */
-  mode?: number;
+  mode?: number | undefined;
 }
 
 /** What a wrapped source or sink is called, and who closes it. */
 export interface WrapOptions {
   /** The `streamName`, which error messages end with. */
-  name?: string;
+  name?: string | undefined;
   /** Whether it is closed with the stream. It is by default, but for standard output and error. */
-  autoClose?: boolean;
+  autoClose?: boolean | undefined;
 }
 
 /** What may end a wait. */
 export interface WaitOptions {
   /** Milliseconds after which a call is `ETIMEDOUT`. 0 polls; -1, the default, waits for ever. */
-  timeout?: number;
+  timeout?: number | undefined;
   /** Ends the wait with `ECANCELED` when it aborts. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
 }
 
 /** What an {@linkcode InStream} reads. Its `seekSync` and `close` are used if it has them. */

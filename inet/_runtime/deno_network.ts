@@ -14,13 +14,13 @@ export const denoNetwork = {
   },
 
   startTls(_owner: Named, conn: Conn, options: TlsOptions): Promise<Conn> {
-    return Deno.startTls(conn as Deno.TcpConn, options);
+    return Deno.startTls(conn as Deno.TcpConn, options as Deno.StartTlsOptions);
   },
 
   connectTls(hostname: string, port: number, options: TlsOptions): Promise<Conn> {
     // To Deno, `hostname` is where to connect. The name to check has no option but this.
     const name = { [Symbol.for("unstableServerName")]: options.hostname };
-    return Deno.connectTls({ ...options, ...name, hostname, port });
+    return Deno.connectTls({ ...options, ...name, hostname, port } as Deno.ConnectTlsOptions);
   },
 
   records(name: string, type: "A" | "AAAA" | "CNAME"): Promise<string[]> {

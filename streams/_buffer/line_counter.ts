@@ -57,9 +57,9 @@ export class LineCounter {
     if (marks.length === 0) return offset;
     const first = marks.findLastIndex((mark) => mark.offset <= offset);
     if (first >= 0 && this.#isSure(offset)) {
-      marks.splice(0, first + 1, this.#count(marks[first], offset));
+      marks.splice(0, first + 1, this.#count(marks[first]!, offset));
     }
-    return Math.min(offset, marks[0].offset);
+    return Math.min(offset, marks[0]!.offset);
   }
 
   /** Counts up to the position, because the settings are about to change. */
@@ -118,7 +118,7 @@ export class LineCounter {
     // A mark counts for nothing, once all of it is consumed.
     let at = Math.max(from.offset, offset < encoding.mark ? 0 : encoding.mark) - base;
     while (at + unit <= stop) {
-      const code = unit === 1 ? bytes[at] : codec.unitAt(bytes, at);
+      const code = unit === 1 ? bytes[at]! : codec.unitAt(bytes, at);
       const size = code < 0x80 ? unit : sizeOf(codec.charAt(bytes, at, stop));
       if (size === 0) break;
       at += size;

@@ -15,7 +15,7 @@ export interface Codec {
   /** Whether a character that starts with a byte below 0x80 is that ASCII character. */
   readonly hasAscii: boolean;
   /** Whether decoded `text` has two code points that stand for one character. */
-  readonly hasPair?: (text: string) => boolean;
+  readonly hasPair?: ((text: string) => boolean) | undefined;
   /** The code unit at `at`, which is all there. */
   unitAt(bytes: Uint8Array, at: number): number;
   /** The character at `at`, which is before `end`, packed as `decodeUtf8` does. */
@@ -31,7 +31,7 @@ export function decoderFor(name: string): Codec["decode"] {
 }
 
 export function byteAt(bytes: Uint8Array, at: number): number {
-  return bytes[at];
+  return bytes[at]!;
 }
 
 export const UTF8: Codec = {
@@ -48,7 +48,7 @@ export const LATIN1: Codec = {
   unit: 1,
   hasAscii: true,
   unitAt: byteAt,
-  charAt: (bytes, at) => packChar(bytes[at], 1),
+  charAt: (bytes, at) => packChar(bytes[at]!, 1),
   decode: bytesToBinary,
 };
 
@@ -58,7 +58,7 @@ export const UTF16BE: Codec = utf16("utf-16be", 1);
 /** `low` is the index of the less significant byte in a unit. */
 function utf16(name: string, low: 0 | 1): Codec {
   const unitAt = (bytes: Uint8Array, at: number): number =>
-    bytes[at + low] | (bytes[at + 1 - low] << 8);
+    bytes[at + low]! | (bytes[at + 1 - low]! << 8);
   const charAt = (bytes: Uint8Array, at: number, end: number): number => {
     if (at + 2 > end) return INCOMPLETE;
     const first = unitAt(bytes, at);

@@ -84,7 +84,7 @@ export function sniff(
   isFile: boolean,
 ): Encoding | undefined {
   // Most inputs start with two bytes that no mark and no UTF-16 without one starts with.
-  const isPlain = head.length > 1 && head[0] > 0 && head[0] < 0xef && head[1] > 0;
+  const isPlain = head.length > 1 && head[0]! > 0 && head[0]! < 0xef && head[1]! > 0;
   if (isPlain || given?.codec === LATIN1) return given ?? DEFAULT_ENCODING;
   const begins = (mark: number[]): boolean => mark.every((byte, i) => (head[i] ?? byte) === byte);
   for (const [mark, encoding] of MARKS) {

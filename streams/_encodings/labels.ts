@@ -24,7 +24,7 @@ export function nameFor(label: string): string {
   try {
     return new TextDecoder(label).encoding;
   } catch {
-    const alias = Object.hasOwn(ALIASES, key) ? ALIASES[key] : key;
+    const alias = Object.hasOwn(ALIASES, key) ? ALIASES[key]! : key;
     if (alias === "latin1") return alias;
     return new TextDecoder(alias.replace(/^(utf|euc|koi8)(?=\w)/, "$1-")).encoding;
   }

@@ -26,7 +26,7 @@ export class LegacyCodec implements Codec {
 
   charAt(bytes: Uint8Array, at: number, end: number): number {
     for (let key = 0, stop = at; stop < end;) {
-      key = key * 256 + bytes[stop++];
+      key = key * 256 + bytes[stop++]!;
       const char = this.#known.get(key) ?? this.#learn(key, bytes.subarray(at, stop));
       if (char !== INCOMPLETE) return char;
     }

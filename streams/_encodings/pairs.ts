@@ -12,12 +12,12 @@ export function codeFor(text: string): number {
 /** The text of a code. */
 export function stringOf(code: number): string {
   if (code <= 0xffff) return String.fromCharCode(code);
-  return code < FIRST_PAIR ? String.fromCodePoint(code) : PAIRS[code - FIRST_PAIR];
+  return code < FIRST_PAIR ? String.fromCodePoint(code) : PAIRS[code - FIRST_PAIR]!;
 }
 
 /** The code point that stands for a code in a character set: of a pair, its letter. */
 export function letterOf(code: number): number {
-  return code < FIRST_PAIR ? code : PAIRS[code - FIRST_PAIR].charCodeAt(0);
+  return code < FIRST_PAIR ? code : PAIRS[code - FIRST_PAIR]!.charCodeAt(0);
 }
 
 export function hasPair(text: string): boolean {

@@ -140,7 +140,7 @@ export class TextWindow {
     let at = this.#at, left = index - this.#index;
     // Four bytes start at most five units.
     for (; left > 5; at += 4) left -= unitsInWord(view.getInt32(at, true));
-    while (left > 0 || (at < this.end && unitsOf(bytes[at]) === 0)) left -= unitsOf(bytes[at++]);
+    while (left > 0 || (at < this.end && unitsOf(bytes[at]!) === 0)) left -= unitsOf(bytes[at++]!);
     this.#index = index;
     return this.#at = at;
   }
@@ -156,7 +156,7 @@ export class TextWindow {
     // Stop before a character that may be cut off.
     if (codec === UTF8) {
       const least = Math.max(pos, end - 4);
-      while (end > least && bytes[end - 1] >= 0x80 && bytes[--end] < 0xc0);
+      while (end > least && bytes[end - 1]! >= 0x80 && bytes[--end]! < 0xc0);
     }
     const text = codec.decode(bytes.subarray(pos, end));
     const isFlat = text.length === end - pos && !codec.hasPair?.(text);
@@ -196,7 +196,7 @@ export class TextWindow {
     const stop = this.#stop;
     let at = pos;
     while (at + 4 <= stop && (view.getInt32(at, true) & TOPS) === 0) at += 4;
-    while (at < stop && bytes[at] < 0x80) at++;
+    while (at < stop && bytes[at]! < 0x80) at++;
     this.#flatStart = pos;
     this.flatEnd = at;
     this.origin = pos - index;
@@ -204,7 +204,7 @@ export class TextWindow {
 
   /** `indexOf`, by counting from the nearest known byte. */
   #countTo({ bytes, view }: Held, pos: number): number {
-    if (pos < this.end && bytes[pos] >> 6 === 2) return -1;
+    if (pos < this.end && bytes[pos]! >> 6 === 2) return -1;
     let at = this.#at, index = this.#index;
     if (at < this.flatEnd && this.flatEnd <= pos) index = (at = this.flatEnd) - this.origin;
     if (at < this.#breakAt && this.#breakAt <= pos + 1) {
@@ -212,8 +212,8 @@ export class TextWindow {
       index = this.#breakIndex;
     }
     for (; at + 4 <= pos; at += 4) index += unitsInWord(view.getInt32(at, true));
-    while (at < pos) index += unitsOf(bytes[at++]);
-    while (at > pos) index -= unitsOf(bytes[--at]);
+    while (at < pos) index += unitsOf(bytes[at++]!);
+    while (at > pos) index -= unitsOf(bytes[--at]!);
     this.#at = pos;
     return this.#index = index;
   }
@@ -249,7 +249,7 @@ function mask(bytes: Uint8Array, from: number, to: number): string {
   const masked = new Uint8Array(words.buffer, 0, to - from);
   masked.set(bytes.subarray(from, to));
   for (let i = 0, count = (to - from + 3) >> 2; i < count; i++) {
-    const word = words[i], tops = word & TOPS;
+    const word = words[i]!, tops = word & TOPS;
     words[i] = (word | (tops - (tops >>> 7))) & ~TOPS;
   }
   return UTF8.decode(masked);

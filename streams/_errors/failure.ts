@@ -4,7 +4,7 @@ import { StreamError } from "../stream_error.ts";
 export interface Named {
   readonly streamName: string;
   /** The error's `stream`, if that is not this object. */
-  readonly stream?: object;
+  readonly stream?: object | undefined;
 }
 
 /** An error whose message ends with the name of its stream. */

@@ -56,7 +56,7 @@ function unixName(number: number): string | undefined {
 /** A system's message without the code and the call, which Deno puts after it and Node around it. */
 function reason(message: string): string {
   const [, first, rest] = /^E[A-Z\d]+: (\w)([^,]*), \w+/.exec(message) ?? [];
-  return first === undefined ? message.split(" (os error")[0] : first.toUpperCase() + rest;
+  return first === undefined ? message.split(" (os error")[0]! : first.toUpperCase() + rest;
 }
 
 /** `error` as a failure of `stream`. One that is a `StreamError` already stays as it is. */

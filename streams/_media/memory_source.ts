@@ -21,6 +21,6 @@ export class MemorySource extends SizedSource {
   }
 
   seekSync(offset: number, whence: number): number {
-    return this.#at = [0, this.#at, this.bytes.length][whence] + offset;
+    return this.#at = [0, this.#at, this.bytes.length][whence]! + offset;
   }
 }

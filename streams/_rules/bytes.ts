@@ -12,7 +12,7 @@ export function getByte(buffer: InputBuffer): number {
   const { pos } = buffer;
   if (pos >= buffer.byteEnd) return waitForByte(buffer);
   buffer.pos = pos + 1;
-  return buffer.bytes[pos];
+  return buffer.bytes[pos]!;
 }
 
 /** Either form of `read`: all of `count` bytes, or what is at hand. Both work without a buffer. */
@@ -94,7 +94,7 @@ export function endSkip(buffer: InputBuffer): number {
 }
 
 function waitForByte(buffer: InputBuffer): number {
-  return buffer.hasBytes(1) ? buffer.bytes[buffer.pos++] : -1;
+  return buffer.hasBytes(1) ? buffer.bytes[buffer.pos++]! : -1;
 }
 
 function takeSlowly(buffer: InputBuffer, size: number): number {
@@ -114,7 +114,7 @@ export function checkEmptyCall(buffer: InputBuffer): void {
 function copyOut(buffer: InputBuffer, size: number, buf: Uint8Array): number {
   const { bytes, pos } = buffer;
   if (size > SHORT) buf.set(bytes.subarray(pos, pos + size));
-  else for (let i = 0; i < size; i++) buf[i] = bytes[pos + i];
+  else for (let i = 0; i < size; i++) buf[i] = bytes[pos + i]!;
   buffer.pos = pos + size;
   return size;
 }

@@ -28,7 +28,7 @@ export function putBack(buffer: InputBuffer): void {
 
 /** The next byte. It is below 0x80 only if it is a character that needs no further check. */
 function nextByte({ bytes, pos, textEnd }: InputBuffer): number {
-  return pos < textEnd ? bytes[pos] : 0x80;
+  return pos < textEnd ? bytes[pos]! : 0x80;
 }
 
 function getAny(buffer: InputBuffer): string {

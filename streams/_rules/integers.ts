@@ -13,7 +13,7 @@ export function readInteger(buffer: InputBuffer, base: number = 10): number {
   const { bytes, pos } = buffer;
   const stop = Math.min(buffer.textEnd, pos + 10);
   for (let at = pos, value = 0; at < stop; at++) {
-    const digit = bytes[at] - 0x30;
+    const digit = bytes[at]! - 0x30;
     if (digit >= 0 && digit <= 9) value = (value * 10 + digit) | 0;
     else if (at === pos || at - pos > buffer.limit) break;
     else return (buffer.pos = at, value);

@@ -76,7 +76,7 @@ function compare(buffer: InputBuffer, text: string): Comparison {
     for (; matched < codes.length; matched++) {
       const char = charAt(buffer, buffer.pos + size);
       if (char === INCOMPLETE || codeOf(char) !== codes[matched]) {
-        return !couldGrow(buffer, buffer.pos + size, codes[matched]);
+        return !couldGrow(buffer, buffer.pos + size, codes[matched]!);
       }
       size += sizeOf(char);
     }

@@ -27,7 +27,7 @@ export function quoteBytes(bytes: Uint8Array, count: number = bytes.length, code
       : char === INCOMPLETE
       ? bytes.length
       : at + sizeOf(char);
-    const code = char === undefined ? bytes[at] : codeOf(char);
+    const code = char === undefined ? bytes[at]! : codeOf(char);
     const isValid = char === undefined ? code < 0x80 : char !== INCOMPLETE && code !== INVALID;
     if (isValid) text += escape(stringOf(code));
     else for (const byte of bytes.subarray(at, stop)) text += `\\x${hex(byte, 2)}`;

@@ -71,7 +71,7 @@ function withSpare(buffer: InputBuffer, size: number): number {
   const most = pos + Math.min(size + SPARE, buffer.limit);
   let at = pos + size;
   for (let hasText = false, isPastEnd = false; at <= most;) {
-    let code = at < textEnd ? bytes[at] : 0x80;
+    let code = at < textEnd ? bytes[at]! : 0x80;
     if (code < 0x80) at++;
     else {
       const char = charAt(buffer, at);
@@ -108,7 +108,7 @@ function takeMatch(buffer: InputBuffer, values: ScanValue[]): ScanValue[] {
   const { bytes, textEnd } = buffer;
   let at = buffer.pos;
   for (let units = state.end; units > 0; units--) {
-    if (at < textEnd && bytes[at] < 0x80) at++;
+    if (at < textEnd && bytes[at]! < 0x80) at++;
     else {
       const char = charAt(buffer, at);
       at += sizeOf(char);

@@ -43,12 +43,12 @@ export class Search {
     let start = buffer.pos + this.before;
     let at = start + this.size;
     while (matched < codes.length) {
-      if (matched === 0 && isBytes) start = at = findByte(buffer.view, at, buffer.end, codes[0]);
+      if (matched === 0 && isBytes) start = at = findByte(buffer.view, at, buffer.end, codes[0]!);
       const char = this.#charAt(at);
       if (char === INCOMPLETE) break;
       at += sizeOf(char);
       while (matched > 0 && codes[matched] !== codeOf(char)) {
-        for (const kept = fallback[matched]; matched > kept; matched--) {
+        for (const kept = fallback[matched]!; matched > kept; matched--) {
           start += sizeOf(this.#charAt(start));
         }
       }
@@ -64,7 +64,7 @@ export class Search {
   #charAt(at: number): number {
     const buffer = this.#buffer;
     if (!this.#needle.isBytes) return charAt(buffer, at);
-    return at < buffer.end ? packChar(buffer.bytes[at], 1) : INCOMPLETE;
+    return at < buffer.end ? packChar(buffer.bytes[at]!, 1) : INCOMPLETE;
   }
 }
 
@@ -87,7 +87,7 @@ function spell(text: string, codec: Codec): Needle {
 function prepare(codes: number[], isBytes: boolean): Needle {
   const fallback = [0, 0];
   for (let i = 1, length = 0; i < codes.length; i++) {
-    while (length > 0 && codes[i] !== codes[length]) length = fallback[length];
+    while (length > 0 && codes[i] !== codes[length]) length = fallback[length]!;
     if (codes[i] === codes[length]) length++;
     fallback.push(length);
   }

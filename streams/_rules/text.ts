@@ -31,7 +31,7 @@ export function requireText(buffer: InputBuffer): void {
 export function charAt(buffer: InputBuffer, at: number): number {
   const { end } = buffer;
   if (at === end) return INCOMPLETE;
-  if (at < buffer.textEnd && buffer.bytes[at] < 0x80) return packChar(buffer.bytes[at], 1);
+  if (at < buffer.textEnd && buffer.bytes[at]! < 0x80) return packChar(buffer.bytes[at]!, 1);
   let char = buffer.codec.charAt(buffer.bytes, at, end);
   if (char === INCOMPLETE && buffer.isEnded) char = packChar(INVALID, end - at);
   return codeOf(char) === INVALID && replaces(buffer) ? packChar(0xfffd, sizeOf(char)) : char;
@@ -99,7 +99,7 @@ function decodeShort(
   if (stop - pos > SHORT || stop > textEnd) return undefined;
   const units: number[] = [];
   for (let at = pos; at < stop;) {
-    if (bytes[at] < 0x80) units.push(bytes[at++]);
+    if (bytes[at]! < 0x80) units.push(bytes[at++]!);
     else {
       const char = codec === UTF8 ? decodeUtf8(bytes, at, stop) : INCOMPLETE;
       if (char === INCOMPLETE || codeOf(char) > 0xffff) return undefined;

@@ -6,7 +6,7 @@ const pairs: string[][] = /* @__PURE__ */ new Array(0x80);
  * are not ASCII. It is the engine's own copy, which compares and converts to a number at once.
  */
 export function tinyField(bytes: Uint8Array, at: number, size: number): string | undefined {
-  const first = bytes[at], last = bytes[at + size - 1];
+  const first = bytes[at]!, last = bytes[at + size - 1]!;
   if ((first | last) >= 0x80) return undefined;
   if (size === 1) return String.fromCharCode(first);
   return pairs[first]?.[last] ?? addPair(first, last);
@@ -15,5 +15,5 @@ export function tinyField(bytes: Uint8Array, at: number, size: number): string |
 function addPair(first: number, last: number): string {
   // The key of a property is the engine's own copy.
   const [text] = Object.keys({ [String.fromCharCode(first, last)]: 0 });
-  return (pairs[first] ??= new Array(0x80))[last] = text;
+  return (pairs[first] ??= new Array(0x80))[last] = text!;
 }

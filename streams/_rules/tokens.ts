@@ -45,7 +45,7 @@ export function skipToken(buffer: InputBuffer, chars: CSet | string): number {
 function asciiRun(buffer: InputBuffer, { ascii }: Members): number {
   const { bytes, pos, textEnd } = buffer;
   for (let at = pos; at < textEnd; at++) {
-    const byte = bytes[at];
+    const byte = bytes[at]!;
     if (ascii[byte] === 0) return byte < 0x80 ? at - pos : -1;
   }
   return -1;
@@ -70,7 +70,7 @@ function runAtHand(buffer: InputBuffer, members: Members): number {
   const { bytes, pos, textEnd } = buffer;
   if (pos >= textEnd) return -1;
   const stop = span(buffer, members, pos, textEnd);
-  return stop < textEnd && bytes[stop] < 0x80 ? stop - pos : -1;
+  return stop < textEnd && bytes[stop]! < 0x80 ? stop - pos : -1;
 }
 
 /** The size of the token, or `ERANGE`. */
@@ -125,7 +125,7 @@ function span(buffer: InputBuffer, members: Members, at: number, cap: number): n
   const { ascii } = members;
   const asciiEnd = buffer.codec.hasAscii ? Math.min(cap, buffer.end) : 0;
   for (;;) {
-    while (at < asciiEnd && ascii[bytes[at]] === 1) at++;
+    while (at < asciiEnd && ascii[bytes[at]!] === 1) at++;
     const char = charAt(buffer, at);
     if (!isMember(members, char) || at + sizeOf(char) > cap) return at;
     at += sizeOf(char);

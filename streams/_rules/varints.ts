@@ -11,7 +11,7 @@ export function readVarint(buffer: InputBuffer, isBig: boolean): number | bigint
   const size = sizeBefore(buffer, buffer.byteEnd) || waitForSize(buffer);
   const { bytes, pos } = buffer;
   let value = 0;
-  for (let at = pos + size - 1; at >= pos; at--) value = value * 0x80 + (bytes[at] & 0x7f);
+  for (let at = pos + size - 1; at >= pos; at--) value = value * 0x80 + (bytes[at]! & 0x7f);
   // Rounding never makes a safe integer of a larger value.
   if (value > Number.MAX_SAFE_INTEGER) return readLarge(buffer, size, isBig);
   take(buffer, size);
@@ -21,7 +21,7 @@ export function readVarint(buffer: InputBuffer, isBig: boolean): number | bigint
 /** The size of the varint, if it ends before `cap` and is not too long; or else 0. */
 function sizeBefore({ bytes, pos }: InputBuffer, cap: number): number {
   for (let at = pos; at < cap && at < pos + MOST; at++) {
-    if (bytes[at] < 0x80) return at + 1 - pos;
+    if (bytes[at]! < 0x80) return at + 1 - pos;
   }
   return 0;
 }
