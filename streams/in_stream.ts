@@ -1,8 +1,8 @@
 import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
-import { addSlot, setBuffer, type Slot } from "./_buffer/buffer_slot.ts";
 import type { InputBuffer } from "./_buffer/input_buffer.ts";
+import { Lender } from "./_buffer/lender.ts";
 import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
 import { cancellation } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
@@ -53,13 +53,15 @@ export class InStream extends IOBase implements Cursor {
   readonly #settings: ReadSettings;
   readonly #autoClose: boolean;
   #feed: SyncFeed | undefined;
-  /** Present while a stream from `take` is open. The slot is empty meanwhile, so that calls fail. */
+  /** The buffer, while calls may read it. */
+  #buffer: InputBuffer | undefined;
+  /** Present while a stream from `take` is open. */
   #lent: { loan: Loan; child: InStream } | undefined;
 
   /** Wraps `source`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
     super(checkOptions(new.target, options).bufSize);
-    addSlot(this);
+    if (source instanceof Lender) source.lend = (buffer) => this.#buffer = buffer;
     setName(this, options.name);
     this.#openSource = typeof source === "function" ? source : () => source;
     this.#settings = readSettings({ streamName: new.target.name }, options);
@@ -107,44 +109,44 @@ export class InStream extends IOBase implements Cursor {
 
   /** The line and column of the next character, both from 1. It needs `countLines`. */
   get location(): { line: number; column: number } {
-    return place.location(opened(this));
+    return place.location(this.#opened());
   }
 
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   get eof(): boolean {
-    const buffer = bufferOf(this);
+    const buffer = this.#buffer;
     if (buffer !== undefined) return !place.hasRest(buffer);
-    return isOver(this) || !place.hasRest(opened(this));
+    return this.#isOver || !place.hasRest(this.#opened());
   }
 
   /** Whether a line end is next, or nothing. */
   get eol(): boolean {
-    return lines.eol(opened(this));
+    return lines.eol(this.#opened());
   }
 
   /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
   preview(): string {
-    return characters.preview(opened(this));
+    return characters.preview(this.#opened());
   }
 
   /** Reads one character; {@linkcode EOF_CHAR} at the end. */
   get(): string {
-    return characters.get(opened(this));
+    return characters.get(this.#opened());
   }
 
   /** Unreads the character that {@linkcode InStream.get} has just read; otherwise `EINVAL`. */
   putBack(): void {
-    characters.putBack(opened(this));
+    characters.putBack(this.#opened());
   }
 
   /** The next `count` characters, left unread; fewer only at the end. */
   peek(count: number): string {
-    return blocks.peek(opened(this), count);
+    return blocks.peek(this.#opened(), count);
   }
 
   /** The next `count` bytes, left unread; fewer only at the end. */
   peekBytes(count: number): Uint8Array<ArrayBuffer> {
-    return blocks.peekBytes(opened(this), count);
+    return blocks.peekBytes(this.#opened(), count);
   }
 
   /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
@@ -152,7 +154,7 @@ export class InStream extends IOBase implements Cursor {
   /** Stores the whole characters of the run that fit in `count` bytes, and returns their size. */
   token(chars: CSet | string, buf: Uint8Array, count?: number): number;
   token(chars: CSet | string, into?: number | Uint8Array, count?: number): string | number {
-    return tokens.token(opened(this), chars, into, count);
+    return tokens.token(this.#opened(), chars, into, count);
   }
 
   /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
@@ -160,17 +162,17 @@ export class InStream extends IOBase implements Cursor {
   /** Stores up to `count` bytes of the line, and returns their number. The rest stays unread. */
   line(buf: Uint8Array, count?: number): number;
   line(into?: number | Uint8Array, count?: number): string | number {
-    return lines.line(opened(this), into, count);
+    return lines.line(this.#opened(), into, count);
   }
 
   /** Like {@linkcode InStream.line}, but returns the bytes without decoding or checking them. */
   lineBytes(limit?: number): Uint8Array<ArrayBuffer> {
-    return lines.lineBytes(opened(this), limit);
+    return lines.lineBytes(this.#opened(), limit);
   }
 
   /** Reads a line of at most `limit` bytes, and its end as it stands. It is `""` only at the end. */
   rawLine(limit?: number): string {
-    return lines.rawLine(opened(this), limit);
+    return lines.rawLine(this.#opened(), limit);
   }
 
   /** Yields the remaining lines. It does not close the stream, and can go on after an error. */
@@ -194,59 +196,59 @@ export class InStream extends IOBase implements Cursor {
   forEachLine(handle: (line: string) => unknown, options?: { limit?: number | undefined }): void {
     messages.checkCallOptions(this, options);
     const limit = options?.limit;
-    forEach(this, () => isOver(this) ? END : lines.nextLine(opened(this), limit), handle);
+    forEach(this, () => this.#isOver ? END : lines.nextLine(this.#opened(), limit), handle);
   }
 
   /** Yields the text before each `delimiter`, and then any that is left. */
   split(delimiter: string, limit?: number): IterableIterator<string> {
     return iterator(() =>
-      isOver(this) ? END : delimiters.nextField(opened(this), delimiter, limit)
+      this.#isOver ? END : delimiters.nextField(this.#opened(), delimiter, limit)
     );
   }
 
   /** Reads by the rules of `sscanf`. Without a match it is `null`, and consumes nothing. */
   scanf<F extends string>(format: F): ScanResult<F> | null {
-    return scanf(opened(this), format);
+    return scanf(this.#opened(), format);
   }
 
   /** Skips `text`, or those bytes. Anything else is `EBADMSG`, and too little is `ENODATA`. */
   expect(text: string | Uint8Array): void {
-    literals.expect(opened(this), text);
+    literals.expect(this.#opened(), text);
   }
 
   /** Skips `text` if it is next, and tells whether it was. It waits only while that is in doubt. */
   skipText(text: string | Uint8Array): boolean {
-    return literals.skipText(opened(this), text);
+    return literals.skipText(this.#opened(), text);
   }
 
   /** Skips past `delimiter`, in constant memory. If there is none, it is false and at the end. */
   skipUntil(delimiter: string | Uint8Array): boolean {
-    return delimiters.skipUntil(opened(this), delimiter);
+    return delimiters.skipUntil(this.#opened(), delimiter);
   }
 
   /** Skips the rest of the line, in constant memory, and its end unless `skipEol` is false. */
   skipLine(skipEol?: boolean): void {
-    lines.skipLine(opened(this), skipEol);
+    lines.skipLine(this.#opened(), skipEol);
   }
 
   /** Skips one line end, if one is next. */
   skipEol(): void {
-    lines.skipEol(opened(this));
+    lines.skipEol(this.#opened());
   }
 
   /** Skips the run of characters in `chars`, and returns its size in bytes. */
   skipToken(chars: CSet | string): number {
-    return tokens.skipToken(opened(this), chars);
+    return tokens.skipToken(this.#opened(), chars);
   }
 
   /** Skips `count` bytes, or as many as are left, and returns their number. */
   skip(count: number): number {
-    return bytes.skip(opened(this), count);
+    return bytes.skip(this.#opened(), count);
   }
 
   /** Reads one byte; -1 at the end. */
   getByte(): number {
-    return bytes.getByte(opened(this));
+    return bytes.getByte(this.#opened());
   }
 
   /** Reads `count` bytes. It returns fewer, or 0, only at the end. */
@@ -254,7 +256,7 @@ export class InStream extends IOBase implements Cursor {
   /** Reads whatever is at hand, as Deno's readers do; `null` at the end. */
   read(buf: Uint8Array): number | null;
   read(buf: Uint8Array, count?: number): number | null {
-    return bytes.read(opened(this), buf, count);
+    return bytes.read(this.#opened(), buf, count);
   }
 
   /** The same as `read(buf)`, under the name that `@std/io` looks for. */
@@ -264,22 +266,22 @@ export class InStream extends IOBase implements Cursor {
 
   /** Reads `count` bytes. If the input ends first, it is `ENODATA`. */
   readBytes(count: number): Uint8Array<ArrayBuffer> {
-    return blocks.readBytes(opened(this), count);
+    return blocks.readBytes(this.#opened(), count);
   }
 
   /** Reads the text in `count` bytes, or is `ENODATA`. Ending inside a character is `EILSEQ`. */
   readText(count: number): string {
-    return blocks.readText(opened(this), count);
+    return blocks.readText(this.#opened(), count);
   }
 
   /** Reads a binary number, or is `ENODATA`. */
   readNumber<T extends ScalarType>(type: T): NumberOf<T> {
-    return readNumber(opened(this), type);
+    return readNumber(this.#opened(), type);
   }
 
   /** Reads `count` binary numbers into a typed array of their own, or is `ENODATA`. */
   readNumbers<T extends NumberType>(type: T, count: number): ArrayOf<T> {
-    return readNumbers(opened(this), type, count);
+    return readNumbers(this.#opened(), type, count);
   }
 
   /**
@@ -287,27 +289,27 @@ export class InStream extends IOBase implements Cursor {
    * a value beyond the safe integers `ERANGE`.
    */
   readInteger(base?: number): number {
-    return readInteger(opened(this), base);
+    return readInteger(this.#opened(), base);
   }
 
   /** Reads up to `limit` bytes of text before `delimiter` and drops that, or is `ENODATA`. */
   readUntil(delimiter: string, limit?: number): string {
-    return delimiters.readUntil(opened(this), delimiter, limit);
+    return delimiters.readUntil(this.#opened(), delimiter, limit);
   }
 
   /** Like `readUntil`, but returns the bytes without decoding or checking them. */
   readBytesUntil(delimiter: string | Uint8Array, limit?: number): Uint8Array<ArrayBuffer> {
-    return delimiters.readBytesUntil(opened(this), delimiter, limit);
+    return delimiters.readBytesUntil(this.#opened(), delimiter, limit);
   }
 
   /** Reads all the bytes that are left, of which there may be `limit`. */
   readAll(limit?: number): Uint8Array<ArrayBuffer> {
-    return blocks.readAll(opened(this), limit);
+    return blocks.readAll(this.#opened(), limit);
   }
 
   /** Reads all the text that is left, of at most `limit` bytes. */
   readAllText(limit?: number): string {
-    return blocks.readAllText(opened(this), limit);
+    return blocks.readAllText(this.#opened(), limit);
   }
 
   /**
@@ -315,12 +317,12 @@ export class InStream extends IOBase implements Cursor {
    * number: fewer only at the end.
    */
   copyTo(out: SyncSink, count?: number): number {
-    return copying.copyTo(opened(this), out, count);
+    return copying.copyTo(this.#opened(), out, count);
   }
 
   /** Runs `parser` on at most `limit` bytes. If it throws, nothing is consumed. */
   parse<T>(parser: (input: Cursor) => T, options?: { limit?: number | undefined }): T {
-    return messages.parse(opened(this), this, parser, options);
+    return messages.parse(this.#opened(), this, parser, options);
   }
 
   /** Yields what `parser` makes of each message, until the end. It can go on after an error. */
@@ -369,7 +371,7 @@ export class InStream extends IOBase implements Cursor {
    * ```
    */
   frame<T>(size: number, parser: (input: Cursor) => T): T {
-    return messages.frame(opened(this), this, parser, size);
+    return messages.frame(this.#opened(), this, parser, size);
   }
 
   /**
@@ -391,29 +393,29 @@ export class InStream extends IOBase implements Cursor {
    * ```
    */
   take(count: number, options: InOptions & { name?: string | undefined } = {}): InStream {
-    const buffer = opened(this);
+    const buffer = this.#opened();
     const loan = new Loan(this, buffer, count);
     const source = new SyncTake(loan, buffer, () => {
       loan.stop(buffer);
       if (this.#lent?.loan !== loan) return;
       this.#lent = undefined;
-      setBuffer(this, buffer);
+      this.#buffer = buffer;
       if (!child.cancelled) child.quietly(() => loan.finish(buffer));
     });
     const { limit = buffer.limit, name = this.streamName } = checkOptions(InStream, options);
     const own = { ...options, limit, name, autoClose: true };
     const child: InStream = new InStream(opensOnce(this, () => source), own).open();
-    loan.child = bufferOf(child);
+    loan.child = child.#buffer;
     this.#lent = { loan, child };
-    setBuffer(this, undefined);
+    this.#buffer = undefined;
     return child;
   }
 
   /** The offset of the next byte. */
   override tellx(): number {
-    const buffer = bufferOf(this);
+    const buffer = this.#buffer;
     if (buffer !== undefined) return place.tell(buffer);
-    return this.#lent?.loan.tell(this.#feed!.buffer) ?? place.tell(opened(this));
+    return this.#lent?.loan.tell(this.#feed!.buffer) ?? place.tell(this.#opened());
   }
 
   /** Acquires the source. */
@@ -429,7 +431,7 @@ export class InStream extends IOBase implements Cursor {
     };
     const source = this.#openSource();
     this.#feed = new SyncFeed(host, this.#settings, this.readSizes, source);
-    setBuffer(this, this.#feed.buffer);
+    this.#buffer = this.#feed.buffer;
   }
 
   /** Releases the source. */
@@ -437,7 +439,7 @@ export class InStream extends IOBase implements Cursor {
     const feed = this.#feed!;
     const child = this.#lent?.child;
     this.#feed = this.#lent = undefined;
-    setBuffer(this, undefined);
+    this.#buffer = undefined;
     child?.close();
     feed.close(!this.#autoClose);
     if (this.#autoClose && !isStandardStream(feed.source)) feed.source.close?.();
@@ -445,43 +447,34 @@ export class InStream extends IOBase implements Cursor {
 
   /** Moves within the buffer, or else moves the source. */
   protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
-    return place.seek(opened(this), { position, mode, most });
+    return place.seek(this.#opened(), { position, mode, most });
+  }
+
+  /** Whether the stream was open and has been closed. */
+  get #isOver(): boolean {
+    return this.#buffer === undefined && this.isSpent;
   }
 
   get #settable(): settings.Settable {
     return { stream: this, settings: this.#settings, buffer: this.#feed?.buffer, isPending: false };
   }
 
+  /** The buffer, or the reason why there is none. */
+  #opened(): InputBuffer {
+    return this.#buffer ?? this.#refuse();
+  }
+
+  #refuse(): InputBuffer {
+    // A standard stream opens here.
+    this.ensureOpen();
+    if (this.#buffer === undefined) throw lentOut(this);
+    return this.#buffer;
+  }
+
   #messages<T>(
     parser: (input: Cursor) => T,
     options?: { limit?: number | undefined },
   ): () => Next<T> {
-    return () => isOver(this) ? END : messages.nextMessage(opened(this), this, parser, options);
+    return () => this.#isOver ? END : messages.nextMessage(this.#opened(), this, parser, options);
   }
-}
-
-// These are no private methods, for the reason given at the slot; and they are not imported, since
-// V8 checks an import on every call.
-
-/** The buffer of `stream`, while it is open. */
-function bufferOf(stream: object): InputBuffer | undefined {
-  return (stream as Slot)["#buffer"];
-}
-
-/** The buffer of `stream`, or `EBADF`. */
-function opened(stream: InStream): InputBuffer {
-  const buffer = bufferOf(stream);
-  return buffer === undefined ? refuse(stream) : buffer;
-}
-
-function refuse(stream: InStream): InputBuffer {
-  stream["ensureOpen"]();
-  const buffer = bufferOf(stream);
-  if (buffer === undefined) throw lentOut(stream);
-  return buffer;
-}
-
-/** Whether `stream` was open and has been closed. */
-function isOver(stream: InStream): boolean {
-  return bufferOf(stream) === undefined && stream["isSpent"];
 }

@@ -1,12 +1,10 @@
-import type { Slot } from "./_buffer/buffer_slot.ts";
 import { addStandardStream, requireRuntime, writeStderr, writeStdout } from "./_media/runtime.ts";
 import { StandardSource } from "./_media/standard_input.ts";
 import { flushOrReport, STDOUT_NAME } from "./_writing/exit.ts";
 import { IO_CREATED } from "./constants.ts";
 import { InStream } from "./in_stream.ts";
 import { OutStream } from "./out_stream.ts";
-import type { StreamError } from "./stream_error.ts";
-import type { OutOptions, SeekMode } from "./types.ts";
+import type { OutOptions } from "./types.ts";
 
 class StandardInput extends InStream {
   #source: StandardSource | undefined;
@@ -25,17 +23,6 @@ class StandardInput extends InStream {
     if (!this.active) requireRuntime(this, "Standard input");
     if (this.status === IO_CREATED) this.open();
     super.ensureOpen();
-  }
-
-  /** To learn whether it is a file loads a module, so that waits for a seek that needs one. */
-  protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
-    try {
-      return super.doSeek(position, mode, most);
-    } catch (error) {
-      if ((error as StreamError).code !== "ESPIPE" || !this.#source!.startSeeking()) throw error;
-      (this as object as Slot)["#buffer"]!.seeker.allow();
-      return super.doSeek(position, mode, most);
-    }
   }
 }
 

@@ -28,8 +28,7 @@ function integerOf(spec: Spec, arg: unknown, signed: boolean): number | bigint {
     throw mismatch(spec, "a finite number or a bigint", arg);
   }
   const value = Math.trunc(arg);
-  // In another base than 10, the engine writes all but a small number faster as a bigint.
-  const most = spec.base === 10 ? Number.MAX_SAFE_INTEGER : 0x3fffffff;
+  const most = Number.MAX_SAFE_INTEGER;
   const staysNumber = value <= most && value >= (signed ? -most : 0) && !isShort(spec);
   return staysNumber ? value : wrap(spec, BigInt(value), signed);
 }
@@ -40,8 +39,6 @@ export function isShort({ bits }: Pick<Spec, "bits">): boolean {
 }
 
 function wrap(spec: Spec, value: bigint, signed: boolean): bigint {
-  // The engine wraps to a constant width of 64 without a call.
-  if (spec.bits === 64) return signed ? BigInt.asIntN(64, value) : BigInt.asUintN(64, value);
   if (spec.bits !== 0) {
     return signed ? BigInt.asIntN(spec.bits, value) : BigInt.asUintN(spec.bits, value);
   }

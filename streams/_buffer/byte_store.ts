@@ -171,7 +171,9 @@ export class ByteStore {
     const old = this.bytes;
     const ordinarySize = this.#ordinarySize;
     const capacity = Math.max(this.length + most, 2 * old.length);
-    if (this.length + least <= ordinarySize) {
+    // Reads of a size that the user chose are not cut to fit.
+    const isChosen = this.#sizes.least === this.#sizes.most;
+    if ((isChosen ? capacity : this.length + least) <= ordinarySize) {
       const size = Math.min(capacity, ordinarySize);
       return this.#drop(this.base, this.#sizes.mayShare ? borrow(size) : new Uint8Array(size));
     }
@@ -179,8 +181,7 @@ export class ByteStore {
     const wasOversized = this.isOversized;
     this.isOversized = true;
     const used = this.#hasShrunk ? borrowLarge(this.length + most) : undefined;
-    // `transfer` does not wait for a collection. It is kept for giants: once any array has been
-    // detached, V8 checks for that at every access to every array in the process.
+    // `transfer` frees the old memory without waiting for a collection.
     if (used === undefined && old.length > GIANT && wasOversized) {
       this.bytes = new Uint8Array(old.buffer.transfer(capacity));
     } else this.#drop(this.base, used ?? new Uint8Array(capacity));

@@ -9,11 +9,15 @@ export const MAX_OFFSET_32 = 2 ** 31 - 1;
 /** The key that marks a source which cannot seek, and yet reads as a file. */
 export const STRETCH: unique symbol = /* @__PURE__ */ Symbol("stretch");
 
+/** The key of a method that tells whether a channel can seek after all, which is costly to learn. */
+export const START_SEEKING: unique symbol = /* @__PURE__ */ Symbol("start seeking");
+
 /** What a source or sink may have besides its reading or writing method. */
 export interface Medium {
   seekSync?(offset: number, whence: number): number;
   isTerminal?(): boolean;
   close?(): unknown;
+  [START_SEEKING]?(): boolean;
 }
 
 /** A call of `seek` or `seekx`. */
@@ -72,13 +76,9 @@ export class Seeker {
     return checkOffset(this.#stream, target, most);
   }
 
-  /** Notes that what was taken for a channel has turned out to seek. */
-  allow(): void {
-    this.canSeek = true;
-  }
-
   /** Throws `ESPIPE` on a channel. */
   require(): void {
+    this.canSeek ||= this.#medium[START_SEEKING]?.() === true;
     if (!this.canSeek) throw failure(this.#stream, "ESPIPE", "This stream cannot seek");
   }
 

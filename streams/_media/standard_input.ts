@@ -1,9 +1,10 @@
 import { IO_CURRENT, IO_END } from "../constants.ts";
 import type { SyncSource } from "../types.ts";
 import { nodeFs, readStdin } from "./runtime.ts";
+import { START_SEEKING } from "./seek.ts";
 
 /**
- * Standard input, which is a channel until `startSeeking`. Offset 0 is where this first found it.
+ * Standard input, which is a channel until a seek needs a file. Offset 0 is where this first found it.
  *
  * No runtime can move that descriptor or tell its offset, but each can read at an offset.
  */
@@ -15,6 +16,7 @@ export class StandardSource implements SyncSource {
 
   constructor(beforeRead: () => void) {
     this.#beforeRead = beforeRead;
+    Object.assign(this, { [START_SEEKING]: () => this.#startSeeking() });
   }
 
   get isSeeking(): boolean {
@@ -42,7 +44,7 @@ export class StandardSource implements SyncSource {
    * Whether it is a regular file, and so can seek from now on. Another process may have read its
    * start, and only the number of bytes that are left tells how much: so this reads to the end.
    */
-  startSeeking(): boolean {
+  #startSeeking(): boolean {
     if (this.isSeeking) return true;
     if (!isTrueFile()) return false;
     const scratch = new Uint8Array(256 * 1024);

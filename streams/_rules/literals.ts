@@ -28,16 +28,7 @@ export function expect(buffer: InputBuffer, text: Literal): void {
 }
 
 /** Whether `text` is next, if ASCII that is at hand settles it. */
-function isAsciiNext(buffer: InputBuffer, text: Literal): boolean | undefined {
-  const { bytes, pos, textEnd } = buffer;
-  // Most are one or two characters, for which a loop is not worth starting.
-  const last = typeof text === "string" ? text.length - 1 : -1;
-  if (last < 0 || last > 1 || pos + last >= textEnd) return compareAscii(buffer, text);
-  const first = (text as string).charCodeAt(0), second = (text as string).charCodeAt(last);
-  return (first | second) < 0x80 ? bytes[pos] === first && bytes[pos + last] === second : undefined;
-}
-
-function compareAscii({ bytes, pos, textEnd }: InputBuffer, text: Literal): boolean | undefined {
+function isAsciiNext({ bytes, pos, textEnd }: InputBuffer, text: Literal): boolean | undefined {
   if (typeof text !== "string" || text === "" || pos + text.length > textEnd) return undefined;
   for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i);

@@ -1,7 +1,7 @@
 import { failure, type Named } from "../_errors/failure.ts";
 import { InStream } from "../in_stream.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
-import { setBuffer } from "../_buffer/buffer_slot.ts";
+import { Lender } from "../_buffer/lender.ts";
 
 /** What stops a rule that has to wait. It is made once, since a stack trace is slow to make. */
 export const STOP: Error = /* @__PURE__ */ new Error(
@@ -14,12 +14,13 @@ export const STOP: Error = /* @__PURE__ */ new Error(
  */
 export class LentCursor extends InStream {
   readonly #owner: Named;
+  readonly #lender: Lender;
   #state: "idle" | "lent" | "stopped" = "idle";
 
   constructor(owner: Named) {
-    super(() => {
-      throw failure(owner, "EINVAL", "A cursor cannot be opened");
-    });
+    const lender = new Lender();
+    super(lender);
+    this.#lender = lender;
     this.#owner = owner;
   }
 
@@ -34,18 +35,22 @@ export class LentCursor extends InStream {
 
   lend(buffer: InputBuffer): void {
     this.#state = "lent";
-    setBuffer(this, buffer);
+    this.#lender.lend(buffer);
   }
 
   /** Makes every call throw `STOP` until the parser has come out. */
   stop(): void {
     if (this.#state === "lent") this.#state = "stopped";
-    setBuffer(this, undefined);
+    this.#lender.lend(undefined);
   }
 
   takeBack(): void {
     this.#state = "idle";
-    setBuffer(this, undefined);
+    this.#lender.lend(undefined);
+  }
+
+  protected override doOpen(): void {
+    throw failure(this.#owner, "EINVAL", "A cursor cannot be opened");
   }
 
   protected override ensureOpen(): void {
