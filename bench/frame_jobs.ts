@@ -8,7 +8,7 @@ import { seeded } from "../tools/random.ts";
 import type { Job } from "./race.ts";
 
 const ROWS = 300_000;
-const SAMPLES = 20_000_000;
+const SAMPLES = 20_000_000, BLOCK = 4096;
 
 type Row = (string | null)[];
 
@@ -88,8 +88,16 @@ export function postgresJob(): Job {
   return { name, target: 1.2, ours, peers: { "pg-protocol": peer } };
 }
 
+/** It goes block by block, so that the engine compiles the same loop for every contender. */
 function loudest(samples: Int16Array, peak: number): number {
-  for (let i = 0; i < samples.length; i++) peak = Math.max(peak, samples[i]!);
+  for (let at = 0; at < samples.length; at += BLOCK) {
+    peak = loudestBetween(samples, at, Math.min(at + BLOCK, samples.length), peak);
+  }
+  return peak;
+}
+
+function loudestBetween(samples: Int16Array, from: number, to: number, peak: number): number {
+  for (let i = from; i < to; i++) if (samples[i]! > peak) peak = samples[i]!;
   return peak;
 }
 
@@ -119,5 +127,5 @@ export function sampleJobs(path: string): Job[] {
       },
     },
   });
-  return [job("i16le", SAMPLES), job("i16le", 4096), job("i16be", SAMPLES)];
+  return [job("i16le", SAMPLES), job("i16le", BLOCK), job("i16be", SAMPLES)];
 }

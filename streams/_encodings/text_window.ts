@@ -107,17 +107,19 @@ export class TextWindow {
     return true;
   }
 
-  /** The text from the reader's position `from` to `to`, if it lies here and splits no character. */
+  /** The text of `bytes[from..to)`, which lie here, if it splits no character. */
+  between(held: Held, from: number, to: number): string | undefined {
+    const first = this.indexOf(held, from);
+    const last = first < 0 ? -1 : this.indexOf(held, to);
+    return last < 0 ? undefined : this.text.slice(first, last);
+  }
+
+  /** Like `between`, for a field at the reader's position. The fields after it may then be flat. */
   slice(held: Held, from: number, to: number): string | undefined {
     if (to > this.end) return undefined;
-    const first = this.indexOf(held, from);
-    if (first < 0) return undefined;
-    // Whole lines go from break to break, and would not repay a look ahead.
-    if (from >= this.flatEnd && to !== this.#breakAt && to + 1 !== this.#breakAt) {
-      this.#enterRun(held, from, first);
-    }
-    const last = this.indexOf(held, to);
-    return last < 0 ? undefined : this.text.slice(first, last);
+    // The first text of a window may be a line, and lines would not repay a look ahead.
+    if (from >= this.flatEnd && from > this.#start) this.enter(held, from);
+    return this.between(held, from, to);
   }
 
   /** The first LF from `pos`, or with `orCr` the first CR or LF; `end` or more if there is none. */

@@ -42,11 +42,13 @@ export function nextLine(buffer: InputBuffer, limit?: number): Next<string> {
 export function lineAtHand(buffer: InputBuffer, limit?: number): string | undefined {
   const { bytes, pos, window } = buffer;
   const size = sizeInWindow(buffer);
-  if (size < 0 || size > buffer.limitOr(limit)) return undefined;
+  if (size < 0 || size > (limit === undefined ? buffer.limit : buffer.limitOr(limit))) {
+    return undefined;
+  }
   const stop = pos + size;
   const text = stop <= buffer.flatEnd
     ? window.text.slice(pos - window.origin, stop - window.origin)
-    : textOf(buffer, size);
+    : window.between(buffer, pos, stop) ?? textOf(buffer, size);
   buffer.pos = bytes[stop] === CR && bytes[stop + 1] === LF ? stop + 2 : stop + 1;
   return text;
 }
