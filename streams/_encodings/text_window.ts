@@ -131,6 +131,7 @@ export class TextWindow {
   /** The index in `text` of the byte at `pos`, or -1. */
   indexOf(held: Held, pos: number): number {
     if (this.#kind !== "wide") return pos - this.origin;
+    if (pos === this.#at) return this.#index;
     if (pos < this.#flatStart || pos > this.flatEnd) return this.#countTo(held, pos);
     this.#at = pos;
     return this.#index = pos - this.origin;
