@@ -15,7 +15,14 @@ import { parseJob, type Traffic } from "./parse_jobs.ts";
 import { race } from "./race.ts";
 import { lineNeighbourJobs, openFileJob, reportMemoryStreams, smallReadJobs } from "./read_jobs.ts";
 import { reportJob } from "./report_job.ts";
-import { asyncLineJob, eachLineJob, lineJob, nulLineJob, tokenJob } from "./scan_jobs.ts";
+import {
+  asyncLineJob,
+  eachLineJob,
+  lineJob,
+  nulLineJob,
+  syncEachLineJob,
+  tokenJob,
+} from "./scan_jobs.ts";
 import { raceScanf } from "./scanf_job.ts";
 import { startUpJob } from "./start_up_job.ts";
 import { stringJobs } from "./string_jobs.ts";
@@ -46,6 +53,7 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(lineJob("line() on 130 MB", log(130), 3));
     await race(lineJob("line(), CR LF", log(130, { eol: "\r\n" }), 2));
     await race(lineJob("line(), 10% not ASCII", log(130, { wideShare: 0.1 }), 2));
+    await race(syncEachLineJob(log(130)));
     await race(nulLineJob(oneLine(20), `${dir}/zeros`));
   },
   async async() {

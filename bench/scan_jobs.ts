@@ -75,6 +75,16 @@ export function asyncLineJob(path: string): Job {
   return { name: "for await lines()", target: 2, ours, peers: linePeers(path) };
 }
 
+export function syncEachLineJob(path: string): Job {
+  const ours = (): string => {
+    let [count, length] = [0, 0];
+    using file = new InFile(path).open();
+    file.forEachLine((line) => (count++, length += line.length));
+    return `${count} ${length}`;
+  };
+  return { name: "forEachLine", target: 2.5, ours, peers: linePeers(path) };
+}
+
 export function eachLineJob(path: string): Job {
   const ours = async (): Promise<string> => {
     let [count, length] = [0, 0];
