@@ -31,6 +31,15 @@ import { IOBase } from "./io_base.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
 import type { InOptions, SeekMode, SyncSink, SyncSource, WrapOptions } from "./types.ts";
 
+// A stream keeps its buffer in a hidden property with a plain name, and no private field: once a
+// program has five kinds of stream, V8 looks a private field up on every call. A name is still
+// resolved where the call is inlined. For the same reason, the functions below are no methods.
+interface Slot {
+  "#buffer": InputBuffer | undefined;
+}
+
+const EMPTY_SLOT: PropertyDescriptor = { value: undefined, writable: true };
+
 /**
  * Reads lines, tokens, characters and bytes from a synchronous source. The calls mix freely.
  *
@@ -53,15 +62,14 @@ export class InStream extends IOBase implements Cursor {
   readonly #settings: ReadSettings;
   readonly #autoClose: boolean;
   #feed: SyncFeed | undefined;
-  /** The buffer, while calls may read it. */
-  #buffer: InputBuffer | undefined;
-  /** Present while a stream from `take` is open. */
+  /** Present while a stream from `take` is open. The slot is empty meanwhile, so that calls fail. */
   #lent: { loan: Loan; child: InStream } | undefined;
 
   /** Wraps `source`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
     super(checkOptions(new.target, options).bufSize);
-    if (source instanceof Lender) source.lend = (buffer) => this.#buffer = buffer;
+    Object.defineProperty(this, "#buffer", EMPTY_SLOT);
+    if (source instanceof Lender) source.lend = (buffer) => setBuffer(this, buffer);
     setName(this, options.name);
     this.#openSource = typeof source === "function" ? source : () => source;
     this.#settings = readSettings({ streamName: new.target.name }, options);
@@ -109,44 +117,44 @@ export class InStream extends IOBase implements Cursor {
 
   /** The line and column of the next character, both from 1. It needs `countLines`. */
   get location(): { line: number; column: number } {
-    return place.location(this.#opened());
+    return place.location(opened(this));
   }
 
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   get eof(): boolean {
-    const buffer = this.#buffer;
+    const buffer = bufferOf(this);
     if (buffer !== undefined) return !place.hasRest(buffer);
-    return this.#isOver || !place.hasRest(this.#opened());
+    return isOver(this) || !place.hasRest(opened(this));
   }
 
   /** Whether a line end is next, or nothing. */
   get eol(): boolean {
-    return lines.eol(this.#opened());
+    return lines.eol(opened(this));
   }
 
   /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
   preview(): string {
-    return characters.preview(this.#opened());
+    return characters.preview(opened(this));
   }
 
   /** Reads one character; {@linkcode EOF_CHAR} at the end. */
   get(): string {
-    return characters.get(this.#opened());
+    return characters.get(opened(this));
   }
 
   /** Unreads the character that {@linkcode InStream.get} has just read; otherwise `EINVAL`. */
   putBack(): void {
-    characters.putBack(this.#opened());
+    characters.putBack(opened(this));
   }
 
   /** The next `count` characters, left unread; fewer only at the end. */
   peek(count: number): string {
-    return blocks.peek(this.#opened(), count);
+    return blocks.peek(opened(this), count);
   }
 
   /** The next `count` bytes, left unread; fewer only at the end. */
   peekBytes(count: number): Uint8Array<ArrayBuffer> {
-    return blocks.peekBytes(this.#opened(), count);
+    return blocks.peekBytes(opened(this), count);
   }
 
   /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
@@ -154,7 +162,7 @@ export class InStream extends IOBase implements Cursor {
   /** Stores the whole characters of the run that fit in `count` bytes, and returns their size. */
   token(chars: CSet | string, buf: Uint8Array, count?: number): number;
   token(chars: CSet | string, into?: number | Uint8Array, count?: number): string | number {
-    return tokens.token(this.#opened(), chars, into, count);
+    return tokens.token(opened(this), chars, into, count);
   }
 
   /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
@@ -162,17 +170,17 @@ export class InStream extends IOBase implements Cursor {
   /** Stores up to `count` bytes of the line, and returns their number. The rest stays unread. */
   line(buf: Uint8Array, count?: number): number;
   line(into?: number | Uint8Array, count?: number): string | number {
-    return lines.line(this.#opened(), into, count);
+    return lines.line(opened(this), into, count);
   }
 
   /** Like {@linkcode InStream.line}, but returns the bytes without decoding or checking them. */
   lineBytes(limit?: number): Uint8Array<ArrayBuffer> {
-    return lines.lineBytes(this.#opened(), limit);
+    return lines.lineBytes(opened(this), limit);
   }
 
   /** Reads a line of at most `limit` bytes, and its end as it stands. It is `""` only at the end. */
   rawLine(limit?: number): string {
-    return lines.rawLine(this.#opened(), limit);
+    return lines.rawLine(opened(this), limit);
   }
 
   /** Yields the remaining lines. It does not close the stream, and can go on after an error. */
@@ -196,59 +204,59 @@ export class InStream extends IOBase implements Cursor {
   forEachLine(handle: (line: string) => unknown, options?: { limit?: number | undefined }): void {
     messages.checkCallOptions(this, options);
     const limit = options?.limit;
-    forEach(this, () => this.#isOver ? END : lines.nextLine(this.#opened(), limit), handle);
+    forEach(this, () => isOver(this) ? END : lines.nextLine(opened(this), limit), handle);
   }
 
   /** Yields the text before each `delimiter`, and then any that is left. */
   split(delimiter: string, limit?: number): IterableIterator<string> {
     return iterator(() =>
-      this.#isOver ? END : delimiters.nextField(this.#opened(), delimiter, limit)
+      isOver(this) ? END : delimiters.nextField(opened(this), delimiter, limit)
     );
   }
 
   /** Reads by the rules of `sscanf`. Without a match it is `null`, and consumes nothing. */
   scanf<F extends string>(format: F): ScanResult<F> | null {
-    return scanf(this.#opened(), format);
+    return scanf(opened(this), format);
   }
 
   /** Skips `text`, or those bytes. Anything else is `EBADMSG`, and too little is `ENODATA`. */
   expect(text: string | Uint8Array): void {
-    literals.expect(this.#opened(), text);
+    literals.expect(opened(this), text);
   }
 
   /** Skips `text` if it is next, and tells whether it was. It waits only while that is in doubt. */
   skipText(text: string | Uint8Array): boolean {
-    return literals.skipText(this.#opened(), text);
+    return literals.skipText(opened(this), text);
   }
 
   /** Skips past `delimiter`, in constant memory. If there is none, it is false and at the end. */
   skipUntil(delimiter: string | Uint8Array): boolean {
-    return delimiters.skipUntil(this.#opened(), delimiter);
+    return delimiters.skipUntil(opened(this), delimiter);
   }
 
   /** Skips the rest of the line, in constant memory, and its end unless `skipEol` is false. */
   skipLine(skipEol?: boolean): void {
-    lines.skipLine(this.#opened(), skipEol);
+    lines.skipLine(opened(this), skipEol);
   }
 
   /** Skips one line end, if one is next. */
   skipEol(): void {
-    lines.skipEol(this.#opened());
+    lines.skipEol(opened(this));
   }
 
   /** Skips the run of characters in `chars`, and returns its size in bytes. */
   skipToken(chars: CSet | string): number {
-    return tokens.skipToken(this.#opened(), chars);
+    return tokens.skipToken(opened(this), chars);
   }
 
   /** Skips `count` bytes, or as many as are left, and returns their number. */
   skip(count: number): number {
-    return bytes.skip(this.#opened(), count);
+    return bytes.skip(opened(this), count);
   }
 
   /** Reads one byte; -1 at the end. */
   getByte(): number {
-    return bytes.getByte(this.#opened());
+    return bytes.getByte(opened(this));
   }
 
   /** Reads `count` bytes. It returns fewer, or 0, only at the end. */
@@ -256,7 +264,7 @@ export class InStream extends IOBase implements Cursor {
   /** Reads whatever is at hand, as Deno's readers do; `null` at the end. */
   read(buf: Uint8Array): number | null;
   read(buf: Uint8Array, count?: number): number | null {
-    return bytes.read(this.#opened(), buf, count);
+    return bytes.read(opened(this), buf, count);
   }
 
   /** The same as `read(buf)`, under the name that `@std/io` looks for. */
@@ -266,22 +274,22 @@ export class InStream extends IOBase implements Cursor {
 
   /** Reads `count` bytes. If the input ends first, it is `ENODATA`. */
   readBytes(count: number): Uint8Array<ArrayBuffer> {
-    return blocks.readBytes(this.#opened(), count);
+    return blocks.readBytes(opened(this), count);
   }
 
   /** Reads the text in `count` bytes, or is `ENODATA`. Ending inside a character is `EILSEQ`. */
   readText(count: number): string {
-    return blocks.readText(this.#opened(), count);
+    return blocks.readText(opened(this), count);
   }
 
   /** Reads a binary number, or is `ENODATA`. */
   readNumber<T extends ScalarType>(type: T): NumberOf<T> {
-    return readNumber(this.#opened(), type);
+    return readNumber(opened(this), type);
   }
 
   /** Reads `count` binary numbers into a typed array of their own, or is `ENODATA`. */
   readNumbers<T extends NumberType>(type: T, count: number): ArrayOf<T> {
-    return readNumbers(this.#opened(), type, count);
+    return readNumbers(opened(this), type, count);
   }
 
   /**
@@ -289,27 +297,27 @@ export class InStream extends IOBase implements Cursor {
    * a value beyond the safe integers `ERANGE`.
    */
   readInteger(base?: number): number {
-    return readInteger(this.#opened(), base);
+    return readInteger(opened(this), base);
   }
 
   /** Reads up to `limit` bytes of text before `delimiter` and drops that, or is `ENODATA`. */
   readUntil(delimiter: string, limit?: number): string {
-    return delimiters.readUntil(this.#opened(), delimiter, limit);
+    return delimiters.readUntil(opened(this), delimiter, limit);
   }
 
   /** Like `readUntil`, but returns the bytes without decoding or checking them. */
   readBytesUntil(delimiter: string | Uint8Array, limit?: number): Uint8Array<ArrayBuffer> {
-    return delimiters.readBytesUntil(this.#opened(), delimiter, limit);
+    return delimiters.readBytesUntil(opened(this), delimiter, limit);
   }
 
   /** Reads all the bytes that are left, of which there may be `limit`. */
   readAll(limit?: number): Uint8Array<ArrayBuffer> {
-    return blocks.readAll(this.#opened(), limit);
+    return blocks.readAll(opened(this), limit);
   }
 
   /** Reads all the text that is left, of at most `limit` bytes. */
   readAllText(limit?: number): string {
-    return blocks.readAllText(this.#opened(), limit);
+    return blocks.readAllText(opened(this), limit);
   }
 
   /**
@@ -317,12 +325,12 @@ export class InStream extends IOBase implements Cursor {
    * number: fewer only at the end.
    */
   copyTo(out: SyncSink, count?: number): number {
-    return copying.copyTo(this.#opened(), out, count);
+    return copying.copyTo(opened(this), out, count);
   }
 
   /** Runs `parser` on at most `limit` bytes. If it throws, nothing is consumed. */
   parse<T>(parser: (input: Cursor) => T, options?: { limit?: number | undefined }): T {
-    return messages.parse(this.#opened(), this, parser, options);
+    return messages.parse(opened(this), this, parser, options);
   }
 
   /** Yields what `parser` makes of each message, until the end. It can go on after an error. */
@@ -371,7 +379,7 @@ export class InStream extends IOBase implements Cursor {
    * ```
    */
   frame<T>(size: number, parser: (input: Cursor) => T): T {
-    return messages.frame(this.#opened(), this, parser, size);
+    return messages.frame(opened(this), this, parser, size);
   }
 
   /**
@@ -393,29 +401,29 @@ export class InStream extends IOBase implements Cursor {
    * ```
    */
   take(count: number, options: InOptions & { name?: string | undefined } = {}): InStream {
-    const buffer = this.#opened();
+    const buffer = opened(this);
     const loan = new Loan(this, buffer, count);
     const source = new SyncTake(loan, buffer, () => {
       loan.stop(buffer);
       if (this.#lent?.loan !== loan) return;
       this.#lent = undefined;
-      this.#buffer = buffer;
+      setBuffer(this, buffer);
       if (!child.cancelled) child.quietly(() => loan.finish(buffer));
     });
     const { limit = buffer.limit, name = this.streamName } = checkOptions(InStream, options);
     const own = { ...options, limit, name, autoClose: true };
     const child: InStream = new InStream(opensOnce(this, () => source), own).open();
-    loan.child = child.#buffer;
+    loan.child = bufferOf(child);
     this.#lent = { loan, child };
-    this.#buffer = undefined;
+    setBuffer(this, undefined);
     return child;
   }
 
   /** The offset of the next byte. */
   override tellx(): number {
-    const buffer = this.#buffer;
+    const buffer = bufferOf(this);
     if (buffer !== undefined) return place.tell(buffer);
-    return this.#lent?.loan.tell(this.#feed!.buffer) ?? place.tell(this.#opened());
+    return this.#lent?.loan.tell(this.#feed!.buffer) ?? place.tell(opened(this));
   }
 
   /** Acquires the source. */
@@ -431,7 +439,7 @@ export class InStream extends IOBase implements Cursor {
     };
     const source = this.#openSource();
     this.#feed = new SyncFeed(host, this.#settings, this.readSizes, source);
-    this.#buffer = this.#feed.buffer;
+    setBuffer(this, this.#feed.buffer);
   }
 
   /** Releases the source. */
@@ -439,7 +447,7 @@ export class InStream extends IOBase implements Cursor {
     const feed = this.#feed!;
     const child = this.#lent?.child;
     this.#feed = this.#lent = undefined;
-    this.#buffer = undefined;
+    setBuffer(this, undefined);
     child?.close();
     feed.close(!this.#autoClose);
     if (this.#autoClose && !isStandardStream(feed.source)) feed.source.close?.();
@@ -447,34 +455,45 @@ export class InStream extends IOBase implements Cursor {
 
   /** Moves within the buffer, or else moves the source. */
   protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
-    return place.seek(this.#opened(), { position, mode, most });
-  }
-
-  /** Whether the stream was open and has been closed. */
-  get #isOver(): boolean {
-    return this.#buffer === undefined && this.isSpent;
+    return place.seek(opened(this), { position, mode, most });
   }
 
   get #settable(): settings.Settable {
     return { stream: this, settings: this.#settings, buffer: this.#feed?.buffer, isPending: false };
   }
 
-  /** The buffer, or the reason why there is none. */
-  #opened(): InputBuffer {
-    return this.#buffer ?? this.#refuse();
-  }
-
-  #refuse(): InputBuffer {
-    // A standard stream opens here.
-    this.ensureOpen();
-    if (this.#buffer === undefined) throw lentOut(this);
-    return this.#buffer;
-  }
-
   #messages<T>(
     parser: (input: Cursor) => T,
     options?: { limit?: number | undefined },
   ): () => Next<T> {
-    return () => this.#isOver ? END : messages.nextMessage(this.#opened(), this, parser, options);
+    return () => isOver(this) ? END : messages.nextMessage(opened(this), this, parser, options);
   }
+}
+
+/** The buffer of `stream`, while calls may read it. */
+function bufferOf(stream: object): InputBuffer | undefined {
+  return (stream as Slot)["#buffer"];
+}
+
+function setBuffer(stream: object, buffer: InputBuffer | undefined): void {
+  (stream as Slot)["#buffer"] = buffer;
+}
+
+/** The buffer of `stream`, or the reason why there is none. */
+function opened(stream: InStream): InputBuffer {
+  const buffer = bufferOf(stream);
+  return buffer === undefined ? refuse(stream) : buffer;
+}
+
+function refuse(stream: InStream): InputBuffer {
+  // A standard stream opens here.
+  stream["ensureOpen"]();
+  const buffer = bufferOf(stream);
+  if (buffer === undefined) throw lentOut(stream);
+  return buffer;
+}
+
+/** Whether `stream` was open and has been closed. */
+function isOver(stream: InStream): boolean {
+  return bufferOf(stream) === undefined && stream["isSpent"];
 }
