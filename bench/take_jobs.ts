@@ -16,10 +16,15 @@ export function takeJobs(path: string, copy: string): Job[] {
     await using input = takes ? file.take(size) : file;
     return await input.copyTo(out);
   };
+  // The copy is removed off the clock: emptying a file that was just written waits for the disk.
+  const timed = (run: () => number | Promise<number>) => async (): Promise<() => number> => {
+    const copied = await run();
+    return () => (Deno.removeSync(copy), copied);
+  };
   return Object.entries({ "": fromFile, ", asynchronous": fromReader }).map(([kind, run]) => ({
     name: `Copying through take${kind}`,
     target: 0.9,
-    ours: run(true),
-    peers: { "copyTo alone": run(false) },
+    ours: timed(run(true)),
+    peers: { "copyTo alone": timed(run(false)) },
   }));
 }
