@@ -4,8 +4,8 @@
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { checkCount } from "../_errors/checks.ts";
 import { toStreamError } from "../_errors/system_error.ts";
+import { isInner } from "../_media/inner_stream.ts";
 import { Progress } from "../_media/progress.ts";
-import { StreamBase } from "../stream_base.ts";
 import type { SyncSink } from "../types.ts";
 
 export function copyTo(buffer: InputBuffer, out: SyncSink, count: number = Infinity): number {
@@ -32,7 +32,8 @@ export function nextPiece(buffer: InputBuffer, most: number): Uint8Array {
 }
 
 function write(buffer: InputBuffer, out: SyncSink, piece: Uint8Array): number {
-  if (out instanceof StreamBase) return out.writeSync(piece);
+  // What a stream throws is its own, and comes out unchanged.
+  if (isInner(out)) return out.writeSync(piece);
   try {
     return out.writeSync(piece);
   } catch (error) {

@@ -1,10 +1,10 @@
 import { checkCount } from "../_errors/checks.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import { toWriter } from "../_media/async_medium.ts";
+import { isInner } from "../_media/inner_stream.ts";
 import { Progress } from "../_media/progress.ts";
 import type { Writer } from "../_media/shapes.ts";
 import { nextPiece } from "../_rules/copying.ts";
-import { StreamBase } from "../stream_base.ts";
 import type { AsyncSink, SyncSink } from "../types.ts";
 import type { AsyncFeed, Rule } from "./async_feed.ts";
 import { Pace } from "./pace.ts";
@@ -52,12 +52,12 @@ export class AsyncCopy {
   }
 
   async #copy(reading: Reading, out: CopyTarget, count: number): Promise<void> {
-    if (out instanceof StreamBase && "write" in out) {
+    if (isInner(out) && "write" in out) {
       const write = async (p: Uint8Array): Promise<number> => (await out.write(p), p.length);
       return await this.#pump(reading, write, count);
     }
     const { stream } = reading.feed.buffer;
-    const writer: Writer = toWriter(stream, out as AsyncSink, false);
+    const writer = toWriter(stream, out as AsyncSink, false);
     try {
       await this.#pump(reading, writer.write, count);
     } catch (error) {

@@ -69,7 +69,10 @@ export class Rest {
       this.#lookSize = held;
     }
     this.wakeAt = this.#runsInVain < 2 ? this.#lookAt : Math.max(this.#lookAt, this.#evenAt);
-    return now >= this.wakeAt && ++this.#runsInVain > 0;
+    if (now < this.wakeAt) return false;
+    // If this run is not in vain, the wait ends with it.
+    this.#runsInVain++;
+    return true;
   }
 
   /**
