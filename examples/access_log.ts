@@ -1,6 +1,6 @@
 // The Common format of access logs as a parser of its own, for a program that needs no other.
 
-import type { Cursor } from "../mod.ts";
+import type { Cursor } from "../streams/mod.ts";
 import { COMMON } from "./access/common.ts";
 import { entriesIn } from "./access/entries.ts";
 import type { Entry } from "./access/entry.ts";

@@ -2,7 +2,7 @@
 //
 //   deno run --allow-read examples/access_report.ts [--encoding LABEL] [--format FORMAT] [FILE | -]...
 
-import { perr } from "../mod.ts";
+import { perr } from "../streams/mod.ts";
 import { type Args, parseArgs, USAGE } from "./access/args.ts";
 import { formatLayout } from "./access/format.ts";
 import { BadFormat } from "./access/format_text.ts";

@@ -2,17 +2,14 @@
 //
 //   [virtual host or syslog header] client ident user [time] "method path protocol" status size
 
-import type { Cursor } from "../../mod.ts";
-import { AFTER_TIME, readClient } from "./common_client.ts";
+import type { Cursor } from "../../streams/mod.ts";
+import { readClient } from "./common_client.ts";
 import { type Entry, type Layout, toEntry } from "./entry.ts";
 import { Field, isApart, skipRest } from "./field.ts";
 import { readSize, readStatus } from "./numbers.ts";
 import { RequestField } from "./request.ts";
 
-const REQUEST = new RequestField(
-  new Field('"', { hasEscapes: true, hasControls: true }),
-  AFTER_TIME,
-);
+const REQUEST = new RequestField(new Field('"', { hasEscapes: true, hasControls: true }));
 /** A CR or NUL is data, unless an entry follows it. */
 const SEAM = /[\r\0](?=[^\r\0"]*\] ")/;
 

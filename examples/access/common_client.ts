@@ -1,10 +1,9 @@
 // Finds the client in what stands before the request in the Common format.
 
-import { CSet, type Cursor } from "../../mod.ts";
+import type { Cursor } from "../../streams/mod.ts";
+import { CSet } from "../../strings/mod.ts";
 import { clientOf, isAddress } from "./entry.ts";
 import { Field } from "./field.ts";
-
-export const AFTER_TIME = '] "';
 
 const PADDING = new CSet("\0\t \u00a0\ufeff");
 const WORD = new CSet('\0- "').complement();
@@ -18,11 +17,11 @@ const SYSLOG_HEADER = /^[^"]{1,300}?: (?=[\da-f]*[.:])/i;
 /** The client with any forwarders, the ident, and the user, who may have spaces. */
 const WHO = /^([^ ,]+(?:, ?[^ ,]+)*) ([^ ]+) ([^ ]+(?: [^ ]+){0,9}) $/;
 
-/** Reads up to `AFTER_TIME`, and gives the client. It is `null` rather than a guess. */
+/** Reads up to the request, and gives the client. It is `null` rather than a guess. */
 export function readClient(input: Cursor): string | null {
   const start = input.tellx();
   const client = readUsual(input);
-  if (client !== null) return input.skipToken(TIME) > 0 ? client : null;
+  if (client !== null) return skipTime(input) ? client : null;
   input.seekx(start);
   input.skipToken(PADDING);
   const head = readUpToTime(input);
@@ -53,13 +52,18 @@ function skipUser(input: Cursor): boolean {
   return user !== "" && !isAddress(user) && input.skipText(" [");
 }
 
+/** Passes over the time, its bracket and the quote that opens the request. */
+function skipTime(input: Cursor): boolean {
+  return input.skipToken(TIME) > 0 && input.skipText('] "');
+}
+
 /** Gives what stands before the time, and passes over the time. */
 function readUpToTime(input: Cursor): string | null {
   for (let text = "", more; (more = BEFORE_BRACKET.read(input)) !== null; text += "[") {
     text += more;
     // A bracket may also open an IPv6 address, or the process number in a syslog header.
     const start = input.tellx();
-    if (input.skipToken(TIME) > 0 && input.peek(3) === AFTER_TIME) return text;
+    if (skipTime(input)) return text;
     input.seekx(start);
   }
   return null;

@@ -1,4 +1,4 @@
-import { InMemory } from "../../mod.ts";
+import { InMemory } from "../../streams/mod.ts";
 import type { Entry, Layout } from "./entry.ts";
 
 const BLANK = /^[\s\0]*$/;

@@ -1,7 +1,8 @@
 // Reads a field of a line. `readUntil` would do for a protocol, but where a line of a log is cut
 // off it would go on into the next, so a field is made of tokens that stop at a line end.
 
-import { CSet, type Cursor } from "../../mod.ts";
+import type { Cursor } from "../../streams/mod.ts";
+import { CSet } from "../../strings/mod.ts";
 
 export interface FieldOptions {
   /** Whether a backslash takes the next character as data. */
@@ -36,14 +37,14 @@ export class Field {
   /** Reads the field and drops its end. It is `null` if the line ends first. */
   read(input: Cursor): string | null {
     const text = input.token(this.#plain);
-    return this.#isSimple && input.skipText(this.end) ? text : this.readRest(input, text);
+    return this.#isSimple && input.skipText(this.end) ? text : this.#readRest(input, text);
   }
 
   /** Like `read`, but makes no string as a rule. It is false if the line ends first. */
   skip(input: Cursor): boolean {
     if (!this.#isSimple) return this.read(input) !== null;
     input.skipToken(this.#plain);
-    return input.skipText(this.end) || this.readRest(input, "") !== null;
+    return input.skipText(this.end) || this.#readRest(input, "") !== null;
   }
 
   /** Drops the end of a field that has been read otherwise. It is false if that is not next. */
@@ -53,7 +54,7 @@ export class Field {
   }
 
   /** Like `read`, for a field of which `text` has been read. */
-  readRest(input: Cursor, text: string): string | null {
+  #readRest(input: Cursor, text: string): string | null {
     const { hasEscapes, hasControls, goesOn } = this.#options;
     for (let ends = 0; ends < MOST_ENDS;) {
       text += input.token(this.#plain);
@@ -84,7 +85,5 @@ export function isApart(input: Cursor): boolean {
  */
 export function skipRest(input: Cursor): string {
   input.skipToken(REST);
-  if (input.preview() !== "\n") return input.line();
-  input.get();
-  return "";
+  return input.skipText("\n") ? "" : input.line();
 }

@@ -1,6 +1,6 @@
 // Turns an nginx `log_format` or an Apache `LogFormat` into a parser: a step for each field.
 
-import type { Cursor } from "../../mod.ts";
+import type { Cursor } from "../../streams/mod.ts";
 import { addressOf, clientOf, type Entry, type Layout, toEntry, withQuery } from "./entry.ts";
 import { Field, skipRest } from "./field.ts";
 import { planOf, type Run } from "./format_plan.ts";
@@ -13,7 +13,7 @@ import { type Variable, variablesOf } from "./variables.ts";
 /** What has been read of a line so far. */
 type Parts = { [Part in keyof Entry]: Entry[Part] | null } & { query: string | null };
 
-/** Reads a field and the text after it. It is false if the line does not fit. */
+/** Reads a field and the text after it, and then the rest. It is false if the line does not fit. */
 type Step = (input: Cursor, parts: Parts) => boolean;
 
 /** How a path may start. This keeps a field that has slipped from being counted as one. */
@@ -38,60 +38,66 @@ function compile({ text, escape }: FormatText): Layout {
   const [{ after: start }, ...variables] = variablesOf(line) as [Variable, ...Variable[]];
   const runs = planOf(variables);
   const needed = runs.slice(0, runs.findLastIndex(({ role }) => role !== undefined) + 1);
-  const steps = needed.map((run, index) => stepOf(run, runs[index + 1], escape));
-  if (start !== "") steps.unshift((input) => input.skipText(start));
+  const first = needed.reduceRight<Step>(
+    (rest, run, index) => stepOf(run, fieldOf(run, runs[index + 1], escape), escape, rest),
+    (input) => skipRest(input) === "",
+  );
 
   function read(input: Cursor): Entry | null {
     const parts: Parts = { client: null, path: null, status: null, size: null, query: "" };
-    for (const step of steps) if (!step(input, parts)) return null;
-    if (skipRest(input) !== "") return null;
+    if ((start !== "" && !input.skipText(start)) || !first(input, parts)) return null;
     return toEntry(parts.client, withQuery(parts.path!, parts.query!), parts.status, parts.size);
   }
 
   return { read, seam: /[\0\r]+/ };
 }
 
-function stepOf(run: Run, next: Run | undefined, escape: string): Step {
-  const { names, after, role } = run;
+function fieldOf({ names, after }: Run, next: Run | undefined, escape: string): Field {
   const hasEscapes = escape !== "none";
   const isQuoted = after.startsWith('"') && hasEscapes;
   const goesOn = isQuoted ? undefined : goesOnPast(names.at(-1)!, after, next?.names[0] ?? "");
-  const field = new Field(after, { hasEscapes, goesOn });
-  switch (role) {
+  return new Field(after, { hasEscapes, goesOn });
+}
+
+function stepOf(run: Run, field: Field, escape: string, rest: Step): Step {
+  switch (run.role) {
     case undefined:
-      return (input) => field.skip(input);
+      return (input, parts) => field.skip(input) && rest(input, parts);
     case "client": {
-      const toClient = HOSTS.includes(names[0]!) ? clientOf : addressOf;
+      const toClient = HOSTS.includes(run.names[0]!) ? clientOf : addressOf;
       return (input, parts) => {
         const text = field.read(input);
-        return text !== null && (parts.client = toClient(text)) !== null;
+        return text !== null && (parts.client = toClient(text)) !== null && rest(input, parts);
       };
     }
-    case "path":
-      return pathStep(run, field, escape);
+    case "path": {
+      const path = pathReader(run, field, escape);
+      return (input, parts) => (parts.path = path.read(input)) !== null && rest(input, parts);
+    }
     case "query":
-      return (input, parts) => (parts.query = field.read(input)) !== null;
+      return (input, parts) => (parts.query = field.read(input)) !== null && rest(input, parts);
     case "status":
-      return (input, parts) => (parts.status = readStatus(input)) !== null && field.skipEnd(input);
+      return (input, parts) =>
+        (parts.status = readStatus(input)) !== null && field.skipEnd(input) && rest(input, parts);
     case "size":
-      return (input, parts) => (parts.size = readSize(input)) !== null && field.skipEnd(input);
+      return (input, parts) =>
+        (parts.size = readSize(input)) !== null && field.skipEnd(input) && rest(input, parts);
   }
 }
 
-function pathStep({ names, after }: Run, field: Field, escape: string): Step {
-  if (REQUEST_LINES.includes(names[0]!)) {
-    const request = new RequestField(field);
-    return (input, parts) => (parts.path = request.read(input)) !== null;
-  }
+function pathReader({ names, after }: Run, field: Field, escape: string): Pick<Field, "read"> {
+  if (REQUEST_LINES.includes(names[0]!)) return new RequestField(field);
   const hasHost = !ROLES.path.includes(names[0]!);
   // By default nginx writes a dash for `$args` that are missing, even right after the path.
   const hasDash = names.includes("$is_args") && escape === "default";
-  return (input, parts) => {
+
+  function read(input: Cursor): string | null {
     let text = field.read(input);
-    if (text === null) return false;
+    if (text === null) return null;
     if (hasHost) text = text.replace(/^[^/]*/, "");
     if (hasDash && !text.includes("?")) text = text.replace(/-$/, "");
-    parts.path = text.trimEnd() || "-";
-    return after.startsWith('"') || PATH.test(text);
-  };
+    return after.startsWith('"') || PATH.test(text) ? text.trimEnd() || "-" : null;
+  }
+
+  return { read };
 }

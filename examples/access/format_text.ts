@@ -1,7 +1,8 @@
 // Gets a format out of what is pasted from a server's configuration: the whole directive, its
 // strings with their quotes, or the text inside those.
 
-import { CSet, type Cursor, InMemory } from "../../mod.ts";
+import { type Cursor, InMemory } from "../../streams/mod.ts";
+import { CSet } from "../../strings/mod.ts";
 
 /** Why a format is of no use. */
 export class BadFormat extends Error {}

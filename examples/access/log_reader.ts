@@ -1,6 +1,6 @@
 // Finds the layout of each line of one log, and counts its entries.
 
-import type { Cursor } from "../../mod.ts";
+import type { Cursor } from "../../streams/mod.ts";
 import { caddyEntry } from "./caddy.ts";
 import { COMMON } from "./common.ts";
 import { Records, withoutPrefixes } from "./containers.ts";

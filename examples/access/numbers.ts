@@ -1,6 +1,6 @@
 // Reads the two numbers of an entry. A dash is one that is not known, and `null` is no number.
 
-import { type Cursor, StreamError } from "../../mod.ts";
+import { type Cursor, StreamError } from "../../streams/mod.ts";
 import type { Entry } from "./entry.ts";
 
 export function readStatus(input: Cursor): Entry["status"] | null {

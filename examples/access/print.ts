@@ -1,8 +1,9 @@
 // All that the report writes. Text from a log is never a format, and never steers the terminal.
 
-import { perr, pout, sprintf } from "../../mod.ts";
+import { sprintf } from "../../format/mod.ts";
+import { perr, pout } from "../../streams/mod.ts";
 import type { LogReader } from "./log_reader.ts";
-import type { Row, Table } from "./table.ts";
+import type { Row } from "./table.ts";
 import type { Tally } from "./tally.ts";
 
 const KNOWN = "the Common, Combined, vhost_combined, Caddy or W3C format. " +
@@ -13,8 +14,8 @@ export function printReport(tally: Tally, malformed: number, firstAt: string | u
   if (firstAt !== undefined) pout.putf(" (first at line %s)", printable(firstAt));
   pout.put("\n");
   printTable("Status", tally.statuses().sort(byKey), tally.requests);
-  printTable("Path", topTen(tally.byPath), tally.requests);
-  printTable("Client", topTen(tally.byClient), tally.requests);
+  printTable("Path", tally.byPath.top(10), tally.requests);
+  printTable("Client", tally.byClient.top(10), tally.requests);
 }
 
 export function warn(text: string): void {
@@ -41,10 +42,6 @@ function printTable(title: string, rows: Row[], total: number): void {
 
 function byKey(a: Row, b: Row): number {
   return a.key < b.key ? -1 : 1;
-}
-
-function topTen(table: Table): Row[] {
-  return table.rows().sort((a, b) => b.requests - a.requests || byKey(a, b)).slice(0, 10);
 }
 
 /** Spells out the characters that would steer a terminal. */

@@ -1,6 +1,6 @@
 // Reads one log, whether that is a file or standard input, and compressed or not.
 
-import { InGzip, pin, StreamError } from "../../mod.ts";
+import { InGzip, pin, StreamError } from "../../streams/mod.ts";
 import { LIMIT, type LogReader } from "./log_reader.ts";
 
 /**

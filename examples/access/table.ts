@@ -3,40 +3,57 @@ export interface Row {
   requests: number;
 }
 
-const SLOTS = 1 << 14;
+const SLOTS = 1 << 12;
+/** The longest key that is hashed here. Longer ones often differ only in their middle. */
+const SHORT = 16;
 
 /** The requests for each key. */
 export class Table {
   readonly #rows = new Map<string, Row>();
-  /** The latest row for each hash. A `Map` hashes a new string slowly: a fifth of the report's time. */
+  /** The latest row for each hash. A `Map` hashes a new string slowly: a tenth of the report's time. */
   readonly #latest = new Array<Row | undefined>(SLOTS).fill(undefined);
 
   count(key: string): void {
-    const slot = hash(key) & (SLOTS - 1);
-    const latest = this.#latest[slot];
-    if (latest !== undefined && latest.key === key) latest.requests++;
-    else (this.#latest[slot] = this.#rowOf(key)).requests++;
+    (key.length > SHORT ? this.#rowOf(key) : this.#latestRowOf(key)).requests++;
   }
 
-  rows(): Row[] {
-    return [...this.#rows.values()];
+  /** The `count` rows with the most requests. Sorting all would take long, with many keys. */
+  top(count: number): Row[] {
+    const top: Row[] = [];
+    for (const row of this.#rows.values()) {
+      if (top.length === count && byRank(row, top[count - 1]!) > 0) continue;
+      top.push(row);
+      top.sort(byRank).splice(count);
+    }
+    return top;
+  }
+
+  #latestRowOf(key: string): Row {
+    const slot = hash(key) & (SLOTS - 1);
+    const latest = this.#latest[slot];
+    if (latest !== undefined && latest.key === key) return latest;
+    return this.#latest[slot] = this.#rowOf(key);
   }
 
   #rowOf(key: string): Row {
     let row = this.#rows.get(key);
     if (row === undefined) {
       // A slice keeps its neighbours in memory, so a key that stays is copied.
-      row = { key: structuredClone(key), requests: 0 };
+      row = { key: JSON.parse(JSON.stringify(key)), requests: 0 };
       this.#rows.set(row.key, row);
     }
     return row;
   }
 }
 
-/** Paths and addresses differ most at their ends. */
+function byRank(a: Row, b: Row): number {
+  return b.requests - a.requests || (a.key < b.key ? -1 : 1);
+}
+
+/** Short paths and addresses differ most at their ends. */
 function hash(key: string): number {
   let hash = key.length;
-  for (let i = Math.max(0, key.length - 6); i < key.length; i++) {
+  for (let i = Math.max(0, key.length - 4); i < key.length; i++) {
     hash = Math.imul(hash, 31) + key.charCodeAt(i) | 0;
   }
   return hash;

@@ -1,4 +1,4 @@
-import { sprintf } from "../../mod.ts";
+import { sprintf } from "../../format/mod.ts";
 import type { Entry } from "./entry.ts";
 import { type Row, Table } from "./table.ts";
 

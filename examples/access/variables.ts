@@ -1,6 +1,7 @@
 // Splits a format into its variables and the text between them.
 
-import { CSet, type Cursor, InMemory } from "../../mod.ts";
+import { type Cursor, InMemory } from "../../streams/mod.ts";
+import { CSet } from "../../strings/mod.ts";
 import { BadFormat } from "./format_text.ts";
 
 /** A variable, and the text between it and the next. */

@@ -1,6 +1,7 @@
 // The W3C extended format of IIS, CloudFront and others, whose `#Fields` line tells the layout.
 
-import { CSet, type Cursor } from "../../mod.ts";
+import type { Cursor } from "../../streams/mod.ts";
+import { CSet } from "../../strings/mod.ts";
 import { addressOf, type Entry, type Layout, toEntry, withQuery } from "./entry.ts";
 import { sizeOf, statusOf } from "./numbers.ts";
 

@@ -20,8 +20,9 @@ async function assertReports(cwd: string, ...program: string[]) {
 /** A folder that holds the access report, importing the library by its package name. */
 function project() {
   const dir = tempDir();
+  const library = /\.\.(?:\/\.\.)*(\/\w+)?\/mod\.ts/g;
   const copy = (from: string, to: string) =>
-    dir.file(to, Deno.readTextFileSync(from).replace(/(?:\.\.\/)+mod\.ts/, config.name));
+    dir.file(to, Deno.readTextFileSync(from).replace(library, `${config.name}$1`));
   copy(EXAMPLE, "report.ts");
   Deno.mkdirSync(dir.file("access"));
   for (const { name } of Deno.readDirSync(`${ROOT}examples/access`)) {
