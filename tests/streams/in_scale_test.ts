@@ -9,7 +9,17 @@ import {
   OutMemory,
   type StreamError,
 } from "../../mod.ts";
-import { delay, PROCESSES, PURE, rejectsCode, run, script, throwsCode, utf8 } from "../support.ts";
+import {
+  delay,
+  PROCESSES,
+  PURE,
+  rejectsCode,
+  ROOT,
+  run,
+  script,
+  throwsCode,
+  utf8,
+} from "../support.ts";
 import { channel, fedStream } from "./steps.ts";
 
 const CALLS = 10_000;
@@ -193,6 +203,25 @@ describe("an asynchronous parser of large messages", PURE, () => {
       assertEquals(count, 30);
     });
   }
+});
+
+describe("a piece that is copied as the manual says", PROCESSES, () => {
+  it("does not keep the text around it", async () => {
+    const [, copy] = /copy them with\s+`(.*?)`/.exec(
+      Deno.readTextFileSync(`${ROOT}docs/reading.md`),
+    )!;
+    const code = `
+      const used = () => (gc(), gc(), Deno.memoryUsage().heapUsed + Deno.memoryUsage().external);
+      const text = "a-piece-of-some-length ".padEnd(5000).repeat(2000);
+      const input = new p.InMemory(text).open();
+      const [kept, before] = [[], used()];
+      for (let piece; piece = input.token("!-z"); input.skipToken(" ")) kept.push(${copy});
+      console.log((used() - before) / input.tellx(), kept.length, kept[0], text.length);`;
+    const { out, err } = await run(script(code, "--v8-flags=--expose-gc"));
+    const [share, count, first] = out.split(" ");
+    assertEquals([err, count, first], ["", "2000", "a-piece-of-some-length"]);
+    assertLess(Number(share), 0.1);
+  });
 });
 
 describe("the memory of an idle input", PROCESSES, () => {
