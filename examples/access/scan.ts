@@ -1,7 +1,10 @@
 // Reads one log, whether that is a file or standard input, and compressed or not.
 
-import { InGzip, pin, StreamError } from "../../streams/mod.ts";
+import { type Cursor, InGzip, InMemory, pin, StreamError } from "../../streams/mod.ts";
 import { LIMIT, type LogReader } from "./log_reader.ts";
+
+/** A cursor is slow in UTF-16, and cannot go back in ISO-2022-JP. */
+const RECODED = /^(?:utf-16|iso-2022-jp)/;
 
 /**
  * Hands each line to `reader`, and goes on after invalid text and lines that are too long. Returns
@@ -23,10 +26,13 @@ export async function scan(
   if (encoding === undefined) refuseUnmarkedUtf16(head, name);
   // A CR is data, as in a user agent, unless it is the only line end that the log has.
   log.lineEnd = head.includes(0x0d) && !head.includes(0x0a) ? "any" : "lf";
+  // This also has a byte-order mark settle the encoding.
+  if (await log.atEof()) return undefined;
   let invalidText: string | undefined;
   while (true) {
     try {
-      await log.parseEach(reader.parse, reader.handle);
+      if (RECODED.test(log.encoding)) await parseAsUtf8(log, reader);
+      else await log.parseEach(reader.parse, reader.handle);
       reader.finish();
       return invalidText;
     } catch (error) {
@@ -44,6 +50,20 @@ export async function scan(
       }
     }
   }
+}
+
+/** Takes a batch of lines at a time as text, and parses that in memory. */
+function parseAsUtf8(log: InGzip, reader: LogReader): Promise<void> {
+  function readBatch(input: Cursor): string {
+    let text = input.rawLine();
+    for (let count = 1; count < reader.batch && !input.eof; count++) text += input.rawLine();
+    return text;
+  }
+
+  return log.parseEach(readBatch, (text) => {
+    using input = new InMemory(text, { lineEnd: log.lineEnd, binary: true }).open();
+    input.parseEach(reader.parse, reader.handle, { limit: Infinity });
+  });
 }
 
 /** ASCII in UTF-16 has a zero in every other byte. */

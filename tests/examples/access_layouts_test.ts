@@ -1,7 +1,7 @@
 // The layouts that the access report recognises, and those that `--format` describes.
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import type { Entry } from "../../examples/access/entry.ts";
+import { type Entry, isAddress } from "../../examples/access/entry.ts";
 import { formatLayout } from "../../examples/access/format.ts";
 import { BadFormat } from "../../examples/access/format_text.ts";
 import { LogReader } from "../../examples/access/log_reader.ts";
@@ -343,6 +343,19 @@ describe("a line that is damaged in any way", PURE, () => {
         const first = read([line, next], format);
         assertEquals(first.findLast((entry) => entry !== null), ENTRY.replace("/a", "/next"));
         assertEquals(read([LINE, line, next], format), [ENTRY, ...first]);
+      }),
+      { numRuns: 3000 },
+    );
+  });
+});
+
+describe("an IPv4 address", PURE, () => {
+  it("is four numbers with dots between", async () => {
+    const parts = fc.array(fc.constantFrom("1", "90", "255", "", "/", "a"), { maxLength: 5 });
+    await fc.assert(
+      fc.property(parts, (parts) => {
+        const expected = parts.length === 4 && parts.every((part) => /^\d+$/.test(part));
+        assertEquals(isAddress(parts.join(".")), expected);
       }),
       { numRuns: 3000 },
     );

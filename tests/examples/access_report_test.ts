@@ -101,6 +101,24 @@ describe("the access report", PROCESSES, () => {
     );
   });
 
+  it("takes an encoding that shifts", async () => {
+    const input = line("/\x1b$BF|K\\\x1b(B").repeat(3000);
+    const { out, err } = await report(["--encoding", "iso-2022-jp", "-"], { input });
+    assertEquals(err, "");
+    assertStringIncludes(out, totals(3000));
+    assertStringIncludes(out, "3000  100.0%  /日本\n");
+  });
+
+  it("goes on after invalid text and a line that is too long in UTF-16", async () => {
+    const many = line("/日本", "a\rb").repeat(100);
+    const long = line("/a", "日".repeat(1.5e6));
+    const log = [many, line("/\ud800"), long, long, line("/" + "x".repeat(3e6)), many].join("");
+    const { out, err } = await report(["-"], { input: utf16("\ufeff" + log, true) });
+    assertMatch(err, /^access_report: Invalid UTF-16[BL]E .*replaced/);
+    assertStringIncludes(out, totals(203, "1 (first at line 104)"));
+    assertStringIncludes(out, "200   98.5%  /日本\n");
+  });
+
   it("fails with one line on a missing file, a cut-off archive or a bad flag", async () => {
     using dir = tempDir();
     const cut = dir.file("cut.gz", gzipSync(LOG).subarray(0, 99));
