@@ -16,6 +16,7 @@ interface Comparison {
 }
 
 export function skipText(buffer: InputBuffer, text: Literal): boolean {
+  if (typeof text !== "string") return skipBytes(buffer, text);
   const isNext = isAsciiNext(buffer, text);
   if (isNext === undefined) return skipAnyText(buffer, text).outcome === "same";
   if (isNext) buffer.pos += text.length;
@@ -24,7 +25,18 @@ export function skipText(buffer: InputBuffer, text: Literal): boolean {
 
 export function expect(buffer: InputBuffer, text: Literal): void {
   if (isAsciiNext(buffer, text) === true) buffer.pos += text.length;
-  else expectAnyText(buffer, text);
+  else if (typeof text === "string" || !skipBytes(buffer, text)) expectAnyText(buffer, text);
+}
+
+function skipBytes(buffer: InputBuffer, wanted: Uint8Array): boolean {
+  const { bytes, pos, byteEnd } = buffer;
+  // All that is compared lies below the fence, and with an empty `wanted` so does the position.
+  const isAtHand = wanted instanceof Uint8Array && pos + wanted.length < byteEnd;
+  if (!isAtHand) return skipAnyText(buffer, wanted).outcome === "same";
+  const { length } = wanted;
+  for (let i = 0; i < length; i++) if (wanted[i] !== bytes[pos + i]) return false;
+  buffer.pos = pos + length;
+  return true;
 }
 
 /** Whether `text` is next, if ASCII that is at hand settles it. */
