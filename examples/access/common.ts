@@ -8,6 +8,7 @@ import { type Entry, type Layout, toEntry } from "./entry.ts";
 import { Field, isApart, skipRest } from "./field.ts";
 import { readSize, readStatus } from "./numbers.ts";
 import { RequestField } from "./request.ts";
+import type { Table } from "./table.ts";
 
 const REQUEST = new RequestField(new Field('"', { hasEscapes: true, hasControls: true }));
 /** A CR or NUL is data, unless an entry follows it. */
@@ -15,8 +16,8 @@ const SEAM = /[\r\0](?=[^\r\0"]*\] ")/;
 
 export const COMMON: Layout = { read, seam: SEAM };
 
-function read(input: Cursor): Entry | null {
-  const client = readClient(input);
+function read(input: Cursor, counted?: Table): Entry | null {
+  const client = readClient(input, counted);
   const path = client === null ? null : REQUEST.read(input);
   const status = path === null || input.get() !== " " ? null : readStatus(input);
   const size = status === null || input.get() !== " " ? null : readSize(input);

@@ -4,7 +4,11 @@ import type { Cursor } from "../../streams/mod.ts";
 import { CSet } from "../../strings/mod.ts";
 import { clientOf, isAddress } from "./entry.ts";
 import { Field } from "./field.ts";
+import { literal } from "./literal.ts";
+import type { Table } from "./table.ts";
 
+const NO_USER = literal(" - - [");
+const AFTER_TIME = literal('] "');
 const PADDING = new CSet("\0\t \u00a0\ufeff");
 const WORD = new CSet('\0- "').complement();
 const USER = new CSet("0-9A-Za-z._@-");
@@ -18,9 +22,9 @@ const SYSLOG_HEADER = /^[^"]{1,300}?: (?=[\da-f]*[.:])/i;
 const WHO = /^([^ ,]+(?:, ?[^ ,]+)*) ([^ ]+) ([^ ]+(?: [^ ]+){0,9}) $/;
 
 /** Reads up to the request, and gives the client. It is `null` rather than a guess. */
-export function readClient(input: Cursor): string | null {
+export function readClient(input: Cursor, counted?: Table): string | null {
   const start = input.tellx();
-  const client = readUsual(input);
+  const client = readUsual(input, counted);
   if (client !== null) return skipTime(input) ? client : null;
   input.seekx(start);
   input.skipToken(PADDING);
@@ -32,12 +36,12 @@ export function readClient(input: Cursor): string | null {
 }
 
 /** Reads word by word up to the time, where there is no ident and the user is one plain word. */
-function readUsual(input: Cursor): string | null {
+function readUsual(input: Cursor, counted?: Table): string | null {
   for (let count = 0, before = ""; count < 8; count++) {
     const word = input.token(WORD);
-    const hasNoUser = input.skipText(" - - [");
+    const hasNoUser = input.skipText(NO_USER);
     if (hasNoUser || input.skipText(" - ")) {
-      const client = hasNoUser || skipUser(input) ? clientOf(word) : null;
+      const client = hasNoUser || skipUser(input) ? counted?.recent(word) ?? clientOf(word) : null;
       if (count === 0) return client;
       return before.endsWith(":") ? ifAddress(client) : count === 1 ? behind(before, client) : null;
     }
@@ -54,7 +58,7 @@ function skipUser(input: Cursor): boolean {
 
 /** Passes over the time, its bracket and the quote that opens the request. */
 function skipTime(input: Cursor): boolean {
-  return input.skipToken(TIME) > 0 && input.skipText('] "');
+  return input.skipToken(TIME) > 0 && input.skipText(AFTER_TIME);
 }
 
 /** Gives what stands before the time, and passes over the time. */

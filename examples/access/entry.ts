@@ -1,6 +1,7 @@
 // What the report counts of a request, and how each part of that is spelled in a log.
 
 import type { Cursor } from "../../streams/mod.ts";
+import type { Table } from "./table.ts";
 
 /** The strings are slices of the input. */
 export interface Entry {
@@ -13,12 +14,16 @@ export interface Entry {
 
 /** One way to write entries. */
 export interface Layout {
-  /** Reads a line and its end. If that is no entry it is `null`, and may stop anywhere in the line. */
-  read(input: Cursor): Entry | null;
+  /**
+   * Reads a line and its end. If that is no entry it is `null`, and may stop anywhere in the line.
+   * A client that is among the `counted` has been checked before, which saves a tenth of the time.
+   */
+  read(input: Cursor, counted?: Table): Entry | null;
   /** What parts the entries of a line in which a crash or `copytruncate` has joined them. */
   seam: RegExp;
 }
 
+const IPV4 = /^\d+\.\d+\.\d+\.\d+$/;
 const IPV6 = /^[\da-f]*:[\da-f]*:[\da-f:.]*(?:%\w+)?$/i;
 const NAME = /^[\w.*+/=-]+$/;
 const WITH_PORT = /^(?:\[(.+)\](?::\d+)?|([^:]*\d):\d+)$/;
@@ -35,25 +40,12 @@ export function toEntry(
 }
 
 export function isAddress(text: string): boolean {
-  return isIpv4(text) || IPV6.test(text);
-}
-
-/** Whether `text` is four numbers with dots between. A loop costs half of what an expression does. */
-function isIpv4(text: string): boolean {
-  let dots = 0, start = 0;
-  for (let i = 0; i < text.length; i++) {
-    const code = text.charCodeAt(i);
-    if (code >= 0x30 && code <= 0x39) continue;
-    if (code !== 0x2e || i === start) return false;
-    dots++;
-    start = i + 1;
-  }
-  return dots === 3 && start < text.length;
+  return IPV4.test(text) || IPV6.test(text);
 }
 
 /** The name or address in `text`, without a port. Of a list of forwarders, it is the first. */
 export function clientOf(text: string): string | null {
-  if (isAddress(text) || NAME.test(text) || text === "unix:") return text;
+  if (NAME.test(text) || IPV6.test(text) || text === "unix:") return text;
   const [first = "", ...others] = text.split(/, ?/);
   if (others.length > 0) return others.every((hop) => /^\S+$/.test(hop)) ? clientOf(first) : null;
   const match = WITH_PORT.exec(text);

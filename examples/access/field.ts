@@ -3,6 +3,7 @@
 
 import type { Cursor } from "../../streams/mod.ts";
 import { CSet } from "../../strings/mod.ts";
+import { type Literal, literal } from "./literal.ts";
 
 export interface FieldOptions {
   /** Whether a backslash takes the next character as data. */
@@ -13,6 +14,7 @@ export interface FieldOptions {
   goesOn?: ((text: string, input: Cursor) => boolean) | undefined;
 }
 
+const LF = literal("\n");
 const REST = new CSet("\0\r\n").complement();
 /** How often a field may hold its own end. */
 const MOST_ENDS = 64;
@@ -20,6 +22,7 @@ const MOST_ENDS = 64;
 /** The text before `end`, or before the end of the line if that is `""`. */
 export class Field {
   readonly end: string;
+  readonly #end: Literal;
   readonly #options: FieldOptions;
   /** The characters that need no second look. */
   readonly #plain: CSet;
@@ -29,6 +32,7 @@ export class Field {
   constructor(end: string, options: FieldOptions = {}) {
     const [first = "\n"] = end;
     this.end = end;
+    this.#end = literal(end);
     this.#options = options;
     this.#plain = new CSet(options.hasEscapes ? "\0\r\n\\" : "\0\r\n").include(first).complement();
     this.#isSimple = end !== "" && options.goesOn === undefined;
@@ -37,20 +41,20 @@ export class Field {
   /** Reads the field and drops its end. It is `null` if the line ends first. */
   read(input: Cursor): string | null {
     const text = input.token(this.#plain);
-    return this.#isSimple && input.skipText(this.end) ? text : this.#readRest(input, text);
+    return this.#isSimple && input.skipText(this.#end) ? text : this.#readRest(input, text);
   }
 
   /** Like `read`, but makes no string as a rule. It is false if the line ends first. */
   skip(input: Cursor): boolean {
     if (!this.#isSimple) return this.read(input) !== null;
     input.skipToken(this.#plain);
-    return input.skipText(this.end) || this.#readRest(input, "") !== null;
+    return input.skipText(this.#end) || this.#readRest(input, "") !== null;
   }
 
   /** Drops the end of a field that has been read otherwise. It is false if that is not next. */
   skipEnd(input: Cursor): boolean {
     if (this.end.length === 1) return input.get() === this.end;
-    return this.end === "" ? isApart(input) : input.skipText(this.end);
+    return this.end === "" ? isApart(input) : input.skipText(this.#end);
   }
 
   /** Like `read`, for a field of which `text` has been read. */
@@ -58,7 +62,7 @@ export class Field {
     const { hasEscapes, hasControls, goesOn } = this.#options;
     for (let ends = 0; ends < MOST_ENDS;) {
       text += input.token(this.#plain);
-      if (this.end !== "" && input.skipText(this.end)) {
+      if (this.end !== "" && input.skipText(this.#end)) {
         if (!goesOn?.(text, input)) return text;
         text += this.end;
         ends++;
@@ -85,5 +89,5 @@ export function isApart(input: Cursor): boolean {
  */
 export function skipRest(input: Cursor): string {
   input.skipToken(REST);
-  return input.skipText("\n") ? "" : input.line();
+  return input.skipText(LF) ? "" : input.line();
 }

@@ -8,10 +8,14 @@ import { BadFormat, type FormatText, readingsOf } from "./format_text.ts";
 import { readSize, readStatus } from "./numbers.ts";
 import { RequestField } from "./request.ts";
 import { goesOnPast, HOSTS, REQUEST_LINES, ROLES } from "./roles.ts";
+import type { Table } from "./table.ts";
 import { type Variable, variablesOf } from "./variables.ts";
 
-/** What has been read of a line so far. */
-type Parts = { [Part in keyof Entry]: Entry[Part] | null } & { query: string | null };
+/** What has been read of a line so far, and the clients that need no check. */
+type Parts = { [Part in keyof Entry]: Entry[Part] | null } & {
+  query: string | null;
+  counted: Table | undefined;
+};
 
 /** Reads a field and the text after it, and then the rest. It is false if the line does not fit. */
 type Step = (input: Cursor, parts: Parts) => boolean;
@@ -43,8 +47,8 @@ function compile({ text, escape }: FormatText): Layout {
     (input) => skipRest(input) === "",
   );
 
-  function read(input: Cursor): Entry | null {
-    const parts: Parts = { client: null, path: null, status: null, size: null, query: "" };
+  function read(input: Cursor, counted?: Table): Entry | null {
+    const parts: Parts = { client: null, path: null, status: null, size: null, query: "", counted };
     if ((start !== "" && !input.skipText(start)) || !first(input, parts)) return null;
     return toEntry(parts.client, withQuery(parts.path!, parts.query!), parts.status, parts.size);
   }
@@ -67,7 +71,8 @@ function stepOf(run: Run, field: Field, escape: string, rest: Step): Step {
       const toClient = HOSTS.includes(run.names[0]!) ? clientOf : addressOf;
       return (input, parts) => {
         const text = field.read(input);
-        return text !== null && (parts.client = toClient(text)) !== null && rest(input, parts);
+        if (text !== null) parts.client = parts.counted?.recent(text) ?? toClient(text);
+        return parts.client !== null && rest(input, parts);
       };
     }
     case "path": {

@@ -50,7 +50,7 @@ export class LogReader {
     const lines: (Entry | string)[] = [];
     do {
       const start = input.tellx();
-      const entry = this.#expected?.read(input);
+      const entry = this.#expected?.read(input, this.#tally.byClient);
       if (!entry) {
         input.seekx(start);
         return [...lines, input.line()];

@@ -2,6 +2,9 @@
 
 import { type Cursor, StreamError } from "../../streams/mod.ts";
 import type { Entry } from "./entry.ts";
+import { literal } from "./literal.ts";
+
+const DASH = literal("-");
 
 export function readStatus(input: Cursor): Entry["status"] | null {
   const status = readPositive(input);
@@ -10,7 +13,7 @@ export function readStatus(input: Cursor): Entry["status"] | null {
 }
 
 export function readSize(input: Cursor): Entry["size"] | null {
-  return readPositive(input) ?? (input.skipText("-") ? 0 : sizeOf(input.token("0-9")));
+  return readPositive(input) ?? (input.skipText(DASH) ? 0 : sizeOf(input.token("0-9")));
 }
 
 export function statusOf(text: string): Entry["status"] | null {

@@ -3,7 +3,7 @@
 import { type Cursor, InGzip, InMemory, pin, StreamError } from "../../streams/mod.ts";
 import { LIMIT, type LogReader } from "./log_reader.ts";
 
-/** A cursor is slow in UTF-16, and cannot go back in ISO-2022-JP. */
+/** The encodings in which the layouts could not compare ASCII as bytes, or seek back. */
 const RECODED = /^(?:utf-16|iso-2022-jp)/;
 
 /**

@@ -17,6 +17,12 @@ export class Table {
     (key.length > SHORT ? this.#rowOf(key) : this.#latestRowOf(key)).requests++;
   }
 
+  /** The table's own copy of `key`, if that has been counted lately. */
+  recent(key: string): string | undefined {
+    const latest = this.#latest[slotOf(key)];
+    return latest !== undefined && latest.key === key ? latest.key : undefined;
+  }
+
   /** The `count` rows with the most requests. Sorting all would take long, with many keys. */
   top(count: number): Row[] {
     const top: Row[] = [];
@@ -29,7 +35,7 @@ export class Table {
   }
 
   #latestRowOf(key: string): Row {
-    const slot = hash(key) & (SLOTS - 1);
+    const slot = slotOf(key);
     const latest = this.#latest[slot];
     if (latest !== undefined && latest.key === key) return latest;
     return this.#latest[slot] = this.#rowOf(key);
@@ -38,8 +44,9 @@ export class Table {
   #rowOf(key: string): Row {
     let row = this.#rows.get(key);
     if (row === undefined) {
-      // A slice keeps its neighbours in memory, so a key that stays is copied.
-      row = { key: JSON.parse(JSON.stringify(key)), requests: 0 };
+      // A slice keeps its neighbours in memory, so a key that stays is copied: in an older Deno by
+      // this call, and in a newer one by the `Map`.
+      row = { key: structuredClone(key), requests: 0 };
       this.#rows.set(row.key, row);
     }
     return row;
@@ -51,10 +58,10 @@ function byRank(a: Row, b: Row): number {
 }
 
 /** Short paths and addresses differ most at their ends. */
-function hash(key: string): number {
+function slotOf(key: string): number {
   let hash = key.length;
   for (let i = Math.max(0, key.length - 4); i < key.length; i++) {
     hash = Math.imul(hash, 31) + key.charCodeAt(i) | 0;
   }
-  return hash;
+  return hash & (SLOTS - 1);
 }

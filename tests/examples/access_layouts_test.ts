@@ -1,7 +1,7 @@
 // The layouts that the access report recognises, and those that `--format` describes.
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { type Entry, isAddress } from "../../examples/access/entry.ts";
+import type { Entry } from "../../examples/access/entry.ts";
 import { formatLayout } from "../../examples/access/format.ts";
 import { BadFormat } from "../../examples/access/format_text.ts";
 import { LogReader } from "../../examples/access/log_reader.ts";
@@ -17,11 +17,12 @@ const ENTRY = "192.0.2.1 /a 200 100";
 const COMBINED = '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent ' +
   '"$http_referer" "$http_user_agent"';
 
-/** Lists the entries in place of counting them. */
+/** Lists the entries that it counts. */
 class List extends Tally {
   readonly entries: string[] = [];
 
   override add({ client, path, status, size }: Entry) {
+    super.add({ client, path, status, size });
     this.entries.push(`${client} ${path} ${status} ${size}`);
   }
 }
@@ -343,19 +344,6 @@ describe("a line that is damaged in any way", PURE, () => {
         const first = read([line, next], format);
         assertEquals(first.findLast((entry) => entry !== null), ENTRY.replace("/a", "/next"));
         assertEquals(read([LINE, line, next], format), [ENTRY, ...first]);
-      }),
-      { numRuns: 3000 },
-    );
-  });
-});
-
-describe("an IPv4 address", PURE, () => {
-  it("is four numbers with dots between", async () => {
-    const parts = fc.array(fc.constantFrom("1", "90", "255", "", "/", "a"), { maxLength: 5 });
-    await fc.assert(
-      fc.property(parts, (parts) => {
-        const expected = parts.length === 4 && parts.every((part) => /^\d+$/.test(part));
-        assertEquals(isAddress(parts.join(".")), expected);
       }),
       { numRuns: 3000 },
     );

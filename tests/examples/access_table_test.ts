@@ -25,10 +25,11 @@ describe("the memory of a table", PROCESSES, () => {
       import { Table } from "${import.meta.resolve("../../examples/access/table.ts")}";
       const used = () => (gc(), gc(), Deno.memoryUsage().heapUsed + Deno.memoryUsage().external);
       const lines = Array.from({ length: 2000 }, (_, i) => "/a/long/path/" + i + " ".padEnd(5000));
-      const input = new p.InMemory(lines.join("\\n")).open();
+      const text = lines.join("\\n");
+      const input = new p.InMemory(text).open();
       const [table, before] = [new Table(), used()];
       for (; !input.eof; input.skipLine()) table.count(input.token("!-z"));
-      console.log((used() - before) / input.tellx(), table.top(2000).length, lines.length);`;
+      console.log((used() - before) / input.tellx(), table.top(2000).length, lines.length, text.length);`;
     const { out, err } = await run(script(code, "--allow-read", "--v8-flags=--expose-gc"));
     const [share, rows] = out.split(" ").map(Number);
     assertEquals([err, rows], ["", 2000]);
