@@ -1,13 +1,14 @@
 // Turns an nginx `log_format` or an Apache `LogFormat` into a parser: a step for each field.
 
 import type { Cursor } from "../../streams/mod.ts";
-import { addressOf, clientOf, type Entry, type Layout, toEntry, withQuery } from "./entry.ts";
+import { addressOf, clientOf, type Entry, type Layout, withQuery } from "./entry.ts";
 import { Field, skipRest } from "./field.ts";
 import { planOf, type Run } from "./format_plan.ts";
 import { BadFormat, type FormatText, readingsOf } from "./format_text.ts";
+import { literal } from "./literal.ts";
 import { readSize, readStatus } from "./numbers.ts";
 import { RequestField } from "./request.ts";
-import { goesOnPast, HOSTS, REQUEST_LINES, ROLES } from "./roles.ts";
+import { goesOnPast, HOSTS, REQUEST_LINES, ROLES, USERS } from "./roles.ts";
 import type { Table } from "./table.ts";
 import { type Variable, variablesOf } from "./variables.ts";
 
@@ -50,7 +51,9 @@ function compile({ text, escape }: FormatText): Layout {
   function read(input: Cursor, counted?: Table): Entry | null {
     const parts: Parts = { client: null, path: null, status: null, size: null, query: "", counted };
     if ((start !== "" && !input.skipText(start)) || !first(input, parts)) return null;
-    return toEntry(parts.client, withQuery(parts.path!, parts.query!), parts.status, parts.size);
+    if (parts.query !== "") parts.path = withQuery(parts.path!, parts.query!);
+    // Each part has a step, and no step has failed.
+    return parts as Entry;
   }
 
   return { read, seam: /[\0\r]+/ };
@@ -65,8 +68,13 @@ function fieldOf({ names, after }: Run, next: Run | undefined, escape: string): 
 
 function stepOf(run: Run, field: Field, escape: string, rest: Step): Step {
   switch (run.role) {
-    case undefined:
-      return (input, parts) => field.skip(input) && rest(input, parts);
+    case undefined: {
+      if (!USERS.includes(run.names.join(""))) {
+        return (input, parts) => field.skip(input) && rest(input, parts);
+      }
+      const nobody = literal(`-${run.after}`);
+      return (input, parts) => (input.skipText(nobody) || field.skip(input)) && rest(input, parts);
+    }
     case "client": {
       const toClient = HOSTS.includes(run.names[0]!) ? clientOf : addressOf;
       return (input, parts) => {

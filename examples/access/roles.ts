@@ -31,6 +31,8 @@ export const STEMS = ["%U", "$uri", "$document_uri"];
 export const QUERIES = ["%q", "$args", "$query_string"];
 /** The clients that may be a name. */
 export const HOSTS = ["%h", "%{c}h"];
+/** Who has logged in, which as a rule is a dash. */
+export const USERS = ["$remote_user", "%l", "%u"];
 /** The variables that hold no slash, so that a path can follow them directly. */
 export const BEFORE_PATH =
   /^(?:\$\w*(?:host|server_name|server_addr|port|method)|%[vVApm]|%\{host\}i)$/;
