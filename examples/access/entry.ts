@@ -16,7 +16,7 @@ export interface Entry {
 export interface Layout {
   /**
    * Reads a line and its end. If that is no entry it is `null`, and may stop anywhere in the line.
-   * A client that is among the `counted` has been checked before, which saves a tenth of the time.
+   * `counted` has clients that this layout would accept. Not to check them again saves a tenth.
    */
   read(input: Cursor, counted?: Table): Entry | null;
   /** What parts the entries of a line in which a crash or `copytruncate` has joined them. */

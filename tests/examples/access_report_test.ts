@@ -101,6 +101,14 @@ describe("the access report", PROCESSES, () => {
     );
   });
 
+  it("takes a format beyond ASCII for a log in a legacy encoding", async () => {
+    const format = "$remote_addr§$request§$status $bytes_sent";
+    const input = raw("192.0.2.1§GET /café HTTP/1.1§200 100\n".repeat(3));
+    const { out } = await report(["--encoding=windows-1252", "--format", format, "-"], { input });
+    assertStringIncludes(out, totals(3));
+    assertStringIncludes(out, "3  100.0%  /café\n");
+  });
+
   it("takes an encoding that shifts", async () => {
     const input = line("/\x1b$BF|K\\\x1b(B").repeat(3000);
     const { out, err } = await report(["--encoding", "iso-2022-jp", "-"], { input });
