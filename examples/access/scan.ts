@@ -1,10 +1,8 @@
 // Reads one log, whether that is a file or standard input, and compressed or not.
 
-import { type Cursor, InGzip, InMemory, pin, StreamError } from "../../streams/mod.ts";
+import { InGzip, pin, StreamError } from "../../streams/mod.ts";
 import { LIMIT, type LogReader } from "./log_reader.ts";
-
-/** The encodings in which the layouts could not compare ASCII as bytes, or seek back. */
-const RECODED = /^(?:utf-16|iso-2022-jp)/;
+import { needsRecoding, parseRecoded } from "./recode.ts";
 
 /**
  * Hands each line to `reader`, and goes on after invalid text and lines that are too long. Returns
@@ -26,12 +24,12 @@ export async function scan(
   if (encoding === undefined) refuseUnmarkedUtf16(head, name);
   // A CR is data, as in a user agent, unless it is the only line end that the log has.
   log.lineEnd = head.includes(0x0d) && !head.includes(0x0a) ? "any" : "lf";
-  // This also has a byte-order mark settle the encoding.
-  if (await log.atEof()) return undefined;
+  // The first call on text passes a byte-order mark, and settles the encoding.
+  await log.atEol();
   let invalidText: string | undefined;
   while (true) {
     try {
-      if (RECODED.test(log.encoding)) await parseAsUtf8(log, reader);
+      if (needsRecoding(log)) await parseRecoded(log, reader);
       else await log.parseEach(reader.parse, reader.handle);
       reader.finish();
       return invalidText;
@@ -50,20 +48,6 @@ export async function scan(
       }
     }
   }
-}
-
-/** Takes a batch of lines at a time as text, and parses that in memory. */
-function parseAsUtf8(log: InGzip, reader: LogReader): Promise<void> {
-  function readBatch(input: Cursor): string {
-    let text = input.rawLine();
-    for (let count = 1; count < reader.batch && !input.eof; count++) text += input.rawLine();
-    return text;
-  }
-
-  return log.parseEach(readBatch, (text) => {
-    using input = new InMemory(text, { lineEnd: log.lineEnd, binary: true }).open();
-    input.parseEach(reader.parse, reader.handle, { limit: Infinity });
-  });
 }
 
 /** ASCII in UTF-16 has a zero in every other byte. */
