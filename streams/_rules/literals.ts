@@ -25,7 +25,7 @@ export function skipText(buffer: InputBuffer, text: Literal): boolean {
 
 export function expect(buffer: InputBuffer, text: Literal): void {
   if (isAsciiNext(buffer, text) === true) buffer.pos += text.length;
-  else if (typeof text === "string" || !skipBytes(buffer, text)) expectAnyText(buffer, text);
+  else expectAnyText(buffer, text);
 }
 
 function skipBytes(buffer: InputBuffer, wanted: Uint8Array): boolean {
@@ -51,6 +51,7 @@ function isAsciiNext({ bytes, pos, textEnd }: InputBuffer, text: Literal): boole
 }
 
 function expectAnyText(buffer: InputBuffer, text: Literal): void {
+  if (typeof text !== "string" && skipBytes(buffer, text)) return;
   const comparison = skipAnyText(buffer, text);
   if (comparison.outcome !== "same") throw mismatch(buffer, text, comparison);
 }
