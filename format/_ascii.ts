@@ -17,9 +17,9 @@ export function skipSpace(text: string, at = 0): number {
   return at;
 }
 
-/** The value of `code` as a hexadecimal digit, or 16 if it is none. */
+/** The value of a digit of either case, in any base up to 36; or 36 for any other character. */
 export function digitOf(code: number): number {
   if (code >= ZERO && code <= ZERO + 9) return code - ZERO;
   const lower = code | 0x20;
-  return lower >= 0x61 && lower <= 0x66 ? lower - 0x61 + 10 : 16;
+  return lower >= 0x61 && lower <= 0x7a ? lower - 0x61 + 10 : 36;
 }

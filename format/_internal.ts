@@ -1,6 +1,6 @@
 // All that other folders may use of this one, besides its public files.
 
-export { isSpace, skipSpace } from "./_ascii.ts";
+export { digitOf, isSpace, MINUS, skipSpace } from "./_ascii.ts";
 export { BoundedCache } from "./_bounded_cache.ts";
 export { ByteBuffer, SHORT } from "./_byte_buffer.ts";
 export { decompose } from "./_double.ts";

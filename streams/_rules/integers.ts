@@ -1,11 +1,10 @@
 // The rule for integers in text.
 
+import { digitOf, MINUS } from "../../format/_internal.ts";
 import { codeOf, INCOMPLETE, sizeOf } from "../../strings/_internal.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { quoteBytes } from "./quote.ts";
 import { charAt, requireText } from "./text.ts";
-
-const MINUS = 0x2d;
 
 export function readInteger(buffer: InputBuffer, base: number = 10): number {
   if (base !== 10) return readAnyInteger(buffer, base);
@@ -55,13 +54,6 @@ function readAnyInteger(buffer: InputBuffer, base: number): number {
   buffer.pos += size;
   // Subtracting gives no negative zero.
   return signSize > 0 ? 0 - value : value;
-}
-
-/** The value of a digit of either case, or 36 for any other character. */
-function digitOf(code: number): number {
-  if (code >= 0x30 && code <= 0x39) return code - 0x30;
-  const letter = (code | 0x20) - 0x61;
-  return letter >= 0 && letter < 26 ? letter + 10 : 36;
 }
 
 function noDigit(buffer: InputBuffer, signSize: number, base: number): Error {
