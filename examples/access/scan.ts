@@ -13,12 +13,7 @@ export async function scan(
   encoding: string | undefined,
   reader: LogReader,
 ): Promise<string | undefined> {
-  const options = {
-    name,
-    orPlain: true,
-    limit: LIMIT,
-    ...(encoding !== undefined && { encoding }),
-  };
+  const options = { name, encoding, orPlain: true, limit: LIMIT };
   await using log = await new InGzip(name === "-" ? pin : name, options).open();
   const head = await log.peekBytes(64 * 1024);
   if (encoding === undefined) refuseUnmarkedUtf16(head, name);

@@ -20,8 +20,8 @@ export class Tally {
 
   statuses(): Row[] {
     const label = (status: number): string => status === NO_STATUS ? "-" : sprintf("%03d", status);
-    return Array.from(this.#byStatus, (requests, status) => ({ key: label(status), requests }))
-      .filter(({ requests }) => requests > 0);
+    return [...this.#byStatus.entries()].filter(([, requests]) => requests > 0)
+      .map(([status, requests]) => ({ key: label(status), requests }));
   }
 
   add({ client, path, status, size }: Entry): void {
