@@ -3,7 +3,7 @@ import printj from "printj";
 import sprintfJs from "sprintf-js";
 import { OutFile, pout, sprintf } from "../mod.ts";
 import { seeded } from "../tools/random.ts";
-import { type Contender, type Job, optional, race } from "./race.ts";
+import { type Contender, type Job, median, optional, race } from "./race.ts";
 
 type Sprintf = (format: string, name: string, count: number, id: number, price: number) => string;
 type Print = (format: string, arg: unknown) => string;
@@ -69,7 +69,6 @@ const MIX: [format: string, argument: () => unknown][] = [
 
 /** Races printj on each format of the mix, and prints the geometric mean of the ratios. */
 export async function raceSprintfMix(): Promise<void> {
-  const median = (times: number[]): number => times.sort((a, b) => a - b)[times.length >> 1]!;
   let product = 1;
   for (const [format, argument] of MIX) {
     const args = Array.from({ length: 1000 }, argument);

@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import RedisParser from "redis-parser";
 import { AsyncInStream, ConnStream, pout } from "../mod.ts";
 import { digest, type Reply, strictReply } from "./parse_jobs.ts";
-import type { Job } from "./race.ts";
+import { type Job, median } from "./race.ts";
 
 const HOST = "127.0.0.1";
 const CONNECTIONS = 5000;
@@ -52,7 +52,7 @@ async function measure(kind: string): Promise<Load> {
       rates.push(1000 * CONNECTIONS * REQUESTS / (performance.now() - start));
     }
     const bytes = (await memory() - before) / CONNECTIONS;
-    return { perSecond: rates.sort((a, b) => a - b)[ROUNDS >> 1]!, bytes };
+    return { perSecond: median(rates), bytes };
   } finally {
     for (const conn of conns) conn.close();
   }

@@ -17,6 +17,10 @@ export interface Job {
 
 const ROUNDS = 7;
 
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1]!;
+}
+
 /** The module `name`, or `undefined` where the @std packages are out of reach. */
 export function optional<Module>(name: string): Promise<Module | undefined> {
   return import(name).catch(() => undefined);
@@ -44,13 +48,12 @@ export async function race({ name, target, ours, peers, baselines = {} }: Job): 
     }
   }
 
-  const median = ({ times }: { times: number[] }): number =>
-    times.sort((a, b) => a - b)[ROUNDS >> 1]!;
-  const fastest = Math.min(...entries.filter(({ name, run }) => run && name in peers).map(median));
-  const ratio = fastest / median(entries[0]!);
+  const rivals = entries.filter(({ name, run }) => run && name in peers);
+  const fastest = Math.min(...rivals.map(({ times }) => median(times)));
+  const ratio = fastest / median(entries[0]!.times);
   pout.putf("\n%s: %.2fx (target %gx%s)\n", name, ratio, target, ratio < target ? ", MISSED" : "");
   for (const entry of entries) {
-    if (entry.run) pout.putf("  %-28s %8.1f ms\n", entry.name, median(entry));
+    if (entry.run) pout.putf("  %-28s %8.1f ms\n", entry.name, median(entry.times));
     else pout.putf("  %-28s     not run\n", entry.name);
   }
 }

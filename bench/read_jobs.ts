@@ -1,6 +1,6 @@
 import { InFile, InMemory, pout } from "../mod.ts";
 import { BareReader } from "./bare_reader.ts";
-import type { Contender, Job } from "./race.ts";
+import { type Contender, type Job, median } from "./race.ts";
 
 // Each loop is written out, as in a program: one shared loop would hide the call from the engine.
 
@@ -131,14 +131,14 @@ export function openFileJob(path: string): Job {
 /** Prints what an `InMemory` on each line of `log` costs. */
 export function reportMemoryStreams(log: string): void {
   const lines = Deno.readTextFileSync(log).trimEnd().split("\n");
-  const median = (use: (line: string) => unknown): number =>
-    Array.from({ length: 7 }, () => {
+  const timeOf = (use: (line: string) => unknown): number =>
+    median(Array.from({ length: 7 }, () => {
       const start = performance.now();
       for (const line of lines) use(line);
       return 1000 * (performance.now() - start) / lines.length;
-    }).sort((a, b) => a - b)[3]!;
-  const opening = median((line) => new InMemory(line).open());
-  const reading = median((line) => new InMemory(line).open().readUntil(" "));
+    }));
+  const opening = timeOf((line) => new InMemory(line).open());
+  const reading = timeOf((line) => new InMemory(line).open().readUntil(" "));
   pout.putf("\nOpening an InMemory on a line: %.2f us (target 1 us)\n", opening);
   pout.putf("  and reading a field: %.2f us\n", reading);
 }

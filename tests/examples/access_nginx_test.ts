@@ -14,6 +14,7 @@ import {
   tempDir,
   works,
 } from "../support.ts";
+import { freePort } from "./daemons.ts";
 
 const NGINX = ["nginx", "/usr/sbin/nginx"].find((path) =>
   works(() => new Deno.Command(path, { args: ["-v"] }).outputSync().success)
@@ -84,9 +85,7 @@ async function ask(port: number, request: string, tries = 500): Promise<void> {
 describe("the access report", { ...LOOPBACK_PROCESSES, ignore: isWindows || !NGINX }, () => {
   it("reads what nginx writes, by default and under three formats", async () => {
     using dir = tempDir();
-    const probe = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-    const { port } = probe.addr;
-    probe.close();
+    const port = freePort();
     const conf = dir.file("nginx.conf", configuration(port));
     const nginx = start([NGINX!, "-e", "stderr", "-p", dir.path, "-c", conf]);
     const ended = Promise.all([nginx.output(), nginx.stdin.close()]);
