@@ -19,7 +19,7 @@ const LONGEST_PAUSE = 100;
  * import { assertEquals } from "@std/assert";
  *
  * if (Deno.build.os !== "windows") {
- *   using server = new NamedPipeServer(`control-${Deno.pid}.sock`);
+ *   using server = new NamedPipeServer(`control-${crypto.randomUUID()}.sock`);
  *   await using client = await new NamedPipe(server.pipeName).open();
  *   await client.put("status");
  *   await client.closeWrite();

@@ -31,7 +31,7 @@ import type { SocketOptions } from "./types.ts";
  * import { assertEquals } from "@std/assert";
  *
  * if (Deno.build.os !== "windows") {
- *   using server = new NamedPipeServer(`control-${Deno.pid}.sock`);
+ *   using server = new NamedPipeServer(`control-${crypto.randomUUID()}.sock`);
  *   await using client = await new NamedPipe(server.pipeName).open();
  *   for await (await using peer of server) {
  *     await peer.putLine("running");
