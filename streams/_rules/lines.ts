@@ -42,9 +42,7 @@ export function nextLine(buffer: InputBuffer, limit?: number): Next<string> {
 export function lineAtHand(buffer: InputBuffer, limit?: number): string | undefined {
   const { bytes, pos, window } = buffer;
   const size = sizeInWindow(buffer);
-  if (size < 0 || size > (limit === undefined ? buffer.limit : buffer.limitOr(limit))) {
-    return undefined;
-  }
+  if (size < 0 || size > buffer.limitOr(limit)) return undefined;
   const stop = pos + size;
   const text = stop <= buffer.flatEnd
     ? window.text.slice(pos - window.origin, stop - window.origin)
