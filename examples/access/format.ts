@@ -51,7 +51,7 @@ function compile({ text, escape }: FormatText): Layout {
   function read(input: Cursor, counted?: Table): Entry | null {
     const parts: Parts = { client: null, path: null, status: null, size: null, query: "", counted };
     if ((start !== "" && !input.skipText(start)) || !first(input, parts)) return null;
-    if (parts.query !== "") parts.path = withQuery(parts.path!, parts.query!);
+    parts.path = withQuery(parts.path!, parts.query!);
     // Each part has a step, and no step has failed.
     return parts as Entry;
   }

@@ -3,7 +3,7 @@
 import { sprintf } from "../../format/mod.ts";
 import { perr, pout } from "../../streams/mod.ts";
 import type { LogReader } from "./log_reader.ts";
-import type { Row } from "./table.ts";
+import { byKey, type Row } from "./table.ts";
 import type { Tally } from "./tally.ts";
 
 const KNOWN = "the Common, Combined, vhost_combined, Caddy or W3C format. " +
@@ -38,10 +38,6 @@ function printTable(title: string, rows: Row[], total: number): void {
   for (const { key, requests } of rows) {
     pout.putf("%10d %6.1f%%  %s\n", requests, 100 * requests / total, printable(key));
   }
-}
-
-function byKey(a: Row, b: Row): number {
-  return a.key < b.key ? -1 : 1;
 }
 
 /** Spells out the characters that would steer a terminal. */

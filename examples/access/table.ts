@@ -53,8 +53,12 @@ export class Table {
   }
 }
 
+export function byKey(a: Row, b: Row): number {
+  return a.key < b.key ? -1 : 1;
+}
+
 function byRank(a: Row, b: Row): number {
-  return b.requests - a.requests || (a.key < b.key ? -1 : 1);
+  return b.requests - a.requests || byKey(a, b);
 }
 
 /** Short paths and addresses differ most at their ends. */
