@@ -11,12 +11,12 @@ import {
 } from "../streams/_internal.ts";
 import type { AsyncSink, AsyncSource } from "../streams/types.ts";
 import { endpointName } from "./_addresses/address.ts";
-import { PairConn } from "./_connections/pair_conn.ts";
+import { setUps } from "./_connections/set_up.ts";
 import { withoutDelay } from "./_connections/tcp.ts";
 import { refuseTls } from "./_connections/tls.ts";
-import { wirings } from "./_connections/wiring.ts";
 import { prepareToServe } from "./_runtime/deno_network.ts";
 import { NodeConn, NodeTlsConn } from "./_runtime/node_conn.ts";
+import { PairConn } from "./_runtime/pair_conn.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { Conn, SocketOptions } from "./types.ts";
 
@@ -61,7 +61,7 @@ export class ConnStream extends DuplexStream {
     refuseTls(this, options);
     this.#conn = toConn(this, conn);
     this.#name = nameOf(this.#conn);
-    wirings.get(this)!.prepare = (link) => link.secure();
+    setUps.set(this, { prepare: (connection) => connection.secure() });
     prepareToServe();
   }
 

@@ -1,22 +1,20 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import {
-  admitCall,
+  type AsyncFeed,
   checkOptions,
-  isLending,
-  refuseInsideBuilder,
-  unreadBytes,
+  type Lifecycle,
+  lifecycleOf,
+  notOpen,
 } from "../streams/_internal.ts";
 import { AsyncInStream } from "../streams/async_in_stream.ts";
 import type { AsyncOutStream } from "../streams/async_out_stream.ts";
 import type { Builder } from "../streams/builder.ts";
-import { IO_CLOSED, IO_CONNECTED, IO_WRITING } from "../streams/constants.ts";
+import { IO_CONNECTED } from "../streams/constants.ts";
 import type { NumberOf, NumberType, ScalarType } from "../streams/number_type.ts";
 import type { StreamError } from "../streams/stream_error.ts";
-import type { AsyncSource } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { Closing } from "./_connections/closing.ts";
-import { Link } from "./_connections/link.ts";
-import { type Wiring, wirings } from "./_connections/wiring.ts";
+import { Connection } from "./_connections/connection.ts";
+import { setUps } from "./_connections/set_up.ts";
 import { WritingHalf } from "./_connections/writing_half.ts";
 import type { Conn, SocketOptions } from "./types.ts";
 
@@ -48,25 +46,15 @@ const LIMIT = 16 * 1024 * 1024;
  */
 export abstract class DuplexStream extends AsyncInStream {
   readonly #out: WritingHalf;
-  readonly #wiring: Wiring = {};
-  #connecting: Promise<Link> | undefined;
-  /** Present while `active` has been set and a close must end first. Calls wait for it. */
-  #reopening: Promise<void> | undefined;
+  readonly #life: Lifecycle<AsyncFeed, Connection> = lifecycleOf(this);
 
   /** Makes a closed stream. */
   constructor(options: SocketOptions = {}) {
     options = checkOptions(new.target, options);
-    super((signal) => this.#openBoth(signal), { ...options, limit: options.limit ?? LIMIT });
-    this.#out = new WritingHalf({
-      name: () => this.streamName,
-      link: async () => await (this.#connecting ?? this.#link),
-      isWaiting: () => this.isWaiting,
-      isClosing: () => this.isClosing || this.cancelled,
-      admit: (call) => this.#admit(call),
-      ensureOpen: () => this.ensureOpen(),
-      onWriting: () => this.active && this.setStatus(IO_WRITING),
-    }, { ...options, encoding: this.encoding === "latin1" ? "latin1" : "utf-8" });
-    wirings.set(this, this.#wiring);
+    super(() => this.#open(), { ...options, limit: options.limit ?? LIMIT });
+    const encoding = this.encoding === "latin1" ? "latin1" : "utf-8";
+    this.#out = new WritingHalf(this.#life, { ...options, encoding });
+    this.#life.newOutput = (opening) => new Connection(opening, lifecycleOf(this.#out));
   }
 
   /** The writing half. Closing it is {@linkcode DuplexStream.closeWrite}. */
@@ -94,9 +82,6 @@ export abstract class DuplexStream extends AsyncInStream {
   }
 
   override set active(active: boolean) {
-    if (active && this.isClosing) {
-      this.#reopening ??= this.close().then(() => this.#reopening = undefined);
-    }
     super.active = active;
   }
 
@@ -193,13 +178,8 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** Flushes, and tells the peer that no more will come. Reading goes on. */
   closeWrite(): Promise<void> {
-    refuseInsideBuilder(this.#out);
-    return this.#admit(async () => {
-      // Closing the writing half while it opens would stop the connect, so a flush waits for that.
-      if (!this.active && this.#connecting !== undefined) await this.#out.flush();
-      else this.ensureOpen();
-      await this.#out[Symbol.asyncDispose]();
-    });
+    this.#life.guard.check(this);
+    return this.#closeWrite();
   }
 
   /**
@@ -208,16 +188,12 @@ export abstract class DuplexStream extends AsyncInStream {
    */
   override close(): Promise<void> {
     // A signal may abort at any time, so cancelling is never refused.
-    if (!this.cancelled) refuseInsideBuilder(this.#out);
+    if (!this.cancelled) this.#life.guard.checkMayClose(this);
     return super.close();
   }
 
   /** Drops buffered output, rejects the pending calls of both halves, and closes. */
   override cancel(): Promise<void> {
-    this.cancelled = true;
-    this.#out.cancel();
-    // This ends the wait of a close that is under way.
-    if (this.isClosing) this.#wiring.link?.close();
     return super.cancel();
   }
 
@@ -226,99 +202,83 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** The connection, or `EBADF`. */
   protected get connection(): Conn {
-    return this.#link.conn;
+    const conn = this.#life.current?.isOver ? undefined : this.#life.current?.output?.conn;
+    if (conn === undefined) this.ensureOpen();
+    return conn!;
   }
 
-  /** Whether any call is waiting. A message counts, so that no read inside one gets past `call`. */
+  /** Whether any call is waiting. A message that is being built counts as one. */
   protected override get isWaiting(): boolean {
-    return super.isWaiting || isLending(this.#out);
+    return super.isWaiting || this.#life.guard.inside === "message";
   }
 
-  /** Tries `attempt` in its turn, which comes after an opening that was asked for earlier. */
+  /** Tries `attempt` in its turn. Inside a message it throws `EINVAL`. */
   protected override call<T>(
     attempt: () => T | undefined,
     patience?: { timeout: number; otherwise: T },
   ): Promise<T> {
-    refuseInsideBuilder(this.#out);
-    return this.#reopening?.then(() => super.call(attempt, patience)) ??
-      super.call(attempt, patience);
+    this.#life.guard.checkMayClose(this);
+    return super.call(attempt, patience);
   }
 
-  /** Nothing: the stream stays open for an answer. */
+  /** Does nothing: the stream stays open for an answer. */
   protected override endReading(): Promise<void> {
     return Promise.resolve();
   }
 
   /** Flushes and ends the writing half, and sees that unread input does not cut that short. */
-  protected override async drain(): Promise<void> {
-    const closing = this.#startClosing();
-    await this.#out[Symbol.asyncDispose]().catch(async (error) => {
-      throw await closing?.explain(error) ?? error;
-    });
-    if (this.#out.error !== undefined || this.#out.cancelled) return;
-    await (closing ?? this.#startClosing())?.finish(this.timeout);
+  protected override drain(): Promise<void> {
+    return this.#life.latest!.output!.drain(() => this.#out[Symbol.asyncDispose]());
   }
 
   /** Releases both halves. */
   protected override release(reason: Error): unknown {
-    this.#wiring.link = this.#connecting = undefined;
-    super.release(reason);
-    return this.#out.status === IO_CLOSED ? this.#out.close() : this.#out.cancel();
+    return Promise.all([this.#life.current?.output?.release(reason), super.release(reason)]);
   }
 
   /** Sends what is buffered, and starts a read. */
   protected override demand(): void {
-    const { link, upgrade } = this.#wiring;
-    link?.wake();
-    this.#out.send();
-    if (link?.onDropped === undefined && !upgrade?.barsReads) super.demand();
+    this.#life.current?.output?.onWait();
+    super.demand();
   }
 
   /** Lets the process exit although a read is pending. */
   protected override giveUp(): void {
     super.giveUp();
-    if (!this.isWaiting && !this.isClosing) this.#wiring.link?.rest();
+    if (!this.isWaiting) this.#life.current?.output?.onIdle();
   }
 
-  get #link(): Link {
-    if (this.#wiring.link === undefined) this.ensureOpen();
-    return this.#wiring.link!;
-  }
-
-  /** A parser may be run again, so output from inside it would be repeated. */
-  #admit<T>(call: () => Promise<T>): Promise<T> {
-    admitCall(this);
-    return this.#reopening?.then(call) ?? call();
-  }
-
-  /** Starts to drop the input, unless the connection is still being made or upgraded. */
-  #startClosing(): Closing | undefined {
-    const { link, upgrade } = this.#wiring;
-    if (link === undefined || upgrade !== undefined) return undefined;
-    const mayAsk = this.active && !this.isWaiting && super.error === undefined;
-    return new Closing(this, link, mayAsk && (unreadBytes(this) ?? 0) > 0);
-  }
-
-  async #openBoth(signal: AbortSignal): Promise<AsyncSource> {
-    const connecting = this.#connecting = this.#connectUntil(signal);
-    const [link] = await Promise.all([connecting, this.#out.start()]);
-    return { read: (p) => link.read(p) };
-  }
-
-  /** Makes a connection that is closed when `signal` aborts, however this use of the stream ends. */
-  async #connectUntil(signal: AbortSignal): Promise<Link> {
-    const wiring = this.#wiring;
-    const { accepted } = wiring;
-    wiring.accepted = undefined;
-    const link = new Link(this, accepted ?? await this.connect(signal), accepted !== undefined);
-    if (signal.aborted) link.close();
-    signal.throwIfAborted();
-    signal.addEventListener("abort", () => link.close());
-    const preparing = wiring.prepare?.(link);
-    if (preparing !== undefined) await preparing;
-    signal.throwIfAborted();
-    wiring.link = link;
+  /** Gives the opening its connection. One that a server has accepted takes no wait. */
+  #open(): Connection | Promise<Connection> {
+    const connection = this.#life.current!.output!;
+    const setUp = setUps.get(this);
+    if (setUp?.accepted === undefined) {
+      const connected = this.#connect(connection);
+      return Promise.all([connected, connection.openOut(connected)]).then(() => connection);
+    }
+    connection.adopt(setUp.accepted, true);
+    setUp.accepted = undefined;
+    connection.out.keepFailure();
+    connection.openOut(setUp.prepare?.(connection));
     this.setStatus(IO_CONNECTED);
-    return link;
+    return connection;
+  }
+
+  async #connect(connection: Connection): Promise<void> {
+    const { signal } = connection.opening;
+    connection.adopt(await this.connect(signal));
+    await setUps.get(this)?.prepare?.(connection);
+    signal.throwIfAborted();
+    this.setStatus(IO_CONNECTED);
+  }
+
+  async #closeWrite(): Promise<void> {
+    const opening = this.#life.latest;
+    if (!opening?.isStarting) this.ensureOpen();
+    if (opening?.output === undefined) throw notOpen(this);
+    const { out } = opening.output;
+    // With no call waiting, closing would give up on a connection that is still being made.
+    const flushed = out.isStarting && !out.isClosing ? this.#out.flush() : undefined;
+    await Promise.all([flushed, this.#out[Symbol.asyncDispose]()]);
   }
 }

@@ -1,12 +1,11 @@
-import { admitCall, failure, refuseInsideBuilder } from "../streams/_internal.ts";
+import { failure, lifecycleOf, notOpen } from "../streams/_internal.ts";
 import { endpointName, toEndpoint } from "./_addresses/address.ts";
 import { Host } from "./_addresses/host.ts";
-import type { Link } from "./_connections/link.ts";
+import type { Connection, StartTls } from "./_connections/connection.ts";
+import { keepPeer, openingOf, peerOf, setUps } from "./_connections/set_up.ts";
 import { connectTcp, turnOn } from "./_connections/tcp.ts";
 import { checkTlsOptions, isTls } from "./_connections/tls.ts";
-import { Upgrade } from "./_connections/upgrade.ts";
-import { wirings } from "./_connections/wiring.ts";
-import type { WritingHalf } from "./_connections/writing_half.ts";
+import { upgrade } from "./_connections/upgrade.ts";
 import { checkFlag } from "./_errors/checks.ts";
 import { network } from "./_runtime/network.ts";
 import { DuplexStream } from "./duplex_stream.ts";
@@ -46,7 +45,7 @@ export class IpStream extends DuplexStream {
     this.#keepAlive = checkFlag(about, options?.keepAlive ?? false, "keepAlive");
     const given = options?.tls ?? false;
     if (given !== false) this.#tls = checkTlsOptions(about, given === true ? {} : given);
-    if (this.#tls || this.#keepAlive) wirings.get(this)!.prepare = (link) => this.#prepare(link);
+    if (this.#tls || this.#keepAlive) setUps.set(this, { prepare: (made) => this.#prepare(made) });
   }
 
   /** The peer's address, as set or once resolved. Setting it clears `host`. */
@@ -88,7 +87,9 @@ export class IpStream extends DuplexStream {
 
   /** The protocol that was agreed on, while the stream is open under TLS. */
   get alpnProtocol(): string | undefined {
-    return wirings.get(this)!.link?.alpnProtocol;
+    return this.active
+      ? lifecycleOf<unknown, Connection>(this).current?.output?.alpnProtocol
+      : undefined;
   }
 
   /** The peer, as `host:port`. */
@@ -115,39 +116,41 @@ export class IpStream extends DuplexStream {
    * Any other failure closes the stream.
    */
   startTls(options?: TlsOptions): Promise<void> {
-    admitCall(this);
-    refuseInsideBuilder(this.out);
+    lifecycleOf(this).guard.check(this);
     return this.#startTls(options);
   }
 
   /** Looks up the peer and connects. */
   protected override async connect(signal: AbortSignal): Promise<Conn> {
-    const tls = this.#tls && !this.#canStart(this.#tls) ? this.#forPeer(this.#tls) : undefined;
+    const [peer, port] = this.#peerFor(signal);
+    const tls = this.#tls && !this.#canStart(this.#tls) ? forPeer(this.#tls, peer) : undefined;
     if (tls !== undefined && this.#keepAlive) {
       throw failure(this, "ENOTSUP", "Deno cannot have keepAlive with a client certificate");
     }
     const announce = (code: number): void => this.setStatus(code);
-    return await connectTcp(this, this.#peer, this.#port, signal, announce, tls);
+    return await connectTcp(this, peer, port, signal, announce, tls);
   }
 
-  #prepare(link: Link): Promise<void> | undefined {
-    if (this.#keepAlive) turnOn(link.conn, "setKeepAlive");
+  #prepare(connection: Connection): Promise<void> | undefined {
+    const conn = connection.conn!;
+    if (this.#keepAlive) turnOn(conn, "setKeepAlive");
     if (this.#tls === undefined) return undefined;
-    const isStarted = isTls(link.conn) && !this.#canStart(this.#tls);
-    return link.secure(isStarted ? undefined : this.#toStart(this.#tls));
+    const isStarted = isTls(conn) && !this.#canStart(this.#tls);
+    return connection.secure(isStarted ? undefined : this.#asClient(this.#tls, connection));
   }
 
-  async #startTls(options: TlsOptions | undefined): Promise<void> {
-    const upgrade = new Upgrade(this, wirings.get(this)!, {
-      isWaiting: this.isWaiting,
-      call: (attempt) => this.call(() => (this.ensureOpen(), attempt())),
-      advance: () => this.advance(),
-      abort: (error) => {
-        this.fail(error);
-        return this.cancel();
-      },
-    }, this.#toStart(checkTlsOptions(this, options)));
-    await upgrade.run(this.out as WritingHalf);
+  async #startTls(given: TlsOptions | undefined): Promise<void> {
+    const options = checkTlsOptions(this, given);
+    const opening = openingOf(this);
+    if (!opening?.isStarting) this.ensureOpen();
+    if (opening?.output === undefined || opening.isClosing) throw notOpen(this);
+    const connection = opening.output;
+    if (connection.isAccepted) {
+      const text =
+        "Cannot start TLS on this stream: it was accepted, and only a client can upgrade";
+      throw failure(this, "EINVAL", text);
+    }
+    await upgrade(connection, this.#asClient(options, connection));
   }
 
   /** Whether the runtime can start TLS with these options on a connection that is made already. */
@@ -155,18 +158,26 @@ export class IpStream extends DuplexStream {
     return cert === undefined || network(this).connectTls === undefined;
   }
 
-  #toStart(options: TlsOptions): TlsOptions {
-    if (this.#canStart(options)) return this.#forPeer(options);
+  #asClient(options: TlsOptions, { opening }: Connection): StartTls {
+    const [peer] = this.#peerFor(opening.signal);
+    if (this.#canStart(options)) {
+      return (conn) => network(this).startTls(this, conn, forPeer(options, peer));
+    }
     const text = "Deno cannot start TLS with a client certificate; it takes one in the option tls";
     throw failure(this, "ENOTSUP", text);
   }
 
-  #forPeer(options: TlsOptions): TlsOptions {
-    return { ...options, hostname: options.hostname ?? String(this.#peer.given) };
+  #peerFor(signal: AbortSignal): [Host, number] {
+    return peerOf(signal, [this.#peer, this.#port]);
   }
 
   #aim(peer: Host, port: number): void {
+    keepPeer(this, [this.#peer, this.#port]);
     this.close();
     [this.#peer, this.#port] = [peer, port];
   }
+}
+
+function forPeer(options: TlsOptions, peer: Host): TlsOptions {
+  return { ...options, hostname: options.hostname ?? String(peer.given) };
 }

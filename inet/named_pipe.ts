@@ -1,5 +1,6 @@
 import { errorCode } from "../streams/_internal.ts";
 import { IO_CONNECTING } from "../streams/constants.ts";
+import { keepPeer, peerOf } from "./_connections/set_up.ts";
 import { pipePath, unsettled } from "./_connections/socket_file.ts";
 import { refuseTls } from "./_connections/tls.ts";
 import { network } from "./_runtime/network.ts";
@@ -44,6 +45,7 @@ export class NamedPipe extends DuplexStream {
   }
 
   set pipeName(pipeName: string) {
+    keepPeer(this, this.#pipeName);
     this.close();
     this.#pipeName = pipeName;
   }
@@ -56,7 +58,7 @@ export class NamedPipe extends DuplexStream {
   /** Connects, once any server of this process has finished taking the path over. */
   protected override async connect(signal: AbortSignal): Promise<Conn> {
     const runtime = network(this);
-    const path = pipePath(this, this.#pipeName);
+    const path = pipePath(this, peerOf(signal, this.#pipeName));
     this.setStatus(IO_CONNECTING);
     await unsettled.get(path);
     // The system does not tell when a backlog has room again.

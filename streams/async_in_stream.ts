@@ -2,10 +2,20 @@ import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
 import { encodingName } from "./_encodings/encoding.ts";
+import { cancellation, notOpen } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
-import { ignore, toReader } from "./_media/async_medium.ts";
+import { ignore, withValue } from "./_errors/promises.ts";
+import { toStreamError } from "./_errors/system_error.ts";
+import { type Attempt, type CallOptions, NO_TIMEOUT, resultOf } from "./_life/call_queue.ts";
+import { type Lifecycle, lifecycleOf } from "./_life/lifecycle.ts";
+import { noteNesting } from "./_life/nesting.ts";
+import type { Opening } from "./_life/opening.ts";
+import { toReader } from "./_media/async_medium.ts";
 import { whenOpen } from "./_media/inner_stream.ts";
+import { CountedPart } from "./_rules/parts/counted_part.ts";
+import type { Part } from "./_rules/parts/part.ts";
+import { checkParent, opensOnce, parentInUse } from "./_rules/parts/sub_streams.ts";
 import * as blocks from "./_rules/blocks.ts";
 import * as bytes from "./_rules/bytes.ts";
 import * as characters from "./_rules/characters.ts";
@@ -14,19 +24,17 @@ import { readInteger } from "./_rules/integers.ts";
 import { END, type Next, stepOf } from "./_rules/items.ts";
 import * as lines from "./_rules/lines.ts";
 import * as literals from "./_rules/literals.ts";
-import { lentOut, Loan, opensOnce } from "./_rules/loan.ts";
 import * as messages from "./_rules/messages.ts";
 import { readNumber, readNumbers } from "./_rules/numbers.ts";
 import * as place from "./_rules/place.ts";
 import { scanf } from "./_rules/scanf.ts";
 import * as settings from "./_rules/settings.ts";
 import * as tokens from "./_rules/tokens.ts";
-import { AsyncCopy } from "./_waiting/async_copy.ts";
-import { AsyncFeed, type Rule } from "./_waiting/async_feed.ts";
+import { isSliceOver } from "./_time/pace.ts";
+import { copyTo } from "./_waiting/async_copy.ts";
+import { AsyncFeed, feedOf, type Rule } from "./_waiting/async_feed.ts";
 import { forEach, type Items, iterate } from "./_waiting/async_items.ts";
-import { AsyncTake } from "./_waiting/async_take.ts";
-import { type Attempt, type Patience, resultOf } from "./_waiting/call_queue.ts";
-import { admitCall, feeds } from "./_waiting/feeds.ts";
+import { AsyncPartSource } from "./_waiting/async_part_source.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import type { Cursor } from "./cursor.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
@@ -58,9 +66,7 @@ export class AsyncInStream extends AsyncIOBase {
   readonly #openSource: (signal: AbortSignal) => AsyncSource | Promise<AsyncSource>;
   readonly #settings: ReadSettings;
   readonly #autoClose: boolean;
-  #feed: AsyncFeed | undefined;
-  /** Present while a stream from `take` is open. */
-  #lent: { loan: Loan; child: AsyncInStream } | undefined;
+  readonly #life: Lifecycle<AsyncFeed> = lifecycleOf(this);
 
   /**
    * Wraps `source`. A function is called by each `open()`, which is all that a new medium needs; its
@@ -118,30 +124,35 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** The line and column of the next character, both from 1. It needs `countLines`. */
   get location(): { line: number; column: number } {
-    return place.location(this.#own.buffer);
+    return place.location(this.#unshared.buffer);
   }
 
   /** The rest of the bytes, those in the buffer first. Its end or cancellation closes the stream. */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    return this.#open.readable ??= new ReadableStream({
+    const feed = this.#open, { opening } = feed;
+    // It belongs to this opening, and must not read from a later one or close that.
+    const isCurrent = (): boolean => this.#life.latest === opening;
+    return feed.readable ??= new ReadableStream({
       pull: async (controller) => {
-        const chunk = await this.#run(bytes.readChunk).catch(
-          async (error) => {
-            await this.endReading();
-            throw error;
-          },
-        );
+        if (!isCurrent()) throw opening.cancellation();
+        const chunk = await this.#run(bytes.readChunk).catch(async (error) => {
+          if (opening.isClosing) throw error;
+          const ended = this.endReading();
+          if (opening.isClosing) opening.blame(toStreamError(this, error));
+          await ended;
+          throw error;
+        });
         if (chunk !== null) return controller.enqueue(chunk);
-        await this.endReading();
+        if (isCurrent()) await this.endReading();
         controller.close();
       },
-      cancel: () => this.close(),
+      cancel: () => isCurrent() ? this.close() : undefined,
     }, { highWaterMark: 0 });
   }
 
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   atEof(): Promise<boolean> {
-    return this.isSpent ? Promise.resolve(true) : this.#run((buffer) => !place.hasRest(buffer));
+    return this.#isDone ? Promise.resolve(true) : this.#run((buffer) => !place.hasContent(buffer));
   }
 
   /** Whether a line end is next, or nothing. */
@@ -151,9 +162,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Whether data or the end is at hand within `timeout` milliseconds. It consumes nothing. */
   waitFor(timeout: number): Promise<boolean> {
-    const attempt = (): true | undefined =>
-      this.#open.attempt(place.hasMore) === undefined ? undefined : true;
-    return this.#call<boolean>(attempt, { timeout, otherwise: false });
+    return this.#run((buffer) => (place.hasMore(buffer), true), { timeout, otherwise: false });
   }
 
   /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
@@ -168,7 +177,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Unreads the character that an awaited `get()` has just read; otherwise throws `EINVAL`. */
   putBack(): void {
-    characters.putBack(this.#own.buffer);
+    characters.putBack(this.#unshared.buffer);
   }
 
   /** The next `count` characters, left unread; fewer only at the end. */
@@ -340,14 +349,15 @@ export class AsyncInStream extends AsyncIOBase {
     out: { write(buf: Uint8Array): number | Promise<number> } | SyncSink,
     count: number = Infinity,
   ): Promise<number> {
-    const patience = { timeout: this.timeout, isStep: true };
-    const step = <T>(rule: Rule<T>): Promise<T> => this.#runForCall(rule, patience);
-    let copy: AsyncCopy | undefined;
-    const attempt = (): number | undefined => {
-      copy ??= new AsyncCopy({ feed: this.#open, step, wake: () => this.#wake() }, out, count);
-      return copy.outcome();
-    };
-    return this.#call(attempt, { timeout: -1 });
+    const { timeout } = this;
+    let copying: Attempt<number> | undefined;
+    return this.#call(() => {
+      if (copying === undefined) {
+        const feed = this.#open;
+        copying = feed.opening.calls.attemptFor(() => copyTo(feed, out, count, timeout));
+      }
+      return copying();
+    }, NO_TIMEOUT);
   }
 
   /**
@@ -358,8 +368,8 @@ export class AsyncInStream extends AsyncIOBase {
     parser: (input: Cursor) => T,
     options?: { limit?: number | undefined } & WaitOptions,
   ): Promise<T> {
-    const rule = (): T => this.#feed!.withCursor(messages.parse, parser, options);
-    return this.#run(rule, this.#patienceFor(options));
+    const rule: Rule<T> = (buffer) => feedOf(buffer).runParser(messages.parse, parser, options);
+    return this.#run(rule, this.#optionsFor(options));
   }
 
   /**
@@ -403,11 +413,11 @@ export class AsyncInStream extends AsyncIOBase {
    * input to it. If it throws, times out or is aborted, nothing is consumed.
    */
   frame<T>(size: number, parser: (input: Cursor) => T, options?: WaitOptions): Promise<T> {
-    const rule = (): T => {
+    const rule: Rule<T> = (buffer) => {
       messages.checkCallOptions(this, options);
-      return this.#feed!.withCursor(messages.frame, parser, size);
+      return feedOf(buffer).runParser(messages.frame, parser, size);
     };
-    return this.#run(rule, this.#patienceFor(options));
+    return this.#run(rule, this.#optionsFor(options));
   }
 
   /**
@@ -432,38 +442,13 @@ export class AsyncInStream extends AsyncIOBase {
     count: number,
     options: InOptions & WaitOptions & { name?: string | undefined } = {},
   ): AsyncInStream {
-    if (this.#lent !== undefined) throw lentOut(this);
-    const isOpening = !this.active && this.isWaiting;
-    const loan = new Loan(this, isOpening ? undefined : this.#open.buffer, count);
-    const lending = {
-      run: <T>(rule: Rule<T>, signal: AbortSignal) =>
-        this.#runForCall(rule, { timeout: -1, signal }),
-      waitOn: (work: Promise<unknown>) => child.waitOn(work),
-      handBack: (): boolean => {
-        if (this.#lent?.loan !== loan) return false;
-        this.#lent = undefined;
-        if (this.#feed !== undefined) loan.stop(this.#feed.buffer);
-        return !child.cancelled && !this.isClosing;
-      },
-    };
-    const source = opensOnce(this, (signal: AbortSignal) => {
-      this.#lent = { loan, child };
-      return new AsyncTake(loan, lending, signal);
-    });
-    const { limit = this.#settings.limit, timeout = this.timeout, name = this.streamName } =
-      checkOptions(AsyncInStream, options);
-    const own = { ...options, limit, timeout, name, autoClose: true };
-    const child: AsyncInStream = new AsyncInStream(source, own);
-    // Only a signal that has aborted makes this fail, and each call then says so.
-    child.open().catch(ignore);
-    loan.child = child.#feed?.buffer;
-    return child;
+    return this.#take(() => new CountedPart(this, count), options);
   }
 
   /** The offset of the next byte. */
   override tellx(): number {
-    const { buffer } = this.#open;
-    return this.#lent?.loan.tell(buffer) ?? place.tell(buffer);
+    const { buffer, opening } = this.#open;
+    return opening.child?.tell() ?? place.tell(buffer);
   }
 
   /** What the end of `readable` does: closes the stream. */
@@ -473,29 +458,17 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Acquires the source. */
   protected override doOpen(signal: AbortSignal): Promise<void> | undefined {
-    const attach = (source: AsyncSource): unknown => {
+    const opening = this.#life.current!;
+    return withValue(whenOpen(this.#openSource(signal), signal), (source) => {
       const reader = toReader(this, source, this.#autoClose);
-      if (signal.aborted) return reader.release();
-      const host = {
-        stream: this,
-        announce: (status: number) => void (this.isClosing || this.setStatus(status)),
-        fail: (error: unknown) => this.fail(error),
-        wake: () => this.#wake(),
-      };
-      this.#feed = new AsyncFeed(host, this.#settings, this.readSizes, reader, this.#autoClose);
-      feeds.set(this, this.#feed);
-    };
-    const source = whenOpen(this.#openSource(signal), signal);
-    return source instanceof Promise ? source.then(attach).then(ignore) : void attach(source);
+      if (signal.aborted) return void Promise.resolve(reader.release()).catch(ignore);
+      return void (opening.input = new AsyncFeed(opening, this.#settings, reader, this.#autoClose));
+    });
   }
 
   /** Releases the source. */
   protected override release(_reason: Error): unknown {
-    const childClosed = this.#lent?.child.close();
-    const feed = this.#feed;
-    this.#feed = undefined;
-    feed?.close(!this.#autoClose);
-    return Promise.all([feed?.reader.release(), feed?.ahead, childClosed]);
+    return this.#life.current?.input?.release();
   }
 
   /** Moves within the buffer, or else moves the source once no read is pending. */
@@ -504,43 +477,50 @@ export class AsyncInStream extends AsyncIOBase {
     mode: SeekMode,
     most: number,
   ): Promise<number> {
-    const rule: Rule<number> = (buffer) => place.seek(buffer, { position, mode, most });
-    return this.#call(() => {
-      const feed = this.#open;
-      return feed.isReading && feed.buffer.seeker.canSeek ? undefined : feed.attempt(rule);
-    });
+    return this.#run((buffer) => place.seek(buffer, { position, mode, most }));
   }
 
   /** Starts the read that the waiting call needs, unless one is pending. */
   protected override demand(): void {
-    if (this.#feed === undefined) return;
-    this.#feed.isIdle = false;
-    if (this.active) this.#feed.supply();
+    this.#life.current?.input?.supply();
   }
 
   /** Forgets the rule that timed out. */
   protected override giveUp(): void {
-    this.#feed?.abandon();
+    this.#life.current?.input?.abandon();
   }
 
+  /** The feed, while the latest opening is open. */
+  get #feed(): AsyncFeed | undefined {
+    const opening = this.#life.latest;
+    return opening?.state === "open" ? opening.input : undefined;
+  }
+
+  /** The feed, or the reason why the stream cannot be used. */
   get #open(): AsyncFeed {
-    if (this.#feed === undefined || !this.active) this.ensureOpen();
-    admitCall(this, this.#feed);
-    return this.#feed!;
+    if (this.#feed === undefined) this.ensureOpen();
+    this.#life.guard.check(this);
+    if (this.#feed === undefined) throw notOpen(this);
+    return this.#feed;
   }
 
-  /** The feed, for a new call that does not wait for its turn. */
-  get #own(): AsyncFeed {
-    if (this.#lent !== undefined) throw lentOut(this);
+  /** The feed, for a call that does not wait for its turn, and so must not meet a sub-stream. */
+  get #unshared(): AsyncFeed {
+    if (this.#life.latest?.child?.isOpen) throw parentInUse(this);
     return this.#open;
   }
 
-  /** The feed, if it is a new call's turn at once. */
+  /** The feed, if a new call may run at once. Otherwise the call takes the general way. */
   get #idle(): AsyncFeed | undefined {
-    const feed = this.#feed;
-    if (feed === undefined || feed.isParsing) return undefined;
-    feed.isIdle ||= !this.isWaiting && !this.isClosing && this.#lent === undefined;
-    return feed.isIdle ? feed : undefined;
+    const opening = this.#life.latest;
+    return opening !== undefined && opening.isIdle && !isSliceOver() ? opening.input : undefined;
+  }
+
+  /** Whether the program has closed the stream, or is closing it. That ends a loop quietly. */
+  get #isDone(): boolean {
+    const { latest, signal } = this.#life;
+    const isDraining = latest?.state === "open" && latest.isClosing && !latest.failure;
+    return (isDraining && !signal?.aborted) || this.isSpent;
   }
 
   get #settable(): settings.Settable {
@@ -548,15 +528,29 @@ export class AsyncInStream extends AsyncIOBase {
     return { stream: this, settings: this.#settings, buffer, isPending: this.isWaiting };
   }
 
-  #call<T>(attempt: Attempt<T>, patience?: Patience<T>): Promise<T> {
-    if (this.#feed !== undefined) admitCall(this, this.#feed);
-    if (this.#lent !== undefined) return Promise.reject(lentOut(this));
-    return this.call(attempt, patience as { timeout: number; otherwise: T });
+  #call<T>(attempt: Attempt<T>, options?: CallOptions<T>): Promise<T> {
+    this.#life.guard.check(this);
+    if (this.#life.latest?.child?.isOpen) return Promise.reject(parentInUse(this));
+    return this.call(attempt, options as { timeout: number; otherwise: T });
   }
 
   /** Runs `rule` in its turn. */
-  #run<T>(rule: Rule<T>, patience?: Patience<T>): Promise<T> {
-    return this.#call((isLast) => this.#attempt(rule, isLast), patience);
+  #run<T>(rule: Rule<T>, options?: CallOptions<T>): Promise<T> {
+    const opening = this.#life.latest;
+    return this.#call((isLast) => this.#attempt(opening, rule, isLast), options);
+  }
+
+  /** Tries `rule` on `opening`, which was the latest when its call was made. */
+  #attempt<T>(
+    opening: Opening<AsyncFeed> | undefined,
+    rule: Rule<T>,
+    isLast?: boolean,
+  ): T | undefined {
+    const result = opening?.state === "open" ? opening.input!.attempt(rule, isLast) : undefined;
+    // This is asked afterwards too, since a parser that has closed the stream would wait for ever.
+    if (result !== undefined || opening?.state === "open") return result;
+    this.ensureOpen();
+    throw cancellation(this);
   }
 
   /** Like `#run`, and quicker, for a rule that needs a byte whatever else is the case. */
@@ -570,24 +564,22 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#run(rule);
   }
 
-  /** Like `#run`, on behalf of a call that was let in earlier: `copyTo` or `take`. */
-  #runForCall<T>(rule: Rule<T>, patience: Patience<T>): Promise<T> {
-    const attempt: Attempt<T> = (isLast) => this.#attempt(rule, isLast);
-    return this.call(attempt, patience as { timeout: number; otherwise: T });
-  }
-
   /** Runs `rule` for each item. The first one proves the arguments, and the rest go as in `#read`. */
   #items<T>(rule: Rule<Next<T>>, options?: WaitOptions): Items<T> {
     let isProven = false;
-    const attempt: Attempt<IteratorResult<T>> = (isLast) => {
-      const next = this.#feed === undefined && this.isSpent ? END : this.#attempt(rule, isLast);
-      isProven ||= next !== undefined;
-      return next === undefined ? undefined : stepOf(resultOf(next));
+    const inTurn = (): Promise<IteratorResult<T>> => {
+      const opening = this.#life.latest;
+      if (this.#isDone) return Promise.resolve(stepOf<T>(END));
+      return this.#call((isLast) => {
+        const next = this.#attempt(opening, rule, isLast);
+        isProven ||= next !== undefined;
+        return next === undefined ? undefined : stepOf(resultOf(next));
+      }, this.#optionsFor(options));
     };
     return {
       atHand: () =>
         isProven && !options?.signal?.aborted ? this.#idle?.attemptOnBytes(rule) : undefined,
-      inTurn: () => this.#call(attempt, this.#patienceFor(options)),
+      inTurn,
     };
   }
 
@@ -595,12 +587,10 @@ export class AsyncInStream extends AsyncIOBase {
   #lines(limit: number | undefined, options?: WaitOptions): Items<string> {
     const { atHand, inTurn } = this.#items((buffer) => lines.nextLine(buffer, limit), options);
     const signal = options?.signal;
-    let feed: AsyncFeed | undefined;
     return {
       atHand: () => {
-        const isFree = feed?.isIdle && !feed.isParsing && !signal?.aborted;
-        const line = isFree ? lines.lineAtHand(feed!.buffer, limit) : undefined;
-        return line ?? (feed = this.#feed, atHand());
+        const feed = signal?.aborted ? undefined : this.#idle;
+        return feed && (lines.lineAtHand(feed.buffer, limit) ?? atHand());
       },
       inTurn,
     };
@@ -610,28 +600,40 @@ export class AsyncInStream extends AsyncIOBase {
     parser: (input: Cursor) => T,
     options?: { limit?: number | undefined } & WaitOptions,
   ): Items<T> {
-    return this.#items(
-      () => this.#feed!.withCursor(messages.nextMessage, parser, options),
-      options,
-    );
+    const rule: Rule<Next<T>> = (buffer) =>
+      feedOf(buffer).runParser(messages.nextMessage, parser, options);
+    return this.#items(rule, options);
   }
 
-  #attempt<T>(rule: Rule<T>, isLast?: boolean): T | undefined {
-    const result = this.#open.attempt(rule, isLast);
-    // A parser that has closed the stream would wait for ever.
-    if (result === undefined && this.#feed === undefined) this.ensureOpen();
-    return result;
+  #take(
+    newPart: () => Part,
+    options: InOptions & WaitOptions & { name?: string | undefined },
+  ): AsyncInStream {
+    const parent = this.#life.latest!;
+    const isStarting = parent?.isStarting && !parent.child?.isOpen;
+    const buffer = isStarting ? undefined : this.#unshared.buffer;
+    const part = newPart();
+    checkParent(this, buffer);
+    const source = opensOnce(this, () => new AsyncPartSource(part, parent, child.#life.current!));
+    const { limit = this.#settings.limit, timeout = this.timeout, name = this.streamName } =
+      checkOptions(AsyncInStream, options);
+    const own = { ...options, limit, timeout, name, autoClose: true };
+    const child: AsyncInStream = new AsyncInStream(source, own);
+    noteNesting(child, this);
+    // Only a signal that has aborted makes this fail, and each call then says so.
+    child.open().catch(ignore);
+    // Whether the sub-stream can seek is known only once this stream has its source.
+    if (isStarting) {
+      child.#life.latest!.waitFor(parent.calls.run(() => true, NO_TIMEOUT), NO_TIMEOUT).catch(
+        ignore,
+      );
+    }
+    return child;
   }
 
-  #patienceFor(options: WaitOptions | undefined): Patience<never> | undefined {
+  #optionsFor(options: WaitOptions | undefined): CallOptions<never> | undefined {
     return options
       ? { timeout: options.timeout ?? this.timeout, signal: options.signal }
       : undefined;
-  }
-
-  /** Tries the waiting calls again. A read that outlasts the last of them is nobody's. */
-  #wake(): void {
-    this.advance();
-    if (this.#feed?.isReading && !this.isWaiting) this.giveUp();
   }
 }

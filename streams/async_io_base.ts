@@ -1,12 +1,12 @@
-import { unwatchAbort, watchAbort } from "./_waiting/abort.ts";
-import { CallQueue, checkTimeout } from "./_waiting/call_queue.ts";
-import { cancellation } from "./_errors/failure.ts";
+import { cancellation, notOpen } from "./_errors/failure.ts";
 import { checkOptions } from "./_errors/options.ts";
-import { ignore } from "./_media/async_medium.ts";
+import { ignore, isThenable } from "./_errors/promises.ts";
+import { CallQueue, checkTimeout } from "./_life/call_queue.ts";
+import { hooksOf } from "./_life/hooks.ts";
+import { Lifecycle } from "./_life/lifecycle.ts";
 import { MAX_OFFSET_32 } from "./_media/seek.ts";
-import { IO_BEGIN, IO_CLOSING } from "./constants.ts";
+import { IO_BEGIN } from "./constants.ts";
 import { StreamBase } from "./stream_base.ts";
-import type { StreamError } from "./stream_error.ts";
 import type { SeekMode, WaitOptions } from "./types.ts";
 
 /**
@@ -26,28 +26,13 @@ import type { SeekMode, WaitOptions } from "./types.ts";
  * ```
  */
 export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable {
-  #patience: { timeout: number };
-  readonly #signal: AbortSignal | undefined;
-  #onAbort: (() => void) | undefined;
-  readonly #calls = new CallQueue(this, {
-    demand: () => this.demand(),
-    giveUp: () => this.giveUp(),
-  }, true);
-  /** Present from `open()` until the medium has been released. */
-  #use: AbortController | undefined;
-  #closing: PromiseWithResolvers<void> | undefined;
-  /** Present while the stream opens because `active` was set, with no caller to reject. */
-  #activation: object | undefined;
-  /** Why that failed. Calls throw it in place of `EBADF`. */
-  #unopened: StreamError | undefined;
+  readonly #life: Lifecycle;
 
   /** Makes a closed stream. */
   constructor(options: WaitOptions & { bufSize?: number | undefined }) {
     super(checkOptions(new.target, options).bufSize);
-    this.#patience = {
-      timeout: checkTimeout({ streamName: new.target.name }, options.timeout ?? -1),
-    };
-    this.#signal = options.signal;
+    const timeout = checkTimeout({ streamName: new.target.name }, options.timeout ?? -1);
+    this.#life = new Lifecycle(hooksOf(this), timeout, options.signal);
   }
 
   /**
@@ -60,39 +45,25 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
 
   override set active(active: boolean) {
     if (!active) this.close();
-    else if (this.#use === undefined || this.isClosing) this.#activate();
+    else if (!this.#isInUse) this.#activate();
   }
 
   /** The milliseconds that each later call may take. 0 polls; -1 waits for ever. */
   get timeout(): number {
-    return this.#patience.timeout;
+    return this.#life.callOptions.timeout;
   }
 
   set timeout(timeout: number) {
-    this.#patience = { timeout: checkTimeout(this, timeout) };
+    this.#life.setTimeout(timeout);
   }
 
   /** Opens the stream. An open one is closed first, as at the end of an `await using` block. */
   async open(): Promise<this> {
-    while (this.#use !== undefined) await this[Symbol.asyncDispose]();
-    const use = this.#use = new AbortController();
-    this.#unopened = undefined;
-    if (this.#signal) watchAbort(this.#signal, this.#onAbort ??= () => void this.cancel());
-    try {
-      this.markOpening();
-      this.cancelled ||= this.#signal?.aborted ?? false;
-      if (this.cancelled || use.signal.aborted) throw this.#cancellation();
-      await this.waitOn(this.doOpen(use.signal), () => this.markOpened());
-      return this;
-    } catch (cause) {
-      const error = this.fail(cause);
-      if (this.#use !== use) throw error;
-      if (this.#activation !== undefined && !use.signal.aborted) {
-        this.#calls.rejectAll(this.#unopened = error);
-      }
-      await this.#close(false);
-      throw error;
-    }
+    const disposal = this.#isInUse ? this[Symbol.asyncDispose]() : undefined;
+    // A subclass's `close` may have things to say before it closes.
+    if (this.#isInUse) return await disposal!.then(() => this.open());
+    await this.#life.open(disposal);
+    return this;
   }
 
   /**
@@ -100,14 +71,13 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
    * rejects: a failure is kept in {@linkcode StreamBase.error}.
    */
   close(): Promise<void> {
-    this.#activation = undefined;
-    return this.#close(true);
+    return this.#life.latest?.close() ?? Promise.resolve();
   }
 
   /** Drops buffered output, rejects pending calls with `ECANCELED`, closes, and sets `cancelled`. */
   cancel(): Promise<void> {
     this.cancelled = true;
-    this.#calls.rejectAll(this.#cancellation());
+    for (let opening = this.#life.latest; opening; opening = opening.previous) opening.cancel();
     return this.close();
   }
 
@@ -153,23 +123,27 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
 
   /** Whether any call is waiting. */
   protected get isWaiting(): boolean {
-    return !this.#calls.isEmpty;
+    return this.#life.latest?.calls.isEmpty === false;
   }
 
   /** Whether `close()` has been called and is not done. */
   protected get isClosing(): boolean {
-    return this.#closing !== undefined;
+    const opening = this.#life.current;
+    return opening !== undefined && opening.isClosing && opening.state !== "closed";
   }
 
   /** Whether the stream was open and has been closed, other than by an abort. */
   protected override get isSpent(): boolean {
-    return super.isSpent && !this.#signal?.aborted && this.#unopened === undefined;
+    const { latest, signal } = this.#life;
+    return super.isSpent && !latest?.isStarting && !latest?.failure && !signal?.aborted;
   }
 
   /** Throws `ECANCELED` after an abort, and otherwise `EBADF` unless the stream is open. */
   protected override ensureOpen(): void {
-    if (this.#signal?.aborted) throw this.#cancellation();
-    if (this.#unopened !== undefined) throw this.#unopened;
+    const { latest, signal } = this.#life;
+    if (signal?.aborted) throw cancellation(this, signal.reason);
+    if (latest?.failure !== undefined) throw latest.failure;
+    if (latest?.isStarting) throw notOpen(this);
     super.ensureOpen();
   }
 
@@ -178,80 +152,43 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
     attempt: () => T | undefined,
     patience?: { timeout: number; otherwise: T },
   ): Promise<T> {
-    return this.#calls.run(attempt, patience ?? this.#patience);
+    return this.#callsOf(this.#life.latest).run(attempt, patience ?? this.#life.callOptions);
   }
 
   /** Tries the waiting calls again. */
   protected advance(): void {
-    this.#calls.advance();
+    this.#life.current?.calls.advance();
   }
 
   /** Waits for `work` as a call does, and runs `then` before any later call is tried. */
   protected waitOn(work: unknown, then?: () => void): Promise<unknown> {
-    let outcome: (() => void) | undefined;
-    const settle = (next: () => void): void => {
-      outcome = next;
-      this.advance();
-    };
-    if (!(work instanceof Promise)) outcome = () => then?.();
-    else {
-      work.then(() => settle(() => then?.()), (error) =>
-        settle(() => {
-          throw error;
-        }));
-    }
-    return this.call(() => outcome && (outcome(), true));
+    const calls = this.#callsOf(this.#life.current);
+    const isDone = isThenable(work) ? calls.attemptFor(() => work.then(() => true)) : () => true;
+    if (isThenable(work)) work.then(undefined, ignore);
+    return calls.run(() => isDone() && (then?.(), true), this.#life.callOptions);
   }
 
-  /** Opens for no caller, once a close in progress is done, unless another has been asked for. */
-  async #activate(): Promise<void> {
-    const activation = this.#activation = {};
-    try {
-      if (this.#closing !== undefined) {
-        await this.#closing.promise;
-        if (this.#activation !== activation || this.#use !== undefined) return;
-        this.throwDeferred();
-      }
-      const opening = this.open();
-      // Holds later calls back until `open()` has succeeded, or has handed them its failure.
-      if (!this.#calls.isEmpty) {
-        this.#calls.run(() => this.active || undefined, { timeout: -1 }).catch(ignore);
-      }
-      await opening;
-    } catch (error) {
-      if (this.#activation === activation) this.#unopened = this.fail(error);
-    } finally {
-      if (this.#activation === activation) this.#activation = undefined;
-    }
+  /** Whether the stream is open or on its way, and has not been told to close. */
+  get #isInUse(): boolean {
+    return this.#life.latest?.isClosing === false;
   }
 
-  #close(wasOpened: boolean): Promise<void> {
-    if (this.#use === undefined) return Promise.resolve();
-    if (this.#closing !== undefined) return this.#closing.promise;
-    const closing = this.#closing = Promise.withResolvers();
-    if (wasOpened) this.quietly(() => this.setStatus(IO_CLOSING));
-    this.#shut(wasOpened && !this.cancelled ? this.drain() : undefined).then(closing.resolve);
-    return closing.promise;
+  /** Opens for no caller, so later calls get the failure. */
+  #activate(): void {
+    const life = this.#life, before = life.latest;
+    const opened = this.open();
+    if (life.latest !== before) life.latest!.keepFailure();
+    opened.catch((error) => {
+      // A subclass's `open` has refused before there was an opening to keep the failure.
+      if (life.latest !== before) return;
+      const opening = life.request();
+      opening.keepFailure();
+      opening.refuse(error);
+    });
   }
 
-  /** With nothing to drain, the stream is closed before this returns. */
-  async #shut(draining: Promise<void> | undefined): Promise<void> {
-    if (draining !== undefined) {
-      await draining.catch((error) => this.cancelled || this.defer(error));
-    }
-    const reason = this.#cancellation();
-    if (this.#signal) unwatchAbort(this.#signal, this.#onAbort!);
-    this.#use!.abort(reason);
-    this.#calls.rejectAll(reason);
-    const released = new Promise((resolve) => resolve(this.release(reason)))
-      // A medium that has failed may well fail to close, which is no news.
-      .catch((error) => this.error ?? this.defer(error));
-    this.markClosed();
-    await released;
-    this.#use = this.#closing = undefined;
-  }
-
-  #cancellation(): Error {
-    return cancellation(this, this.#signal?.reason);
+  /** A stream that was never opened has no queue. Its calls fail at their first try. */
+  #callsOf(opening: { calls: CallQueue } | undefined): CallQueue {
+    return opening?.calls ?? new CallQueue(this, { demand: ignore, giveUp: ignore });
   }
 }

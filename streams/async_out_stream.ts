@@ -1,27 +1,21 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { setName } from "./_errors/names.ts";
-import { ignore, toWriter } from "./_media/async_medium.ts";
-import { AsyncOutput } from "./_writing/async_output.ts";
 import { checkBuffer } from "./_errors/checks.ts";
-import { failure } from "./_errors/failure.ts";
+import { failure, notOpen } from "./_errors/failure.ts";
+import { setName } from "./_errors/names.ts";
+import { ignore, withValue } from "./_errors/promises.ts";
+import { type Lifecycle, lifecycleOf } from "./_life/lifecycle.ts";
+import { toWriter } from "./_media/async_medium.ts";
 import { whenOpen } from "./_media/inner_stream.ts";
 import { isStandardOutput } from "./_media/runtime.ts";
-import { toStreamError } from "./_errors/system_error.ts";
-import { isLending, LentBuilder, refuseInsideBuilder } from "./_writing/lent_builder.ts";
-import { OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
+import { type Add, AsyncOutput } from "./_writing/async_output.ts";
+import { watchForLoss } from "./_writing/exit.ts";
+import { MessageBuilder } from "./_writing/message_builder.ts";
+import { type PutSettings, putSettings } from "./_writing/output_buffer.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import type { Builder } from "./builder.ts";
-import { IO_WRITING } from "./constants.ts";
 import type { NumberOf, NumberType, ScalarType } from "./number_type.ts";
 import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
-
-const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve();
-/** A size of buffer that no ordinary call fills, and that the engine keeps as a small integer. */
-const NEVER_FULL = 0x3fffffff;
-
-/** Puts the bytes of a call, and tells whether it is to end with a flush. */
-type Add = (buffer: OutputBuffer, flushEol: boolean) => boolean;
 
 /**
  * Writes text, bytes and formatted output to a writer, a web stream or a Node stream, by the rules
@@ -51,8 +45,7 @@ export class AsyncOutStream extends AsyncIOBase {
   readonly #openSink: (signal: AbortSignal) => AsyncSink | Promise<AsyncSink>;
   readonly #settings: PutSettings;
   readonly #autoClose: boolean | undefined;
-  #output: AsyncOutput | undefined;
-  #writable: WritableStream<Uint8Array> | undefined;
+  readonly #life: Lifecycle<never, AsyncOutput> = lifecycleOf(this);
 
   /**
    * Wraps `sink`. A function is called by each `open()`, which is all that a new medium needs; its
@@ -68,6 +61,7 @@ export class AsyncOutStream extends AsyncIOBase {
     this.#openSink = typeof sink === "function" ? sink : () => sink;
     this.#settings = putSettings({ streamName: new.target.name }, options);
     this.#autoClose = options.autoClose;
+    this.#life.newOutput = (opening) => new AsyncOutput(opening, this.#settings);
   }
 
   /** The name of the encoding that strings are stored in. */
@@ -77,19 +71,25 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** How many bytes were put that the sink has not taken. It grows while a peer does not read. */
   get unsent(): number {
-    return this.#output?.unsent ?? 0;
+    const opening = this.#life.latest;
+    return opening === undefined || opening.isOver ? 0 : opening.output!.unsent;
   }
 
   /** Writes and flushes each chunk, after the bytes in the buffer. Its end closes the stream. */
   get writable(): WritableStream<Uint8Array> {
-    this.ensureOpen();
-    return this.#writable ??= new WritableStream({
+    const output = this.#output;
+    // It belongs to this opening, and must not write to a later one or close that.
+    const isCurrent = (): boolean => this.#life.latest === output.opening;
+    const checkCurrent = (): void => {
+      if (!isCurrent()) throw output.opening.cancellation();
+    };
+    return output.writable ??= new WritableStream({
       write: async (chunk) => {
-        await this.put(chunk);
-        await this.flush();
+        checkCurrent();
+        await Promise.all([this.put(chunk), this.flush()]);
       },
-      close: () => this[Symbol.asyncDispose](),
-      abort: () => this.cancel(),
+      close: () => (checkCurrent(), this[Symbol.asyncDispose]()),
+      abort: () => isCurrent() ? this.cancel() : undefined,
     });
   }
 
@@ -136,7 +136,7 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
   write(buf: Uint8Array, count?: number): Promise<number> {
-    refuseInsideBuilder(this);
+    this.#life.guard.check(this);
     return this.#write(buf, count);
   }
 
@@ -175,12 +175,12 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Waits until the sink has taken every byte put so far. */
   flush(): Promise<void> {
-    return this.#begin((output) => this.#reported(this.#flush(output)));
+    return this.#call((output) => output.flush());
   }
 
   /** Opens the stream. An open one is closed first, as at the end of an `await using` block. */
   override open(): Promise<this> {
-    refuseInsideBuilder(this);
+    this.#life.guard.checkMayClose(this);
     return super.open();
   }
 
@@ -190,14 +190,13 @@ export class AsyncOutStream extends AsyncIOBase {
    */
   override close(): Promise<void> {
     // A signal may abort at any time, so cancelling is never refused.
-    if (!this.cancelled) refuseInsideBuilder(this);
+    if (!this.cancelled) this.#life.guard.checkMayClose(this);
     return super.close();
   }
 
   /** The offset of the next byte. */
   override tellx(): number {
-    this.ensureOpen();
-    return this.#output!.buffer.offset;
+    return this.#output.buffer.offset;
   }
 
   /** Whether buffered bytes are to be sent as soon as the sink is free. */
@@ -207,45 +206,28 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Sends the buffered bytes in the background, if they are urgent and the sink is free. */
   protected sendIfUrgent(): void {
-    const output = this.#output;
-    if (output === undefined || output.sent !== output.written || isLending(this)) return;
-    if (this.isUrgent) output.send();
+    if (this.isUrgent) this.#life.current?.output?.sendWhenFree();
   }
 
   /** Acquires the sink. Calls may fill the buffer meanwhile. */
   protected override doOpen(signal: AbortSignal): Promise<void> | undefined {
-    const output = this.#output = new AsyncOutput(this, this.#settings, () => {
-      this.sendIfUrgent();
-      this.advance();
-    });
-    const attach = (sink: AsyncSink): unknown => {
+    const output = this.#life.current!.output!;
+    return withValue(whenOpen(this.#openSink(signal), signal), (sink) => {
       const writer = toWriter(this, sink, this.#autoClose ?? !isStandardOutput(sink));
-      return signal.aborted ? writer.release(signal.reason) : output.start(writer);
-    };
-    const sink = whenOpen(this.#openSink(signal), signal);
-    return sink instanceof Promise ? sink.then(attach).then(ignore) : void attach(sink);
+      if (signal.aborted) return void Promise.resolve(writer.end(signal.reason)).catch(ignore);
+      watchForLoss(this, sink);
+      return void output.start(writer);
+    });
   }
 
   /** Flushes, and ends the sink cleanly. */
   protected override drain(): Promise<void> {
-    const output = this.#output;
-    // With nothing to deliver, there is no need to wait for a sink that is still opening.
-    if (output === undefined || (!output.writer && output.buffer.offset === 0)) return DONE;
-    return output.turns.run(async () => {
-      await this.#flush(output);
-      const { writer } = output;
-      output.writer = undefined;
-      await this.waitOn(writer?.release());
-    });
+    return this.#life.latest?.output?.drain() ?? Promise.resolve();
   }
 
   /** Stops writing, and aborts a sink that was not ended cleanly. */
   protected override release(reason: Error): unknown {
-    const output = this.#output;
-    this.#output = this.#writable = undefined;
-    if (output === undefined) return undefined;
-    output.failure ??= toStreamError(this, reason);
-    return output.writer?.release(output.failure);
+    return this.#life.current?.output?.release(reason);
   }
 
   /** Moves within the buffer, or else flushes and moves the sink. */
@@ -254,40 +236,36 @@ export class AsyncOutStream extends AsyncIOBase {
     mode: SeekMode,
     most: number,
   ): Promise<number> {
-    const seek = async (output: AsyncOutput): Promise<number> => {
-      await this.#reported(this.#written(output));
-      const target = output.target({ position, mode, most });
-      if (output.buffer.seekInside(target)) return target;
-      output.seeker.require();
-      await this.#reported(this.#flush(output));
-      output.moveTo(target);
-      return target;
-    };
-    return this.#begin((output) => {
-      const result = seek(output).catch((error) => {
-        throw toStreamError(this, error);
-      });
-      output.turns.holdUntil(result);
-      return result;
-    });
+    return this.#call((output) => output.seek({ position, mode, most }));
+  }
+
+  /** The output of the latest opening, unless that is over. */
+  get #output(): AsyncOutput {
+    const opening = this.#life.latest;
+    if (opening !== undefined && !opening.isOver) return opening.output!;
+    this.ensureOpen();
+    throw notOpen(this);
   }
 
   /** The output, if the stream takes a call. */
-  get #open(): AsyncOutput {
-    if (this.#output === undefined) this.ensureOpen();
-    if (this.isClosing) throw failure(this, "EBADF", "The stream is closing; call open() first");
-    return this.#output!;
+  get #openOutput(): AsyncOutput {
+    const output = this.#output;
+    if (!output.opening.isClosing) return output;
+    throw failure(this, "EBADF", "The stream is closing; call open() first");
   }
 
-  /** Starts a call in its turn. Only inside a message does it throw in place of rejecting. */
-  #begin<T>(call: (output: AsyncOutput) => Promise<T>): Promise<T> {
-    refuseInsideBuilder(this);
+  /** Makes a call. Only inside a parser or a message does it throw in place of rejecting. */
+  #call<T>(call: (output: AsyncOutput) => Promise<T>): Promise<T> {
+    this.#life.guard.check(this);
     try {
-      const output = this.#open;
-      return output.turns.run(() => call(output));
+      return call(this.#openOutput);
     } catch (error) {
       return Promise.reject(error);
     }
+  }
+
+  #put(add: Add): Promise<void> {
+    return this.#call((output) => output.put(add, this.flushEol));
   }
 
   async #write(buf: Uint8Array, count: number | undefined): Promise<number> {
@@ -297,69 +275,14 @@ export class AsyncOutStream extends AsyncIOBase {
   }
 
   #putMessage(build: (out: Builder) => void): Promise<void> {
-    return this.#put((buffer, flushEol) => LentBuilder.lend(buffer, build, flushEol));
-  }
-
-  /** Makes a call that puts bytes. They are worked out at once, even if a seek is to come first. */
-  #put(add: Add): Promise<void> {
-    refuseInsideBuilder(this);
-    try {
-      const output = this.#open;
-      if (!output.turns.isHeld) return this.#add(output, add, this.flushEol);
-      const aside = new OutputBuffer(this, NEVER_FULL, this.#settings);
-      const endsLine = add(aside, this.flushEol);
-      const bytes = aside.take();
-      output.heldBack += bytes.length;
-      return output.turns.run(() => {
-        output.heldBack -= bytes.length;
-        return this.#add(output, (buffer) => buffer.put(bytes, false) || endsLine, false);
-      });
-    } catch (error) {
-      return Promise.reject(error);
-    }
-  }
-
-  #add(output: AsyncOutput, add: Add, flushEol: boolean): Promise<void> {
-    if (output.failure !== undefined) throw this.fail(output.failure);
-    if (this.active && !this.isClosing) this.setStatus(IO_WRITING);
-    const { buffer } = output;
-    buffer.wake();
-    // The user's code runs inside a message, and may have cancelled the stream.
-    if (add(buffer, flushEol) || this.#output !== output) {
-      return this.#reported(this.#flush(output));
-    }
-    this.sendIfUrgent();
-    const backlog = output.sent - output.written;
-    const isBacklogged = backlog > 0 && backlog + buffer.length >= buffer.size;
-    return isBacklogged || this.isWaiting ? this.#reported(this.#written(output)) : DONE;
-  }
-
-  #flush(output: AsyncOutput): Promise<unknown> {
-    output.send();
-    return this.#written(output);
-  }
-
-  /** Waits for the bytes sent so far. Whatever ends the wait is the stream's failure from then on. */
-  #written(output: AsyncOutput): Promise<unknown> {
-    const { sent } = output;
-    return this.call(() => {
-      if (output.failure !== undefined) throw output.failure;
-      if (!this.active) this.ensureOpen();
-      return output.written >= sent || undefined;
-    }).catch((error) => {
-      output.failure ??= error;
-      this.advance();
-      // Calls that time out together share one error, which closing then knows to have been thrown.
-      throw this.#output === output ? output.failure : error;
-    });
-  }
-
-  /** Marks a failure of `work` as thrown to the caller, so that disposal does not repeat it. */
-  #reported(work: Promise<unknown>): Promise<void> {
-    return work.then(ignore, (error) => {
-      // A rejected promise in place of the throw would have no handler for a moment. Deno keeps
-      // those in a list that it searches, which is quadratic when thousands of calls fail together.
-      throw this.cancelled ? error : this.fail(error);
+    const { guard } = this.#life;
+    return this.#put((buffer, flushEol) => {
+      guard.enter("message");
+      try {
+        return MessageBuilder.run(buffer, build, flushEol);
+      } finally {
+        guard.leave();
+      }
     });
   }
 }

@@ -2,12 +2,22 @@ import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
 import type { InputBuffer } from "./_buffer/input_buffer.ts";
-import { Lender } from "./_buffer/lender.ts";
+import { CursorSource } from "./_buffer/cursor_source.ts";
 import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
-import { cancellation } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
+import { hooksOf } from "./_life/hooks.ts";
+import { noteNesting } from "./_life/nesting.ts";
+import { closeMedium } from "./_media/inner_stream.ts";
 import { isStandardStream } from "./_media/runtime.ts";
+import { CountedPart } from "./_rules/parts/counted_part.ts";
+import type { Part } from "./_rules/parts/part.ts";
+import {
+  checkParent,
+  failureOnCutOff,
+  opensOnce,
+  parentInUse,
+} from "./_rules/parts/sub_streams.ts";
 import * as blocks from "./_rules/blocks.ts";
 import * as bytes from "./_rules/bytes.ts";
 import * as characters from "./_rules/characters.ts";
@@ -17,7 +27,6 @@ import { readInteger } from "./_rules/integers.ts";
 import { END, forEach, iterator, type Next, oneUseIterator } from "./_rules/items.ts";
 import * as lines from "./_rules/lines.ts";
 import * as literals from "./_rules/literals.ts";
-import { lentOut, Loan, opensOnce } from "./_rules/loan.ts";
 import * as messages from "./_rules/messages.ts";
 import { readNumber, readNumbers } from "./_rules/numbers.ts";
 import * as place from "./_rules/place.ts";
@@ -25,10 +34,11 @@ import { scanf } from "./_rules/scanf.ts";
 import * as settings from "./_rules/settings.ts";
 import * as tokens from "./_rules/tokens.ts";
 import { SyncFeed } from "./_waiting/sync_feed.ts";
-import { SyncTake } from "./_waiting/sync_take.ts";
+import { SyncPartSource } from "./_waiting/sync_part_source.ts";
 import type { Cursor } from "./cursor.ts";
 import { IOBase } from "./io_base.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
+import type { StreamError } from "./stream_error.ts";
 import type { InOptions, SeekMode, SyncSink, SyncSource, WrapOptions } from "./types.ts";
 
 // A stream keeps its buffer in a hidden property with a plain name, and no private field: once a
@@ -62,14 +72,16 @@ export class InStream extends IOBase implements Cursor {
   readonly #settings: ReadSettings;
   readonly #autoClose: boolean;
   #feed: SyncFeed | undefined;
-  /** Present while a stream from `take` is open. The slot is empty meanwhile, so that calls fail. */
-  #lent: { loan: Loan; child: InStream } | undefined;
+  /** Present while a sub-stream is open. The slot is empty meanwhile, so that calls fail. */
+  #child: { part: Part; stream: InStream } | undefined;
+  /** Why a sub-stream was closed, if its parent did that. Every later call throws it. */
+  #cutOff: StreamError | undefined;
 
   /** Wraps `source`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
     super(checkOptions(new.target, options).bufSize);
     Object.defineProperty(this, "#buffer", EMPTY_SLOT);
-    if (source instanceof Lender) source.lend = (buffer) => setBuffer(this, buffer);
+    if (source instanceof CursorSource) source.setBuffer = (buffer) => setBuffer(this, buffer);
     setName(this, options.name);
     this.#openSource = typeof source === "function" ? source : () => source;
     this.#settings = readSettings({ streamName: new.target.name }, options);
@@ -123,8 +135,8 @@ export class InStream extends IOBase implements Cursor {
   /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
   get eof(): boolean {
     const buffer = bufferOf(this);
-    if (buffer !== undefined) return !place.hasRest(buffer);
-    return isOver(this) || !place.hasRest(opened(this));
+    if (buffer !== undefined) return !place.hasContent(buffer);
+    return isOver(this) || !place.hasContent(opened(this));
   }
 
   /** Whether a line end is next, or nothing. */
@@ -401,56 +413,44 @@ export class InStream extends IOBase implements Cursor {
    * ```
    */
   take(count: number, options: InOptions & { name?: string | undefined } = {}): InStream {
-    const buffer = opened(this);
-    const loan = new Loan(this, buffer, count);
-    const source = new SyncTake(loan, buffer, () => {
-      loan.stop(buffer);
-      if (this.#lent?.loan !== loan) return;
-      this.#lent = undefined;
-      setBuffer(this, buffer);
-      if (!child.cancelled) child.quietly(() => loan.finish(buffer));
-    });
-    const { limit = buffer.limit, name = this.streamName } = checkOptions(InStream, options);
-    const own = { ...options, limit, name, autoClose: true };
-    const child: InStream = new InStream(opensOnce(this, () => source), own).open();
-    loan.child = bufferOf(child);
-    this.#lent = { loan, child };
-    setBuffer(this, undefined);
-    return child;
+    return this.#take(() => new CountedPart(this, count), options);
   }
 
   /** The offset of the next byte. */
   override tellx(): number {
     const buffer = bufferOf(this);
     if (buffer !== undefined) return place.tell(buffer);
-    return this.#lent?.loan.tell(this.#feed!.buffer) ?? place.tell(opened(this));
+    return this.#child?.part.tell(this.#feed!.buffer) ?? place.tell(opened(this));
+  }
+
+  /** Whether the program has closed the stream after it was open. */
+  protected override get isSpent(): boolean {
+    return super.isSpent && this.#cutOff === undefined;
+  }
+
+  /** Throws `ECANCELED` if its parent was closed under it, and otherwise `EBADF` unless it is open. */
+  protected override ensureOpen(): void {
+    if (this.#cutOff !== undefined) throw this.#cutOff;
+    super.ensureOpen();
   }
 
   /** Acquires the source. */
   protected override doOpen(): void {
-    const host = {
-      stream: this,
-      announce: (status: number) => this.setStatus(status),
-      fail: (error: unknown) => this.fail(error),
-      interrupt: (): never => {
-        this.ensureOpen();
-        throw cancellation(this);
-      },
-    };
-    const source = this.#openSource();
-    this.#feed = new SyncFeed(host, this.#settings, this.readSizes, source);
+    this.#feed = new SyncFeed(hooksOf(this), this.#settings, this.#openSource());
     setBuffer(this, this.#feed.buffer);
   }
 
   /** Releases the source. */
   protected override doClose(): void {
-    const feed = this.#feed!;
-    const child = this.#lent?.child;
-    this.#feed = this.#lent = undefined;
+    const feed = this.#feed!, child = this.#child;
+    this.#feed = this.#child = undefined;
     setBuffer(this, undefined);
-    child?.close();
+    if (child !== undefined) {
+      child.stream.#cutOff = failureOnCutOff(child.part);
+      child.stream.close();
+    }
     feed.close(!this.#autoClose);
-    if (this.#autoClose && !isStandardStream(feed.source)) feed.source.close?.();
+    if (this.#autoClose && !isStandardStream(feed.source)) closeMedium(feed.source, this.cancelled);
   }
 
   /** Moves within the buffer, or else moves the source. */
@@ -460,6 +460,34 @@ export class InStream extends IOBase implements Cursor {
 
   get #settable(): settings.Settable {
     return { stream: this, settings: this.#settings, buffer: this.#feed?.buffer, isPending: false };
+  }
+
+  #take(newPart: () => Part, options: InOptions & { name?: string | undefined }): InStream {
+    const buffer = opened(this);
+    const part = newPart();
+    checkParent(this, buffer);
+    const source = new SyncPartSource(part, buffer, () => this.#endTake(part, stream));
+    const { limit = buffer.limit, name = this.streamName } = checkOptions(InStream, options);
+    const own = { ...options, limit, name, autoClose: true };
+    const stream: InStream = new InStream(opensOnce(this, () => source), own).open();
+    noteNesting(stream, this);
+    this.#child = { part, stream };
+    setBuffer(this, undefined);
+    return stream;
+  }
+
+  /** Takes the position back from `child`, which is closing, unless this stream has closed first. */
+  #endTake(part: Part, child: InStream): void {
+    if (this.#child?.part === part) {
+      const { buffer } = this.#feed!;
+      child.quietly(() => {
+        part.leave(buffer);
+        if (!child.cancelled) part.finish(buffer);
+      });
+      this.#child = undefined;
+      setBuffer(this, this.#feed?.buffer);
+    }
+    part.close();
   }
 
   #messages<T>(
@@ -489,7 +517,7 @@ function refuse(stream: InStream): InputBuffer {
   // A standard stream opens here.
   stream["ensureOpen"]();
   const buffer = bufferOf(stream);
-  if (buffer === undefined) throw lentOut(stream);
+  if (buffer === undefined) throw parentInUse(stream);
   return buffer;
 }
 

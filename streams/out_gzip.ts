@@ -6,6 +6,7 @@ import { loadZlib } from "./_gzip/zlib.ts";
 import { toWriter } from "./_media/async_medium.ts";
 import { openToWrite } from "./_media/files.ts";
 import { isStandardOutput } from "./_media/runtime.ts";
+import { watchForLoss } from "./_writing/exit.ts";
 import { AsyncOutStream } from "./async_out_stream.ts";
 import type { AsyncSink, OutOptions, SyncSink, WaitOptions, WrapOptions } from "./types.ts";
 
@@ -43,6 +44,7 @@ export class OutGzip extends AsyncOutStream {
       const zlib = loadZlib();
       if (zlib === undefined) throw failure(this, "ENOTSUP", NO_ZLIB);
       const medium = await mediumOf<AsyncSink | SyncSink>(sink, createFile, signal);
+      watchForLoss(this, medium);
       const writer = toWriter(this, medium, autoClose ?? !isStandardOutput(medium));
       return new GzipWriter(this, writer, zlib, level, signal);
     }, options);

@@ -1,6 +1,7 @@
 import { itostring } from "../strings/itostring.ts";
 import { failure } from "./_errors/failure.ts";
 import { isStandardStream, requireRuntime } from "./_media/runtime.ts";
+import { watchForLoss } from "./_writing/exit.ts";
 import { OutStream } from "./out_stream.ts";
 import type { SyncSink } from "./types.ts";
 
@@ -75,6 +76,7 @@ export class OutMd5 extends OutStream {
     const through = this.#through;
     const opened = through?.active === false ? through.open() : undefined;
     const owned = opened && isStandardStream(opened) ? undefined : opened;
+    if (through !== undefined) watchForLoss(this, through);
     return {
       writeSync: (p) => {
         through?.write(p);

@@ -1,12 +1,13 @@
 import type { FormatArgs } from "../format/format_args.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { checkBuffer, checkCount } from "./_errors/checks.ts";
-import { failure } from "./_errors/failure.ts";
+import { cancellation, failure } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
+import { abortSink, closeMedium } from "./_media/inner_stream.ts";
 import { isStandardOutput, isStandardStream } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
-import { flushAtExit, flushIfIdle, forget } from "./_writing/exit.ts";
+import { flushAtExit, flushIfIdle, forget, watchForLoss } from "./_writing/exit.ts";
 import { putFrame, putMessage, refuseAsync } from "./_writing/messages.ts";
 import { asWritten } from "./_writing/number_arrays.ts";
 import { Output } from "./_writing/output.ts";
@@ -236,18 +237,19 @@ export class OutStream extends IOBase implements Builder {
     this.#standard = isStandardStream(this.#sink) ? this.#sink as OutStream : undefined;
     this.#output = new Output(this, this.#settings);
     this.#output.attach(this.#sink, this.allowsSeek);
+    watchForLoss(this, this.#sink);
   }
 
   /** Flushes, and releases the sink. */
   protected override doClose(): void {
     const sink = this.#sink!;
     if (!this.cancelled) this.quietly(() => this.#flush());
+    const reason = this.cancelled ? cancellation(this) : this.#output!.failure;
     this.#unready();
     this.#output = this.#sink = undefined;
     if (!(this.#autoClose ?? !isStandardOutput(sink))) return;
-    // The `close` of a stream would keep to itself what it could not write.
-    if (sink instanceof OutStream) sink[Symbol.dispose]();
-    else sink.close?.();
+    if (reason === undefined) closeMedium(sink, false);
+    else abortSink(sink, reason);
   }
 
   /** Moves within the buffer, or else flushes and moves the sink. */
@@ -336,7 +338,7 @@ export class OutStream extends IOBase implements Builder {
   #writeAll(output: Output, bytes: Uint8Array, offset: number = output.buffer.offset): void {
     if (output.failure !== undefined) throw output.failure;
     try {
-      while (bytes.length > 0) bytes = output.rest(bytes, this.#sink!.writeSync(bytes));
+      while (bytes.length > 0) bytes = output.unwritten(bytes, this.#sink!.writeSync(bytes));
       if (this.#standard !== undefined) flushIfIdle(this.#standard);
       if (offset !== output.buffer.offset && output.seeker.canSeek) output.moveTo(offset);
     } catch (error) {

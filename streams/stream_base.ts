@@ -1,9 +1,11 @@
 import { checkCount } from "./_errors/checks.ts";
-import { failure } from "./_errors/failure.ts";
+import { failure, notOpen } from "./_errors/failure.ts";
+import { fileWriters, unseenLosses } from "./_errors/losses.ts";
 import { givenName } from "./_errors/names.ts";
 import { toStreamError } from "./_errors/system_error.ts";
+import { endUse } from "./_life/uses.ts";
 import { checkOffset, MAX_OFFSET_32 } from "./_media/seek.ts";
-import { IO_CLOSED, IO_CREATED, IO_OPENED, IO_OPENING } from "./constants.ts";
+import { IO_CLOSED, IO_CLOSING, IO_CREATED, IO_OPENED, IO_OPENING } from "./constants.ts";
 import type { StreamError } from "./stream_error.ts";
 import type { StatusHandler } from "./types.ts";
 
@@ -28,8 +30,7 @@ export abstract class StreamBase {
   /** Called on each change of {@linkcode StreamBase.status}. What it throws becomes `ECANCELED`. */
   onStatus: StatusHandler<this> | undefined = undefined;
 
-  #active = false;
-  #wasOpen = false;
+  #phase: "unopened" | "active" | "spent" = "unopened";
   #status: number = IO_CREATED;
   #bufSize: number;
   #error: StreamError | undefined;
@@ -48,7 +49,7 @@ export abstract class StreamBase {
 
   /** Whether the stream is open. */
   get active(): boolean {
-    return this.#active;
+    return this.#phase === "active";
   }
 
   /** The latest of the `IO_` statuses. */
@@ -58,6 +59,7 @@ export abstract class StreamBase {
 
   /** The latest failure of the medium since `open()`, including one that `close()` met. */
   get error(): StreamError | undefined {
+    if (this.#unreported) unseenLosses.delete(this.#error!);
     return this.#error;
   }
 
@@ -67,7 +69,7 @@ export abstract class StreamBase {
   }
 
   set bufSize(size: number) {
-    if (this.#active) {
+    if (this.#phase === "active") {
       throw failure(this, "EINVAL", "Cannot change bufSize while the stream is open");
     }
     this.#bufSize = checkBufSize(this, size);
@@ -93,18 +95,19 @@ export abstract class StreamBase {
 
   /** Whether the stream was open and is now closed. */
   protected get isSpent(): boolean {
-    return this.#wasOpen && !this.#active;
+    return this.#phase === "spent";
   }
 
   /** Throws `EBADF` unless the stream is open. */
   protected ensureOpen(): void {
-    if (!this.#active) throw failure(this, "EBADF", "The stream is not open; call open() first");
+    if (this.#phase !== "active") throw notOpen(this);
   }
 
   /** Changes the status, and tells `onStatus`. */
   protected setStatus(code: number): void {
     if (code === this.#status) return;
     this.#status = code;
+    if (code === IO_CLOSING) endUse(this);
     try {
       this.onStatus?.(this, code);
     } catch (cause) {
@@ -115,34 +118,38 @@ export abstract class StreamBase {
 
   /** Forgets the last use of the stream, and announces `IO_OPENING`. */
   protected markOpening(): void {
-    this.cancelled = this.#wasOpen = this.#unreported = false;
+    this.cancelled = this.#unreported = false;
+    this.#phase = "unopened";
     this.#error = undefined;
     this.setStatus(IO_OPENING);
   }
 
   /** Makes the stream active, and announces `IO_OPENED`. */
   protected markOpened(): void {
-    this.#active = this.#wasOpen = true;
+    this.#phase = "active";
     this.setStatus(IO_OPENED);
   }
 
   /** Makes the stream inactive, and announces `IO_CLOSED`. Never throws. */
   protected markClosed(): void {
-    this.#active = false;
+    if (this.#phase === "active") this.#phase = "spent";
     this.quietly(() => this.setStatus(IO_CLOSED));
   }
 
   /** Records a failure that the caller is about to throw, and returns it as a `StreamError`. */
   protected fail(error: unknown): StreamError {
     this.#unreported = false;
-    return this.#error = toStreamError(this, error);
+    unseenLosses.delete(this.#error = toStreamError(this, error));
+    return this.#error;
   }
 
   /** Records a failure that cannot be thrown now, unless an earlier one is waiting. */
   protected defer(error: unknown): void {
-    if (this.#unreported || error === this.#error) return;
+    const known = this.#error;
+    if (this.#unreported || (known && (error === known || error === known.cause))) return;
     this.#error = toStreamError(this, error);
     this.#unreported = true;
+    if (fileWriters.has(this) && this.#error.code !== "ECANCELED") unseenLosses.add(this.#error);
   }
 
   /** Runs a step of closing, and defers what it throws. */

@@ -7,8 +7,17 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 
 /** Each folder may import from itself and from those before it. */
 const LAYERS = ["format", "strings", "streams", "inet"];
-/** The same holds among these. */
-const READING = ["streams/_buffer", "streams/_rules", "streams/_waiting"];
+/** The same holds among all private folders. They stand in groups, which only messages show. */
+const GROUPS = [
+  ["format/_print", "format/_scan"],
+  ["streams/_errors", "streams/_time", "streams/_life"],
+  ["streams/_encodings", "streams/_media", "streams/_zlib", "streams/_writing"],
+  ["streams/_buffer", "streams/_rules", "streams/_waiting"],
+  ["streams/_gzip"],
+  ["inet/_errors", "inet/_runtime", "inet/_addresses", "inet/_waiting"],
+  ["inet/_connections", "inet/_datagrams"],
+];
+const FOLDERS = GROUPS.flat();
 
 interface Module {
   specifier: string;
@@ -55,12 +64,24 @@ function isPrivate(path: string): boolean {
 /** What is wrong with an import, as the end of a sentence. */
 function faultOf(from: string, { to, isDynamic }: Import): string | undefined {
   const layer = layerOf(to);
-  const step = placeIn(READING, from);
   if (isDynamic) return " dynamically";
   if (layer < 0) return ", which is outside the library";
   if (layer > layerOf(from)) return `, against the order ${LAYERS.join(", ")}`;
   if (layer < layerOf(from) && isPrivate(to)) return `, past ${LAYERS[layer]}/_internal.ts`;
-  if (step >= 0 && placeIn(READING, to) > step) return `, against the order ${READING.join(", ")}`;
+  return faultOfFolders(folderOf(from), folderOf(to));
+}
+
+/** The private folder that holds the file, if one does. */
+function folderOf(path: string): string | undefined {
+  return /^\w+\/_\w+(?=\/)/.exec(path)?.[0];
+}
+
+function faultOfFolders(from: string | undefined, to: string | undefined): string | undefined {
+  if (to !== undefined && !FOLDERS.includes(to)) return ", whose folder has no place in the order";
+  if (from === undefined || to === undefined) return undefined;
+  if (FOLDERS.indexOf(to) <= FOLDERS.indexOf(from)) return undefined;
+  const order = GROUPS.find((group) => group.includes(from) && group.includes(to)) ?? [from, to];
+  return `, against the order ${order.join(", ")}`;
 }
 
 /** A circle for each import that leads back to a module on the way to it. */

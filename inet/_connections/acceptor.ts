@@ -2,7 +2,7 @@ import { errorCode, failure, type Named } from "../../streams/_internal.ts";
 import { Inbox } from "../_waiting/inbox.ts";
 import type { DuplexStream } from "../duplex_stream.ts";
 import type { Conn } from "../types.ts";
-import { wirings } from "./wiring.ts";
+import { setUps } from "./set_up.ts";
 
 /** Failures that pass once other connections have closed. */
 const OUT_OF_HANDLES = ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM"];
@@ -35,18 +35,13 @@ export class Acceptor<Stream extends DuplexStream> {
     if (typeof number === "object" || typeof timeout === "object") {
       throw failure(this.#owner, "EINVAL", "serve() takes only numbers, and returns the stream");
     }
-    const patience = { timeout, signal: this.#signal, otherwise: null };
-    const conn = await this.inbox.take<Conn | null>(number, patience, (conn) => conn);
+    const options = { timeout, signal: this.#signal, otherwise: null };
+    const conn = await this.inbox.take<Conn | null>(number, options, (conn) => conn);
     if (conn === null) return null;
     try {
       const stream = this.#toStream(conn);
-      wirings.get(stream)!.accepted = conn;
-      // The connection is made: no timeout, however short, may lose it now.
-      const { timeout } = stream;
-      stream.timeout = -1;
-      await stream.open();
-      stream.timeout = timeout;
-      return stream;
+      setUps.set(stream, { ...setUps.get(stream), accepted: conn });
+      return await stream.open();
     } catch (error) {
       conn[Symbol.dispose]();
       throw error;

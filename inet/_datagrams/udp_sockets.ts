@@ -1,5 +1,6 @@
 import {
   buildBytes,
+  type CallOptions,
   cancellation,
   checkBuffer,
   checkCount,
@@ -8,7 +9,6 @@ import {
   errorCode,
   failure,
   type Named,
-  type Patience,
   toStreamError,
 } from "../../streams/_internal.ts";
 import type { Builder } from "../../streams/builder.ts";
@@ -111,7 +111,7 @@ export class UdpSockets {
     use: (data: Uint8Array<ArrayBuffer>, origin: Origin) => T,
   ): Promise<T> {
     try {
-      return this.inbox.take(-1, this.#patience(options), (packet, port) => {
+      return this.inbox.take(-1, this.#callOptions(options), (packet, port) => {
         const socket = port as UdpSocket;
         return use(packet[0], this.last = { sender: socket.senderOf(packet), socket });
       });
@@ -171,7 +171,7 @@ export class UdpSockets {
     return bytes;
   }
 
-  #patience(options: WaitOptions | undefined): Patience<never> {
+  #callOptions(options: WaitOptions | undefined): CallOptions<never> {
     if (options === undefined) return FOR_EVER;
     if (options instanceof IpAddress) {
       throw failure(this.#owner, "EINVAL", "An address cannot be filled in; call receiveFrom()");

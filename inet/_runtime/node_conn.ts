@@ -7,7 +7,7 @@ import {
   type NodeWritable,
   nodeWriter,
 } from "../../streams/_internal.ts";
-import { PairConn } from "../_connections/pair_conn.ts";
+import { PairConn } from "./pair_conn.ts";
 import type { Conn } from "../types.ts";
 
 /** A Node `Duplex`, with what it has if it is a socket, and if that is under TLS. */
@@ -75,6 +75,11 @@ export class NodeConn extends PairConn {
       this.#isWriting = false;
       if (this.#isUnref) this.socket.unref?.();
     }
+  }
+
+  /** A socket cannot be cut off in one direction alone. */
+  override abortWrite(): Promise<void> {
+    return this.closeWrite();
   }
 
   override close(): void {

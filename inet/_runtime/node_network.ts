@@ -1,5 +1,4 @@
 import { failure, inWords, type Named } from "../../streams/_internal.ts";
-import { literalIp } from "../_addresses/address.ts";
 import { unusableKeys } from "../_errors/connection_errors.ts";
 import type { Conn, TlsOptions } from "../types.ts";
 import { NodeConn, type NodeSocket, NodeTlsConn } from "./node_conn.ts";
@@ -28,7 +27,7 @@ export const nodeNetwork = {
       socket: conn.handOver() as never,
       host: hostname,
       // An address is checked, but must not be announced.
-      servername: literalIp(hostname!) === undefined ? hostname : undefined,
+      servername: process.getBuiltinModule("node:net").isIP(hostname!) ? undefined : hostname,
       ALPNProtocols: alpnProtocols.length > 0 ? alpnProtocols : undefined,
       // Left out, this would follow a variable of the environment.
       rejectUnauthorized: true,

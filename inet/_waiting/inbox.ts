@@ -1,11 +1,12 @@
 import {
+  type CallOptions,
   CallQueue,
   cancellation,
   errorCode,
   failure,
+  giveWay,
   type Named,
   nextPoll,
-  type Patience,
   toStreamError,
 } from "../../streams/_internal.ts";
 
@@ -30,7 +31,7 @@ const PEER_GONE = [
   "ETIMEDOUT",
 ];
 
-/** The milliseconds of rest after a burst of those, so that one that never passes cannot spin. */
+/** The milliseconds of waiting after a burst of those, so that one that never passes cannot spin. */
 const PAUSE = 5;
 
 /** How many items are fetched before the event loop gets a turn, when others may need one. */
@@ -123,7 +124,7 @@ export class Inbox<Item> {
   advance(): void {
     if (this.#callsFor.size > 0) this.#callsFor.forEach((calls) => calls.advance());
     this.#calls.advance();
-    this.#rest();
+    this.#unrefIfIdle();
   }
 
   /** Whether socket `number`, or with -1 any, has an item. That item is the next to be taken. */
@@ -137,7 +138,7 @@ export class Inbox<Item> {
   /** Takes an item of socket `number`, or with -1 of any, and returns what `use` makes of it. */
   take<T>(
     number: number,
-    patience: Patience<T>,
+    options: CallOptions<T>,
     use: (item: Item, port: Port<Item>) => T,
   ): Promise<T> {
     return this.#run(number, () => {
@@ -147,7 +148,7 @@ export class Inbox<Item> {
       slot.held = undefined;
       if ("error" in held) throw toStreamError(this.#owner, held.error);
       return use(held.item, slot.port);
-    }, patience);
+    }, options);
   }
 
   /** Yields what `next` gives, other than `null`, until the sockets close or `signal` aborts. */
@@ -177,23 +178,23 @@ export class Inbox<Item> {
   }
 
   #newQueue(isDry: () => boolean): CallQueue {
-    const supplier = { demand: () => this.#demand(), giveUp: () => this.#rest(), isDry };
-    return new CallQueue(this.#owner, supplier, false);
+    const supplier = { demand: () => this.#demand(), giveUp: () => this.#unrefIfIdle(), isDry };
+    return new CallQueue(this.#owner, supplier);
   }
 
   /** Makes a call. An item is never offered to the calls for other numbers, however many wait. */
-  #run<T>(number: number, attempt: () => T | undefined, patience: Patience<T>): Promise<T> {
+  #run<T>(number: number, attempt: () => T | undefined, options: CallOptions<T>): Promise<T> {
     const place = this.#made++;
     if (number === -1 || !this.#slots.some((slot) => slot.number === number)) {
       return this.#calls.run(
         () => place < this.#before ? attempt() : void (this.#before = -1),
-        patience,
+        options,
       );
     }
     const calls = this.#callsFor.get(number) ??
       this.#newQueue(() => !this.#arrived.some((slot) => slot.number === number));
     this.#callsFor.set(number, calls);
-    return calls.run(() => (this.#serveBefore(place), attempt()), patience);
+    return calls.run(() => (this.#serveBefore(place), attempt()), options);
   }
 
   /** Tries the calls for any socket that were made before the one at `place`. */
@@ -248,12 +249,14 @@ export class Inbox<Item> {
       return new Promise((resolve) => setTimeout(resolve, PAUSE)).then(() => port.next());
     }
     const isAlone = this.#slots.length === 1 && !this.#hasDropped;
-    if (isAlone || ++this.#started % BURST !== 0) return port.next();
+    if (isAlone || ++this.#started % BURST !== 0) {
+      return giveWay()?.then(() => port.next()) ?? port.next();
+    }
     this.#hasDropped = false;
     return nextPoll().then(() => port.next());
   }
 
-  #rest(): void {
+  #unrefIfIdle(): void {
     if (!this.#calls.isEmpty) return;
     for (const calls of this.#callsFor.values()) if (!calls.isEmpty) return;
     for (const slot of this.#slots) {

@@ -1,6 +1,6 @@
 import { Transcoder } from "../_encodings/transcoder.ts";
 import { borrow, borrowLarge, giveBack, giveBackLarge } from "../_media/pool.ts";
-import { SizedSource } from "../_media/sized_source.ts";
+import { type Medium, SIZE_HINT } from "../_media/seek.ts";
 
 /** The most that one read is asked for, unless `bufSize` is larger. */
 const MAX_READ = 1024 * 1024;
@@ -21,10 +21,11 @@ export interface ReadSizes {
 }
 
 /** The sizes for `source`. Little memory is taken for a short one; if it grows, so do the reads. */
-export function sizesFor(source: object, sizes: ReadSizes): ReadSizes {
-  if (!(source instanceof SizedSource)) return sizes;
+export function sizesFor(source: Medium, sizes: ReadSizes): ReadSizes {
+  const size = source[SIZE_HINT];
+  if (size === undefined) return sizes;
   // The read that finds the end needs room too. A file under /proc says that it is empty.
-  const least = Math.min(sizes.least, Math.max(2 * source.size, 64));
+  const least = Math.min(sizes.least, Math.max(2 * size, 64));
   return { least, most: sizes.most, mayShare: true };
 }
 
@@ -37,14 +38,12 @@ export class ByteStore {
   length = 0;
   /** The offset in the medium of `bytes[0]`. */
   base: number;
-  /** Whether the source has said that nothing follows. */
-  isEnded = false;
   /** Whether the bytes held are no longer those of the medium. */
   isTranscoded = false;
-  /** Whether a read may be writing to `room()`, so that the bytes must stay where they are. */
-  isLent = false;
   /** Whether `bytes` has grown for a large call, and is to be given up after it. */
   isOversized = false;
+  #isEnded = false;
+  #isFilling = false;
   #readSize: number;
   #shortReads = 0;
   readonly #sizes: ReadSizes;
@@ -59,6 +58,16 @@ export class ByteStore {
     this.#readSize = sizes.least;
     this.#sizes = sizes;
     this.base = origin;
+  }
+
+  /** Whether the source has said that nothing follows. */
+  get isEnded(): boolean {
+    return this.#isEnded;
+  }
+
+  /** Whether a read may be writing to `room()`, so that the bytes must stay where they are. */
+  get isFilling(): boolean {
+    return this.#isFilling;
   }
 
   /** The offset after the last byte held. */
@@ -91,9 +100,14 @@ export class ByteStore {
     if (isSpare) this.#shrink(keep, size);
     else if (this.bytes.length - this.length < size / 2) this.#drop(keep);
     if (this.bytes.length - this.length < size / 2) this.#grow(size / 2, size);
-    this.isLent = true;
+    this.#isFilling = true;
     const { bytes, length } = this;
     return length === 0 && size >= bytes.length ? bytes : bytes.subarray(length, length + size);
+  }
+
+  /** Notes that the read into `room()` is over, whatever came of it. */
+  endFilling(): void {
+    this.#isFilling = false;
   }
 
   /** Adds the `count` bytes that were read into `room`. */
@@ -109,7 +123,12 @@ export class ByteStore {
   /** Notes that the source has ended. */
   finish(): void {
     if (this.#transcoder && !this.isEnded) this.#add(this.#transcoder.convert());
-    this.isEnded = true;
+    this.#isEnded = true;
+  }
+
+  /** Has the source asked again, since it may have grown or moved. */
+  forgetEnd(): void {
+    this.#isEnded = false;
   }
 
   /** Gives up oversized memory if little of it is in use. Bytes before `keep` may be dropped. */
@@ -121,7 +140,7 @@ export class ByteStore {
   /** Frees the memory, and what the runtime holds for this store. */
   close(): void {
     this.#transcoder?.convert();
-    if (this.isOversized && this.#hasShrunk && !this.isLent) giveBackLarge(this.bytes);
+    if (this.isOversized && this.#hasShrunk && !this.#isFilling) giveBackLarge(this.bytes);
     if (this.#sizes.mayShare) giveBack(this.isOversized ? this.#ordinary : this.bytes);
     this.bytes = this.#ordinary = EMPTY;
     this.isOversized = false;

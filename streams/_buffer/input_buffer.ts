@@ -9,7 +9,7 @@ import type { Seeker } from "../_media/seek.ts";
 import type { StreamError } from "../stream_error.ts";
 import type { SyncSink } from "../types.ts";
 import { ByteStore, type ReadSizes } from "./byte_store.ts";
-import type { Hold } from "./hold.ts";
+import { Hold } from "./hold.ts";
 import { LineCounter } from "./line_counter.ts";
 import type { ReadSettings } from "./read_settings.ts";
 
@@ -23,8 +23,12 @@ export type Probe = () => boolean;
 export interface Supply {
   /** Whether a rule has been stopped, and is to be run again from where it began. */
   readonly isStopped: boolean;
-  /** Reads until `isReady` or the end; or, on an asynchronous stream, stops the rule by a throw. */
+  /** Reads once, or stops the rule by a throw and runs it again when `isReady`. */
   wait(isReady: Probe): void;
+  /** Where others share the event loop: stops a rule that has run long, and runs it again soon. */
+  giveWay?(): void;
+  /** Where a failed read can be tried again: whether `error` is what the latest one threw. */
+  hasThrown?(error: unknown): boolean;
   /**
    * Where a read needs no wait and the source can seek: fills `to` with what follows the bytes held,
    * and tells whether it could. If not, the source stands where it stood.
@@ -43,8 +47,9 @@ export interface Supply {
  * - It waits only in those two and in `has` and `until`. A wait may move or drop the bytes, so
  *   across one only offsets and distances from `pos` hold: no index, fence, `bytes` or `view`.
  * - A wait may also end the rule, which is then run again from its start, or never. So it consumes
- *   nothing before its last wait. A skip may, in its probe, and keeps its count in `skipped`.
- * - It moves `pos` forward, up to `end`, by assigning it. Any other move goes through `moveTo`.
+ *   nothing before its last wait. A skip may, in its probe, and counts with `passOver`.
+ * - It moves `pos` forward, up to `end`, by assigning it. Any other move goes through `moveTo`, and
+ *   it assigns no other field.
  * - If its result can be large, it ends with `trimmed`, which also moves the bytes.
  */
 export class InputBuffer {
@@ -64,24 +69,9 @@ export class InputBuffer {
   /** Each byte from the position is also one character of `window`. */
   flatEnd = 0;
 
-  /** Where the latest `get` ended, and the size of its character. */
-  gotEnd = -1;
-  gotSize = 0;
-  /** The bytes passed so far by a skip that is not finished. */
-  skipped = 0;
-  /** The size of the delimiter that a search has just found, or 0 if it met the end. */
-  foundSize = 0;
   /** The most bytes in one result. */
   limit: number;
   codec: Codec;
-  /** The hold of the innermost `parse` or frame. Its cap may put `end` before the last byte held. */
-  hold: Hold | undefined;
-  /** The hold for every call that is not inside another. */
-  firstHold: Hold | undefined;
-  /** The codec of a line that ended in a CR after which a channel had nothing yet. */
-  owedLf: Codec | undefined;
-  isTextBegun = false;
-  counter: LineCounter | undefined;
 
   readonly stream: Named;
   readonly settings: ReadSettings;
@@ -93,8 +83,19 @@ export class InputBuffer {
   readonly isBuffered: boolean;
 
   readonly #progress: Progress;
+  #counter: LineCounter | undefined;
+  /** The hold of the innermost `parse` or frame, and the one for each call that is in no other. */
+  #hold: Hold | undefined;
+  #firstHold: Hold | undefined;
+  /** Where the latest `get` ended, and the size of its character. */
+  #gotEnd = -1;
+  #gotSize = 0;
+  /** The codec of a line that ended in a CR after which a channel had nothing yet. */
+  #owedLf: Codec | undefined;
+  #skipped = 0;
   #view: DataView | undefined;
   #isBytesBegun = false;
+  #isTextBegun = false;
   /** The offset up to which the waiting rule is known to need bytes. */
   #wanted = 0;
   /** Whether only the detector is waiting. */
@@ -112,7 +113,7 @@ export class InputBuffer {
     this.seeker = seeker;
     this.store = new ByteStore(sizes, seeker.origin);
     this.detector = new Detector(settings, seeker.isFile);
-    this.counter = settings.countLines ? new LineCounter(this) : undefined;
+    this.#counter = settings.countLines ? new LineCounter(this) : undefined;
     this.isBuffered = sizes.least > 0;
     this.bytes = this.store.bytes;
     this.limit = settings.limit;
@@ -131,12 +132,37 @@ export class InputBuffer {
     return this.#isAtFrameEnd || (this.store.isEnded && this.end === this.store.length);
   }
 
+  /** The hold of the innermost `parse` or frame. Its cap may put `end` before the last byte held. */
+  get hold(): Hold | undefined {
+    return this.#hold;
+  }
+
+  /** Present while lines are counted. */
+  get counter(): LineCounter | undefined {
+    return this.#counter;
+  }
+
+  /** Whether the encoding is settled and any byte-order mark has been passed. */
+  get isTextBegun(): boolean {
+    return this.#isTextBegun;
+  }
+
+  /** The size of the character that `get` has just read, or 0 if anything has happened since. */
+  get gotSize(): number {
+    return this.#gotEnd === this.pos ? this.#gotSize : 0;
+  }
+
+  /** The bytes passed so far by a skip that is not finished. */
+  get skipped(): number {
+    return this.#skipped;
+  }
+
   /** Whether the source may be moved past bytes that the buffer never holds. */
   get mayBypass(): boolean {
     const { store, hold, counter, offset } = this;
     // Lines that are counted must be seen, and so must the bytes by which a mark is judged.
     const isUnwatched = counter === undefined && (offset === 0 || store.endOffset >= EVIDENCE);
-    return !store.isLent && hold === undefined && isUnwatched;
+    return !store.isFilling && hold === undefined && isUnwatched;
   }
 
   /** `bytes`, for reading several at once. */
@@ -159,7 +185,7 @@ export class InputBuffer {
 
   /** Readies a call on text: settles the encoding, and passes a byte-order mark. */
   beginText(): void {
-    if (this.isTextBegun) return;
+    if (this.#isTextBegun) return;
     this.requireBuffer();
     this.dropLf();
     this.#judgeMark();
@@ -170,18 +196,18 @@ export class InputBuffer {
       this.#isBytesBegun = false;
     }
     this.codec = codec;
-    this.isTextBegun = true;
+    this.#isTextBegun = true;
     this.#refresh();
   }
 
   /** Passes the LF of a CR LF that a channel delivered late. */
   dropLf(): void {
-    if (this.owedLf !== undefined) this.#dropLf(this.owedLf);
+    if (this.#owedLf !== undefined) this.#dropLf(this.#owedLf);
   }
 
   /** Notes that a line has ended at the last byte held, a CR. */
   oweLf(codec: Codec): void {
-    this.owedLf = codec;
+    this.#owedLf = codec;
     this.#beginAnew();
   }
 
@@ -191,7 +217,7 @@ export class InputBuffer {
     this.#isSniffing = false;
     if (detector.settle(false) || !detector.wants(store.endOffset)) return;
     // Nothing waits inside a frame.
-    if (this.hold?.frame !== undefined) return this.setVerdict("binary");
+    if (this.#hold?.frame !== undefined) return this.setVerdict("binary");
     const isReady = (): boolean => detector.settle(store.isEnded);
     this.#isSniffing = true;
     while (!isReady()) this.supply.wait(isReady);
@@ -201,13 +227,13 @@ export class InputBuffer {
   /** Sets whether the first bytes tell the encoding. */
   setVerdict(verdict: Verdict): void {
     if (verdict === this.detector.verdict) return;
-    this.counter?.recount();
+    this.#counter?.recount();
     this.detector.verdict = verdict;
     this.reconsiderEncoding();
   }
 
   setCounting(isOn: boolean): void {
-    this.counter = isOn ? new LineCounter(this) : undefined;
+    this.#counter = isOn ? new LineCounter(this) : undefined;
   }
 
   /** Has the next text call settle the encoding again. */
@@ -260,7 +286,7 @@ export class InputBuffer {
 
   /** Forgets a rule that was waiting, and will not go on from where it was. */
   abandon(): void {
-    this.skipped = 0;
+    this.#skipped = 0;
     this.endWait();
   }
 
@@ -278,7 +304,7 @@ export class InputBuffer {
   /** Takes the result of a read into `room`. Returns true if the stream has reached the end. */
   accept(count: number | null, room: Uint8Array): boolean {
     const { store, detector } = this;
-    store.isLent = false;
+    store.endFilling();
     if (count !== null) {
       detector.note(room, this.#progress.check(count, room.length), store.endOffset);
       store.commit(room, count);
@@ -314,13 +340,36 @@ export class InputBuffer {
 
   // Moving
 
+  /** Consumes a character of `size` bytes, which `putBack` may return to. */
+  passChar(size: number): void {
+    this.#gotEnd = this.pos += this.#gotSize = size;
+  }
+
+  /** Rules out a `putBack`. */
+  forgetGet(): void {
+    this.#gotEnd = -1;
+  }
+
+  /** Consumes `size` bytes as part of a skip, whose count outlasts a wait. */
+  passOver(size: number): void {
+    this.pos += size;
+    this.#skipped += size;
+  }
+
+  /** Ends a skip, and returns its count. */
+  endSkip(): number {
+    const count = this.#skipped;
+    this.#skipped = 0;
+    return this.trimmed(count);
+  }
+
   /** Moves to `offset`, which lies within the bytes held. */
   moveTo(offset: number): void {
     const pos = this.store.indexOf(offset);
-    const outermost = this.hold?.outermost;
+    const outermost = this.#hold?.outermost;
     if (outermost !== undefined) outermost.furthest = Math.max(outermost.furthest, this.offset);
     if (pos < this.pos) this.window.stepBack(pos);
-    if (pos !== this.pos) this.owedLf = undefined;
+    if (pos !== this.pos) this.#owedLf = undefined;
     this.pos = pos;
     if (offset === 0) this.#beginAnew();
     else this.#refresh();
@@ -331,14 +380,38 @@ export class InputBuffer {
     this.store.restart(offset);
     this.window.clear();
     this.pos = 0;
-    this.gotEnd = -1;
-    this.owedLf = undefined;
+    this.#gotEnd = -1;
+    this.#owedLf = undefined;
     this.#beginAnew();
+  }
+
+  /** The hold for the next depth, with what `rewind` needs noted in it. It passes a late LF. */
+  nextHold(): Hold {
+    const outer = this.#hold;
+    const hold = outer === undefined
+      ? this.#firstHold ??= new Hold()
+      : outer.inner ??= new Hold(outer);
+    hold.gotSize = this.gotSize;
+    hold.owedLf = this.#owedLf;
+    hold.verdict = this.detector.verdict;
+    hold.from = this.offset;
+    this.dropLf();
+    hold.start = hold.furthest = this.offset;
+    return hold;
+  }
+
+  /** Puts the buffer back as it was before the call of `hold`. */
+  rewind(hold: Hold): void {
+    this.moveTo(hold.from);
+    this.#gotEnd = this.pos;
+    this.#gotSize = hold.gotSize;
+    if (hold.owedLf !== undefined) this.oweLf(hold.owedLf);
+    this.setVerdict(hold.verdict);
   }
 
   /** Puts `hold`, or none, in force. */
   setHold(hold: Hold | undefined): void {
-    this.hold = hold;
+    this.#hold = hold;
     this.limit = hold === undefined ? this.settings.limit : hold.limit;
     const end = this.#visibleEnd();
     if (end !== this.end) this.#fence(end);
@@ -381,13 +454,20 @@ export class InputBuffer {
   /** Names the place of `bytes[at]`, for an error. */
   where(at: number = this.pos): string {
     const { base, isTranscoded } = this.store;
-    const location = this.counter?.locate(base + at);
+    const location = this.#counter?.locate(base + at);
     return `offset ${base + at}${isTranscoded ? " of the decoded text" : ""}` +
       (location === undefined ? "" : ` (line ${location.line}, column ${location.column})`);
   }
 
   error(code: string, text: string, cause?: unknown): StreamError {
     return failure(this.stream, code, text, cause);
+  }
+
+  /** An error whose `text` names the place of `bytes[at]`. It carries that place as data too. */
+  errorAt(at: number, code: string, text: string, cause?: unknown): StreamError {
+    const offset = this.store.base + at;
+    const location = this.#counter?.locate(offset);
+    return Object.assign(this.error(code, text, cause), { offset }, location && { location });
   }
 
   /** The error for a `what` that starts at `bytes[at]` and is above `limit`. */
@@ -398,7 +478,7 @@ export class InputBuffer {
 
   /** The error for a parser that needs a byte beyond its limit. */
   messageTooLong(): StreamError {
-    const { start, limit } = this.hold!.tightest;
+    const { start, limit } = this.#hold!.tightest;
     this.abandon();
     return this.tooLong("message", limit, this.store.indexOf(start));
   }
@@ -406,7 +486,7 @@ export class InputBuffer {
   /** The error for an input or a frame that ends without `what`, which starts at the position. */
   cutOff(what: string): StreamError {
     const missing = `Missing ${what} at ${this.where()}`;
-    const frame = this.hold?.frame;
+    const frame = this.#hold?.frame;
     if (frame === undefined) {
       return this.error("ENODATA", `${missing}: the input ends at ${this.where(this.end)}`);
     }
@@ -435,14 +515,14 @@ export class InputBuffer {
 
   /** The first offset that a call may return to. */
   #firstKept(): number {
-    const keep = Math.min(this.offset, this.hold?.outermost.from ?? Infinity) - BEHIND;
-    return this.counter?.release(keep) ?? keep;
+    const keep = Math.min(this.offset, this.#hold?.outermost.from ?? Infinity) - BEHIND;
+    return this.#counter?.release(keep) ?? keep;
   }
 
   #trim(): void {
     const { store } = this;
     const { base } = store;
-    if (store.isLent || this.hold !== undefined || this.supply.isStopped) return;
+    if (store.isFilling || this.#hold !== undefined || this.supply.isStopped) return;
     store.trim(this.#firstKept());
     this.#follow(base);
   }
@@ -452,7 +532,7 @@ export class InputBuffer {
     const shift = -this.store.indexOf(base);
     if (shift > 0) {
       this.pos -= shift;
-      this.gotEnd = Math.max(this.gotEnd - shift, -1);
+      this.#gotEnd = Math.max(this.#gotEnd - shift, -1);
       this.window.clear();
     }
     this.#refresh();
@@ -460,7 +540,7 @@ export class InputBuffer {
 
   #dropLf(codec: Codec): void {
     if (this.has(codec.unit) && codec.unitAt(this.bytes, this.pos) === 0x0a) this.pos += codec.unit;
-    this.owedLf = undefined;
+    this.#owedLf = undefined;
   }
 
   #makeView(): DataView {
@@ -479,7 +559,7 @@ export class InputBuffer {
   }
 
   #beginAnew(): void {
-    this.#isBytesBegun = this.isTextBegun = false;
+    this.#isBytesBegun = this.#isTextBegun = false;
     this.#refresh();
   }
 
@@ -495,7 +575,7 @@ export class InputBuffer {
     const { window } = this;
     this.end = end;
     this.byteEnd = this.#isBytesBegun ? end : 0;
-    this.textEnd = this.isTextBegun && this.codec.hasAscii ? end : 0;
+    this.textEnd = this.#isTextBegun && this.codec.hasAscii ? end : 0;
     this.windowEnd = Math.min(this.textEnd, window.end);
     this.flatEnd = Math.min(this.textEnd, window.flatEnd);
   }

@@ -14,8 +14,6 @@ interface Counted {
   readonly settings: ReadSettings;
   readonly seeker: { readonly origin: number };
   readonly offset: number;
-  readonly pos: number;
-  readonly gotEnd: number;
   readonly gotSize: number;
 }
 
@@ -64,9 +62,9 @@ export class LineCounter {
 
   /** Counts up to the position, because the settings are about to change. */
   fix(): void {
-    const { offset, pos, gotEnd, gotSize } = this.#buffer;
+    const { offset, gotSize } = this.#buffer;
     // `putBack` may yet return to before the last character.
-    for (const back of [gotEnd === pos ? gotSize : 0, 0]) {
+    for (const back of [gotSize, 0]) {
       const mark = this.#markAt(offset - back);
       if (mark !== undefined) mark.isFixed = true;
     }

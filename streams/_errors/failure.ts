@@ -14,6 +14,10 @@ export function failure(about: Named, code: string, text: string, cause?: unknow
   return new StreamError(code, message, cause === undefined ? { stream } : { stream, cause });
 }
 
+export function notOpen(stream: Named): StreamError {
+  return failure(stream, "EBADF", "The stream is not open; call open() first");
+}
+
 export function cancellation(stream: Named, cause?: unknown): StreamError {
   return failure(stream, "ECANCELED", "The operation was cancelled", cause);
 }

@@ -1,7 +1,8 @@
 import { cancellation, failure, type Named } from "../_errors/failure.ts";
+import { ignore } from "../_errors/promises.ts";
 import { Progress } from "../_media/progress.ts";
 import { Filter, type Writer } from "../_media/shapes.ts";
-import { Pace } from "../_waiting/pace.ts";
+import { giveWay } from "../_time/pace.ts";
 import { Engine, FINISH, NO_FLUSH, SYNC_FLUSH, type Zlib } from "./zlib.ts";
 
 /** The most bytes that are compressed, and the most that are written, in one step. */
@@ -13,7 +14,6 @@ export class GzipWriter extends Filter implements Writer {
   readonly #sink: Writer;
   readonly #engine: Engine;
   readonly #progress: Progress;
-  readonly #pace = new Pace();
   readonly #packed = new Uint8Array(STEP);
   /** Aborts when the stream gives up, as it may while the end of the archive is being written. */
   readonly #signal: AbortSignal;
@@ -35,9 +35,9 @@ export class GzipWriter extends Filter implements Writer {
   }
 
   /** Ends the archive, unless there is a `failure`: what was dropped must not look complete. */
-  async release(failure?: unknown): Promise<unknown> {
+  async end(failure?: unknown): Promise<unknown> {
     if (failure !== undefined) return this.#letGo(failure);
-    const giveUp = (): void => void this.#letGo(this.#signal.reason).catch(() => {});
+    const giveUp = (): void => void this.#letGo(this.#signal.reason).catch(ignore);
     this.#signal.addEventListener("abort", giveUp);
     try {
       await this.#pack(new Uint8Array(0), FINISH);
@@ -50,7 +50,7 @@ export class GzipWriter extends Filter implements Writer {
 
   async #pack(input: Uint8Array, flush: number): Promise<void> {
     for (let isFull = true; isFull;) {
-      await this.#pace.step();
+      await giveWay();
       this.#ensureOpen();
       const { read, written, fault } = this.#engine.step(flush, input, this.#packed);
       if (fault !== undefined) throw failure(this.#stream, "EIO", `zlib failed: ${fault}`);
@@ -71,6 +71,6 @@ export class GzipWriter extends Filter implements Writer {
     if (this.#isReleased) return;
     this.#isReleased = true;
     this.#engine.close();
-    await this.#sink.release(failure);
+    await this.#sink.end(failure);
   }
 }

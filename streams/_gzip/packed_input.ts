@@ -1,7 +1,7 @@
 import { cancellation, type Named } from "../_errors/failure.ts";
 import { Progress } from "../_media/progress.ts";
 import type { Reader } from "../_media/shapes.ts";
-import { Pace } from "../_waiting/pace.ts";
+import { giveWay } from "../_time/pace.ts";
 
 const SIZE = 64 * 1024;
 
@@ -14,7 +14,6 @@ export class PackedInput {
   readonly #stream: Named;
   readonly #reader: Reader;
   readonly #progress: Progress;
-  readonly #pace = new Pace();
   readonly #bytes = new Uint8Array(SIZE);
   #isEnded = false;
   #isReleased = false;
@@ -56,7 +55,7 @@ export class PackedInput {
 
   /** Lets the rest of the program run, if that is due: a few bytes can be minutes of work. */
   async pause(): Promise<void> {
-    await this.#pace.step();
+    await giveWay();
     this.ensureOpen();
   }
 

@@ -2,7 +2,7 @@
 // tell where that ended.
 
 import { failure, type Named } from "../_errors/failure.ts";
-import { ignore } from "../_media/async_medium.ts";
+import { ignore } from "../_errors/promises.ts";
 import type { Reader } from "../_media/shapes.ts";
 import { unchunk } from "../_media/unchunk.ts";
 import { cutOff, damaged } from "./members.ts";

@@ -2,7 +2,8 @@
 
 import { failure, type Named } from "../_errors/failure.ts";
 import { errorCode } from "../_errors/system_error.ts";
-import { closeInner, inheritName, isInner } from "./inner_stream.ts";
+import { isThenable } from "../_errors/promises.ts";
+import { abortSink, closeMedium, inheritName, isInner } from "./inner_stream.ts";
 import { nodeReader, nodeWriter } from "./node_medium.ts";
 import { isNodeReadable, isNodeWritable } from "./node_streams.ts";
 import { areGone, own } from "./ownership.ts";
@@ -12,8 +13,6 @@ import type { Medium } from "./seek.ts";
 import { Filter, type Reader, type Writer } from "./shapes.ts";
 import { unchunk } from "./unchunk.ts";
 import type { AsyncSink, AsyncSource, SyncSink, SyncSource } from "../types.ts";
-
-export function ignore(): void {}
 
 /** The stream that wraps a medium. */
 type Outer = Named & { readonly cancelled?: boolean };
@@ -31,7 +30,7 @@ export function toReader(stream: Outer, source: AsyncSource | SyncSource, owned:
     return unchunk(stream, () => chunks.next(), () => owned && briefly(chunks.return?.()));
   }
   const medium = Object(source) as Medium;
-  const reading = readingOf(medium, owned);
+  const reading = readingOf(stream, medium, owned);
   if (reading === undefined) {
     const text = "A source is an input stream, a reader, a ReadableStream or an async iterable";
     throw failure(stream, "EINVAL", text);
@@ -43,7 +42,7 @@ export function toReader(stream: Outer, source: AsyncSource | SyncSource, owned:
     read: reading.move,
     release(): unknown {
       reading.stop?.();
-      return areGone(leave?.()) && close(medium, stream.cancelled === true);
+      return areGone(leave?.()) && closeMedium(medium, stream.cancelled === true);
     },
   };
 }
@@ -56,7 +55,7 @@ export function toWriter(stream: Named, sink: AsyncSink | SyncSink, owned: boole
       medium: {},
       // The receiver keeps the chunk, so it gets a copy.
       write: (p) => writer.write(new Uint8Array(p)).then(() => p.length),
-      release(failure?: unknown): unknown {
+      end(failure?: unknown): unknown {
         if (!owned) return writer.releaseLock();
         return failure === undefined ? writer.close() : briefly(writer.abort(failure));
       },
@@ -74,17 +73,14 @@ export function toWriter(stream: Named, sink: AsyncSink | SyncSink, owned: boole
   return {
     medium,
     write: writing.move,
-    release(failure?: unknown): unknown {
+    end(failure?: unknown): unknown {
       const others = leave?.(failure !== undefined);
       if (!areGone(others)) return others?.writing === 0 && endWriting(medium);
-      const closed = close(medium, failure !== undefined);
-      return failure !== undefined && closed instanceof Promise ? briefly(closed) : closed;
+      if (failure === undefined) return closeMedium(medium, false);
+      const aborted = abortSink(medium, failure);
+      return isThenable(aborted) ? briefly(aborted) : aborted;
     },
   };
-}
-
-function close(medium: Medium, dropped: boolean): unknown {
-  return isInner(medium) ? closeInner(medium, dropped) : medium.close?.();
 }
 
 /** Tells the peer of a connection that is still being read that no more will come. */
@@ -98,7 +94,7 @@ async function endWriting(medium: { closeWrite?(): unknown }): Promise<void> {
 }
 
 /** Waits for a clean-up, but not for one that is stuck behind a pending read or write. */
-function briefly(cleanUp: Promise<unknown> | undefined): Promise<void> {
+function briefly(cleanUp: PromiseLike<unknown> | undefined): Promise<void> {
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, 10);
     const done = (): void => resolve(clearTimeout(timer));

@@ -2,7 +2,8 @@
 
 import type { SyncSource } from "../types.ts";
 import { RegularFile } from "./regular_file.ts";
-import { type File, isWindows, mayStat, openFile } from "./runtime.ts";
+import { isWindows } from "../_errors/windows_codes.ts";
+import { type File, mayStat, openFile } from "./runtime.ts";
 
 export function openToRead(path: string): SyncSource {
   const file = openFile(path, "r");

@@ -2,9 +2,12 @@
 
 import type { Named } from "../_errors/failure.ts";
 import { givenName, setName } from "../_errors/names.ts";
+import { isThenable } from "../_errors/promises.ts";
+import { lifecycleOf } from "../_life/lifecycle.ts";
 import type { Cursor } from "../cursor.ts";
 import { StreamBase } from "../stream_base.ts";
 import type { WaitOptions } from "../types.ts";
+import type { Medium } from "./seek.ts";
 
 /** A stream of either kind, or a socket. */
 export interface Inner extends StreamBase, Partial<Disposable & AsyncDisposable> {
@@ -23,7 +26,7 @@ export interface InnerSink extends Inner {
 }
 
 /** The streams that go by the name of what they wrap, which the next `open()` may change. */
-const heirs = /* @__PURE__ */ new WeakSet<Named>();
+const namedAfterMedium = /* @__PURE__ */ new WeakSet<Named>();
 
 export function isInner(medium: unknown): medium is Inner {
   return medium instanceof StreamBase;
@@ -31,20 +34,19 @@ export function isInner(medium: unknown): medium is Inner {
 
 /** Gives `outer` the name of what it wraps, unless it has one of its own. */
 export function inheritName(outer: Named, name: string): void {
-  if (givenName(outer) !== undefined && !heirs.has(outer)) return;
-  heirs.add(outer);
+  if (givenName(outer) !== undefined && !namedAfterMedium.has(outer)) return;
+  namedAfterMedium.add(outer);
   setName(outer, name);
 }
 
 /** Gives `medium` once it is open, if it is a stream. `signal` cancels the opening. */
-export function whenOpen<Medium>(
-  medium: Medium | Promise<Medium>,
-  signal: AbortSignal,
-): Medium | Promise<Medium> {
-  if (medium instanceof Promise) return medium.then((given) => whenOpen(given, signal));
+export function whenOpen<T>(medium: T | PromiseLike<T>, signal: AbortSignal): T | Promise<T> {
+  if (isThenable(medium)) return Promise.resolve(medium).then((given) => whenOpen(given, signal));
   if (!isInner(medium)) return medium;
   medium.active = true;
-  return medium.active ? medium : awaitOpening(medium, signal).then(() => medium);
+  return medium.active && !lifecycleOf(medium)?.latest?.isStarting
+    ? medium
+    : awaitOpening(medium, signal).then(() => medium);
 }
 
 async function awaitOpening(inner: Inner, signal: AbortSignal): Promise<void> {
@@ -59,14 +61,21 @@ async function awaitOpening(inner: Inner, signal: AbortSignal): Promise<void> {
   }
 }
 
-/** Closes `inner`, and throws what that could not do. One that is `dropped` never waits. */
-export function closeInner(inner: Inner, dropped: boolean): unknown {
-  if (dropped) return inner.cancel();
-  return (inner[Symbol.asyncDispose] ?? inner[Symbol.dispose])!.call(inner);
+/** Closes `medium`, and throws what that could not do. A stream that is `cancelled` never waits. */
+export function closeMedium(medium: Medium, cancelled: boolean): unknown {
+  if (!isInner(medium)) return medium.close?.();
+  if (cancelled) return medium.cancel();
+  return (medium[Symbol.asyncDispose] ?? medium[Symbol.dispose])!.call(medium);
+}
+
+/** Lets go of a sink whose output was cut off. If it has `abort`, it can tell that from an end. */
+export function abortSink(sink: Medium, reason: unknown): unknown {
+  const canAbort = typeof sink.abort === "function" && !isInner(sink);
+  return canAbort ? sink.abort!(reason) : closeMedium(sink, true);
 }
 
 /** Reads from a stream that stays in use. A wait that `signal` ends takes none of its bytes. */
-export async function borrowBytes(
+export async function readShared(
   inner: InnerSource,
   p: Uint8Array,
   signal: AbortSignal,

@@ -2,7 +2,8 @@
 // and the system drops the output that it has not yet delivered. So a closing stream reads on.
 
 import { failure, type Named } from "../_errors/failure.ts";
-import { awaitBacklog, leaveBacklog, noteArrival } from "../_waiting/backlog.ts";
+import { Backlog } from "../_time/backlog.ts";
+import { nodeTimers } from "../_time/event_loop.ts";
 
 /** The milliseconds of silence after which the peer is taken to have said all. */
 const QUIET = 1000;
@@ -28,6 +29,7 @@ export interface Traffic {
 /** The wait of a connection that is closing. Whoever reads and drops the input tells it what came. */
 export class Linger {
   readonly #owner: Named;
+  readonly #backlog = new Backlog();
   /** Whether input has come that nobody read. */
   #hasUnread: boolean;
   #heardAt = 0;
@@ -40,13 +42,13 @@ export class Linger {
   }
 
   onInput(): void {
-    noteArrival(this);
+    this.#backlog.noteProgress();
     this.#hasUnread = true;
     this.#heardAt = performance.now();
   }
 
   onEnd(): void {
-    noteArrival(this);
+    this.#backlog.noteProgress();
     this.#isEnded = true;
     this.#wake?.();
   }
@@ -95,13 +97,14 @@ export class Linger {
   /** Waits until the input that the system holds has shown, however many connections have some. */
   #catchUp(): Promise<void> {
     return new Promise((resolve) => {
-      const latecomer = { queue: this, onCaughtUp: resolve };
-      awaitBacklog(latecomer);
-      this.#wake = () => resolve(leaveBacklog(latecomer));
+      const leave = this.#backlog.whenRead(resolve);
+      this.#wake = () => resolve(leave());
     });
   }
 
   #sleep(milliseconds: number): Promise<void> {
+    // The peer lives in real time, also while a test has put fake timers in the global scope.
+    const { setTimeout, clearTimeout } = nodeTimers() ?? globalThis;
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, Math.ceil(milliseconds));
       this.#wake = () => resolve(clearTimeout(timer));

@@ -1,13 +1,14 @@
-import { SizedSource } from "./sized_source.ts";
+import { SIZE_HINT } from "./seek.ts";
 
 /** An array of bytes, read as a file. */
-export class MemorySource extends SizedSource {
+export class MemorySource {
+  readonly [SIZE_HINT]: number;
   /** It may be replaced by a copy. */
   bytes: Uint8Array;
   #at = 0;
 
   constructor(bytes: Uint8Array) {
-    super(bytes.length);
+    this[SIZE_HINT] = bytes.length;
     this.bytes = bytes;
   }
 

@@ -1,7 +1,8 @@
 // Node's streams as a reader and a writer.
 
 import { failure, type Named } from "../_errors/failure.ts";
-import { nextPoll } from "../_waiting/event_loop.ts";
+import { nextPoll } from "../_time/event_loop.ts";
+import { HiddenReset } from "./hidden_reset.ts";
 import { Linger } from "./linger.ts";
 import {
   allowHalfOpen,
@@ -25,15 +26,19 @@ export function nodeReader(stream: Outer, source: NodeReadable, owned: boolean):
   const watcher = new NodeWatcher(stream, source, "readable", "end");
   const leave = owned ? own(source, "reading") : undefined;
   if (owned) allowHalfOpen(source);
+  const reset = new HiddenReset(stream, source);
   let room = 0;
   const attempt = (): Chunk | undefined => {
     // What does not fit stays with the source, for whoever has it next.
     const value = source.read(source.readableLength! > room ? room : undefined);
     if (value !== null) return { value };
-    return source.readableEnded && !watcher.isCutShort ? { done: true } : undefined;
+    if (!source.readableEnded || watcher.isCutShort) return undefined;
+    reset.check();
+    return { done: true };
   };
   const release = (): unknown => {
     watcher.stop(!owned);
+    reset.stop();
     const others = leave?.();
     // Standard input reads on, and so keeps the process alive, until it hears this.
     if (!owned && source.fd === 0 && !source.readableFlowing) source.emit("pause");
@@ -69,7 +74,7 @@ export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): W
         return count;
       });
     },
-    async release(failure?: unknown): Promise<void> {
+    async end(failure?: unknown): Promise<void> {
       const others = leave?.(failure !== undefined);
       try {
         if (!owned) restore();

@@ -1,15 +1,18 @@
 // Whatever is read and written by a method: this library's streams, Node's `FileHandle`, and
 // Deno's readers and writers of both kinds.
 
-import { Pace } from "../_waiting/pace.ts";
+import type { Named } from "../_errors/failure.ts";
+import { noteNesting } from "../_life/nesting.ts";
+import { watchUse } from "../_life/uses.ts";
 import type { SyncSink, SyncSource } from "../types.ts";
 import {
-  borrowBytes,
   type InnerSink,
   type InnerSource,
   isInner,
+  readShared,
   writeThrough,
 } from "./inner_stream.ts";
+import { twinOfStdin } from "./runtime.ts";
 
 /** Moves bytes in one direction, until it is stopped. */
 export interface Transfer<Count> {
@@ -23,21 +26,35 @@ interface FileHandle {
 }
 
 /** How `source` is read, if it has a method for that. */
-export function readingOf(source: object, owned: boolean): Transfer<number | null> | undefined {
+export function readingOf(
+  stream: Named,
+  source: object,
+  owned: boolean,
+): Transfer<number | null> | undefined {
   if (isFileHandle(source)) {
     return { move: async (p) => (await source.read(p, 0, p.length, null)).bytesRead || null };
   }
   const { read, readSync } = source as Partial<InnerSource & SyncSource>;
-  // A file of Deno's has both, and an `InStream` has both and is synchronous.
-  if (typeof readSync === "function" && (typeof read !== "function" || isInner(source))) {
-    return paced((p) => readSync.call(source, p));
+  if (typeof read !== "function") {
+    if (typeof readSync !== "function") return undefined;
+    return { move: async (p) => await readSync.call(source, p) };
   }
-  if (typeof read !== "function") return undefined;
-  if (owned || !isInner(source)) return { move: (p) => (source as InnerSource).read(p) };
-  const use = new AbortController();
+  if (isInner(source)) return readingOfInner(stream, source as InnerSource, owned);
+  const stdin = twinOfStdin(source);
+  if (stdin !== undefined) return { move: (p) => stdin.read(p), stop: () => stdin.unref() };
+  return { move: (p) => (source as InnerSource).read(p) };
+}
+
+function readingOfInner(outer: Named, inner: InnerSource, owned: boolean): Transfer<number | null> {
+  const checkUse = watchUse(outer, inner);
+  const use = owned || "readSync" in inner ? undefined : new AbortController();
+  noteNesting(outer, inner);
   return {
-    move: (p) => borrowBytes(source as InnerSource, p, use.signal),
-    stop: () => use.abort(),
+    async move(p: Uint8Array): Promise<number | null> {
+      checkUse();
+      return await (use === undefined ? inner.read(p) : readShared(inner, p, use.signal));
+    },
+    stop: () => use?.abort(),
   };
 }
 
@@ -48,26 +65,14 @@ export function writingOf(sink: object): Transfer<number> | undefined {
   }
   const { write, writeSync } = sink as Partial<InnerSink & SyncSink>;
   if (typeof write !== "function") {
-    return typeof writeSync === "function" ? paced((p) => writeSync.call(sink, p)) : undefined;
+    if (typeof writeSync !== "function") return undefined;
+    return { move: async (p) => await writeSync.call(sink, p) };
   }
   if (!isInner(sink)) return { move: (p) => (sink as InnerSink).write(p) as Promise<number> };
-  const move = (p: Uint8Array): Promise<number> => writeThrough(sink as InnerSink, p);
-  return writeSync === undefined ? { move } : paced(move);
+  return { move: (p) => writeThrough(sink as InnerSink, p) };
 }
 
 function isFileHandle(medium: object): medium is FileHandle {
   const { fd, readFile } = medium as Record<string, unknown>;
   return typeof fd === "number" && typeof readFile === "function";
-}
-
-/** The transfer of a synchronous medium. It never waits, so timers and sockets need a turn. */
-function paced<Count>(move: (p: Uint8Array) => Count | Promise<Count>): Transfer<Count> {
-  const pace = new Pace();
-  return {
-    async move(p: Uint8Array): Promise<Count> {
-      const count = await move(p);
-      await pace.step();
-      return count;
-    },
-  };
 }

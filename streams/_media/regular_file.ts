@@ -1,14 +1,15 @@
 import { IO_CURRENT } from "../constants.ts";
 import type { File } from "./runtime.ts";
-import { SizedSource } from "./sized_source.ts";
+import { SIZE_HINT } from "./seek.ts";
 
 /** A regular file that was just opened. With no system call, it is known to be no terminal and at 0. */
-export class RegularFile extends SizedSource {
+export class RegularFile {
+  readonly [SIZE_HINT]: number;
   readonly #file: File;
   #hasMoved = false;
 
   constructor(file: File, size: number) {
-    super(size);
+    this[SIZE_HINT] = size;
     this.#file = file;
   }
 

@@ -1,6 +1,7 @@
 // All that differs between Deno, which is asked first, and the runtimes that have Node's API.
 
 import { failure, type Named } from "../_errors/failure.ts";
+import { isWindows } from "../_errors/windows_codes.ts";
 import { descriptorFile, type File } from "./descriptor_file.ts";
 import { writeExactly } from "./exact_stdout.ts";
 import { blocking } from "./blocking.ts";
@@ -8,10 +9,6 @@ import { blocking } from "./blocking.ts";
 export type { File };
 
 const deno = /* @__PURE__ */ (() => globalThis.Deno as typeof Deno | undefined)();
-
-export const isWindows: boolean =
-  /* @__PURE__ */ (() =>
-    (deno?.build.os ?? globalThis.process?.platform)?.startsWith("win") ?? false)();
 
 /** `pin`, `pout`, `perr` and `pnull`. */
 const standardStreams = /* @__PURE__ */ new WeakSet<object>();
@@ -59,6 +56,17 @@ export function mayStat(path: string): boolean {
 
 export function readStdin(p: Uint8Array): number | null {
   return blocking(() => deno ? deno.stdin.readSync(p) : nodeFs().readSync(0, p) || null);
+}
+
+/**
+ * If `source` is `Deno.stdin`, gives a twin of it whose pending read can be told to let the process
+ * exit. Deno has that switch only under a symbol, and on the original it would hold for every read.
+ */
+export function twinOfStdin(source: object): (typeof Deno.stdin & { unref(): void }) | undefined {
+  if (source !== deno?.stdin) return undefined;
+  const { prototype } = source.constructor;
+  const key = Object.getOwnPropertySymbols(prototype).find((key) => key.description === "UNREF");
+  return key && Object.assign(new prototype.constructor(), { unref: prototype[key] });
 }
 
 export function writeStdout(p: Uint8Array): number {

@@ -6,8 +6,11 @@ import type { SeekMode } from "../types.ts";
 /** The largest offset of `tell` and `seek`. */
 export const MAX_OFFSET_32 = 2 ** 31 - 1;
 
-/** The key that marks a source which cannot seek, and yet reads as a file. */
+/** The key that marks a part of another stream. It reads as a file, even if it cannot seek. */
 export const STRETCH: unique symbol = /* @__PURE__ */ Symbol("stretch");
+
+/** The key of about how long a source is. Only this library's have it, and they keep no array. */
+export const SIZE_HINT: unique symbol = /* @__PURE__ */ Symbol("size hint");
 
 /** The key of a method that tells whether a channel can seek after all, which is costly to learn. */
 export const START_SEEKING: unique symbol = /* @__PURE__ */ Symbol("start seeking");
@@ -17,6 +20,9 @@ export interface Medium {
   seekSync?(offset: number, whence: number): number;
   isTerminal?(): boolean;
   close?(): unknown;
+  abort?(reason: unknown): unknown;
+  readonly [STRETCH]?: true;
+  readonly [SIZE_HINT]?: number;
   [START_SEEKING]?(): boolean;
 }
 
@@ -50,7 +56,7 @@ export class Seeker {
     this.#medium = medium;
     this.isFile = STRETCH in medium;
     try {
-      if (medium.seekSync === undefined || medium.isTerminal?.()) return;
+      if (this.isFile || medium.seekSync === undefined || medium.isTerminal?.()) return;
       this.origin = medium.seekSync(0, IO_CURRENT);
       this.isFile = this.canSeek = allowed;
     } catch {
@@ -76,10 +82,14 @@ export class Seeker {
     return checkOffset(this.#stream, target, most);
   }
 
+  /** Like `canSeek`, but asks a medium that learns this only when it is needed. */
+  startSeeking(): boolean {
+    return this.canSeek ||= this.#medium[START_SEEKING]?.() === true;
+  }
+
   /** Throws `ESPIPE` on a channel. */
   require(): void {
-    this.canSeek ||= this.#medium[START_SEEKING]?.() === true;
-    if (!this.canSeek) throw failure(this.#stream, "ESPIPE", "This stream cannot seek");
+    if (!this.startSeeking()) throw failure(this.#stream, "ESPIPE", "This stream cannot seek");
   }
 
   moveTo(offset: number): void {

@@ -6,6 +6,8 @@ export interface Reader {
   /** The user's object, which may be able to seek. */
   readonly medium: Medium;
   read(p: Uint8Array): Promise<number | null>;
+  /** Like `read`, if the bytes can be had without a wait. Otherwise it gives `undefined`. */
+  readNow?(p: Uint8Array): number | null | undefined;
   /** Lets go, and closes the source if it is owned. */
   release(): unknown;
 }
@@ -14,7 +16,11 @@ export interface Writer {
   readonly medium: Medium;
   write(p: Uint8Array): Promise<number>;
   /** Lets go, and ends the sink if it is owned: cleanly, which may wait, or because of `failure`. */
-  release(failure?: unknown): unknown;
+  end(failure?: unknown): unknown;
+  /** Is told of each call that has put bytes, if it decides itself when they leave. */
+  afterPut?(): void;
+  /** Whether it is done with the bytes once a write ends, so that it needs no copy of its own. */
+  readonly keepsNothing?: boolean;
 }
 
 /** A source or sink of this library's own that has its shape already, and knows what it owns. */

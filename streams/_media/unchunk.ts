@@ -1,4 +1,5 @@
 import { failure, type Named } from "../_errors/failure.ts";
+import { giveWay } from "../_time/pace.ts";
 import type { Reader } from "./shapes.ts";
 
 export interface Chunk {
@@ -8,24 +9,24 @@ export interface Chunk {
 
 /** A reader that serves the chunks of `next` in pieces of any size. */
 export function unchunk(stream: Named, next: () => Promise<Chunk>, release: () => unknown): Reader {
-  let rest: Uint8Array = new Uint8Array(0);
-  let pause: ReturnType<typeof setTimeout> | undefined;
+  let unread: Uint8Array = new Uint8Array(0);
   let isReleased = false;
   const read = async (p: Uint8Array): Promise<number | null> => {
-    for (let tries = 1; rest.length === 0; tries++) {
+    for (let tries = 1; unread.length === 0; tries++) {
       // Empty chunks are legal, but an endless run of them must not keep timers from running.
-      if (tries % 1000 === 0) await new Promise((resolve) => pause = setTimeout(resolve));
+      if (tries > 1) await giveWay();
+      if (isReleased) return null;
       const { done, value } = await next();
       if (done || isReleased) return null;
       if (!(value instanceof Uint8Array)) {
         const text = `The source must give Uint8Array chunks, not ${typeof value}`;
         throw failure(stream, "EINVAL", text);
       }
-      rest = value;
+      unread = value;
     }
-    const count = Math.min(rest.length, p.length);
-    p.set(count < rest.length ? rest.subarray(0, count) : rest);
-    rest = rest.subarray(count);
+    const count = Math.min(unread.length, p.length);
+    p.set(count < unread.length ? unread.subarray(0, count) : unread);
+    unread = unread.subarray(count);
     return count;
   };
   return {
@@ -33,7 +34,6 @@ export function unchunk(stream: Named, next: () => Promise<Chunk>, release: () =
     read,
     release(): unknown {
       isReleased = true;
-      clearTimeout(pause);
       return release();
     },
   };

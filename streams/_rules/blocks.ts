@@ -42,14 +42,14 @@ export function peek(buffer: InputBuffer, count: number): string {
 export function readAll(buffer: InputBuffer, limit?: number): Uint8Array<ArrayBuffer> {
   const most = buffer.limitOr(limit);
   buffer.beginBytes();
-  const size = measureRest(buffer, most);
+  const size = measureRemainder(buffer, most);
   return buffer.trimmed(buffer.bytes.slice(buffer.pos, buffer.pos += size));
 }
 
 export function readAllText(buffer: InputBuffer, limit?: number): string {
   const most = buffer.limitOr(limit);
   requireText(buffer);
-  return takeText(buffer, measureRest(buffer, most));
+  return takeText(buffer, measureRemainder(buffer, most));
 }
 
 /** Has a file read straight into the result. If it cannot give all, nothing is consumed. */
@@ -112,7 +112,7 @@ function measureCharacters(buffer: InputBuffer, count: number): number {
   return size;
 }
 
-function measureRest(buffer: InputBuffer, limit: number): number {
+function measureRemainder(buffer: InputBuffer, limit: number): number {
   const isTooLong = buffer.until(() => buffer.end - buffer.pos > limit);
   if (isTooLong) throw buffer.tooLong("rest of the input", limit);
   return buffer.end - buffer.pos;

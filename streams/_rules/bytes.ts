@@ -80,19 +80,6 @@ export function copyInto(buffer: InputBuffer, size: number, buf: Uint8Array): nu
   return copyOut(buffer, size, buf);
 }
 
-/** Consumes `size` bytes as part of a skip, whose count outlasts a wait. */
-export function passOver(buffer: InputBuffer, size: number): void {
-  buffer.pos += size;
-  buffer.skipped += size;
-}
-
-/** Ends a skip, and returns its count. */
-export function endSkip(buffer: InputBuffer): number {
-  const count = buffer.skipped;
-  buffer.skipped = 0;
-  return buffer.trimmed(count);
-}
-
 function waitForByte(buffer: InputBuffer): number {
   return buffer.hasBytes(1) ? buffer.bytes[buffer.pos++]! : -1;
 }
@@ -136,8 +123,8 @@ function skipSlowly(buffer: InputBuffer, count: number): number {
   if (count === 0) return (checkEmptyCall(buffer), 0);
   buffer.beginBytes();
   buffer.until(() => {
-    passOver(buffer, Math.min(count - buffer.skipped, buffer.end - buffer.pos));
+    buffer.passOver(Math.min(count - buffer.skipped, buffer.end - buffer.pos));
     return buffer.skipped === count;
   });
-  return endSkip(buffer);
+  return buffer.endSkip();
 }

@@ -13,17 +13,18 @@ export function preview(buffer: InputBuffer): string {
 export function get(buffer: InputBuffer): string {
   const byte = nextByte(buffer);
   if (byte >= 0x80) return getAny(buffer);
-  buffer.gotEnd = buffer.pos += buffer.gotSize = 1;
+  buffer.passChar(1);
   return String.fromCharCode(byte);
 }
 
 export function putBack(buffer: InputBuffer): void {
   buffer.requireBuffer();
-  if (buffer.gotEnd !== buffer.pos || buffer.gotSize === 0) {
+  const size = buffer.gotSize;
+  if (size === 0) {
     throw buffer.error("EINVAL", "putBack() must follow a get() that read a character");
   }
-  buffer.gotEnd = -1;
-  buffer.moveTo(buffer.offset - buffer.gotSize);
+  buffer.forgetGet();
+  buffer.moveTo(buffer.offset - size);
 }
 
 /** The next byte. It is below 0x80 only if it is a character that needs no further check. */
@@ -33,7 +34,7 @@ function nextByte({ bytes, pos, textEnd }: InputBuffer): number {
 
 function getAny(buffer: InputBuffer): string {
   const char = nextChar(buffer);
-  buffer.gotEnd = buffer.pos += buffer.gotSize = sizeOf(char);
+  buffer.passChar(sizeOf(char));
   return stringOf(codeOf(char));
 }
 

@@ -15,9 +15,12 @@ const SHORT = 16;
 /** Most fields are shorter than this, and are found sooner than the engine's search can start. */
 const NEAR = 16;
 
+/** The size of the delimiter that was just found, or 0 at the end. No wait comes before its use. */
+let foundSize = 0;
+
 export function readUntil(buffer: InputBuffer, delimiter: string, limit?: number): string {
   const size = measureText(buffer, delimiter, limit);
-  if (buffer.foundSize === 0) throw missing(buffer, delimiter);
+  if (foundSize === 0) throw missing(buffer, delimiter);
   return takeField(buffer, size);
 }
 
@@ -28,7 +31,7 @@ export function nextField(
   limit?: number,
 ): Next<string> {
   const size = measureText(buffer, delimiter, limit);
-  return size + buffer.foundSize === 0 ? END : takeField(buffer, size);
+  return size + foundSize === 0 ? END : takeField(buffer, size);
 }
 
 export function readBytesUntil(
@@ -40,10 +43,10 @@ export function readBytesUntil(
   let size = measureAtHand(buffer, delimiter, most);
   if (size < 0) size = measure(buffer, delimiter, most);
   buffer.requireRawBytes();
-  if (buffer.foundSize === 0) throw missing(buffer, delimiter);
+  if (foundSize === 0) throw missing(buffer, delimiter);
   const at = buffer.pos;
-  if (typeof delimiter === "string") buffer.pos += size + buffer.foundSize;
-  else take(buffer, size + buffer.foundSize);
+  if (typeof delimiter === "string") buffer.pos += size + foundSize;
+  else take(buffer, size + foundSize);
   return buffer.trimmed(buffer.bytes.slice(at, at + size));
 }
 
@@ -59,7 +62,7 @@ function takeField(buffer: InputBuffer, size: number): string {
   const { pos } = buffer;
   const isTiny = size > 0 && size <= 2 && pos + size <= buffer.textEnd;
   const text = (isTiny ? tinyField(buffer.bytes, pos, size) : undefined) ?? textOf(buffer, size);
-  buffer.pos = pos + size + buffer.foundSize;
+  buffer.pos = pos + size + foundSize;
   return buffer.trimmed(text);
 }
 
@@ -79,19 +82,19 @@ function measureAnyText(buffer: InputBuffer, delimiter: string, limit: number): 
 function measureAtHand(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
   const size = sizeAtHand(buffer, delimiter);
   if (size < 0 || size > limit) return -1;
-  buffer.foundSize = delimiter.length;
+  foundSize = delimiter.length;
   return size;
 }
 
 /** The size of what lies before the delimiter or the end, or `ERANGE`. It sets `foundSize`. */
 function measure(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
   let size = sizeInNextWindow(buffer, delimiter);
-  buffer.foundSize = delimiter.length;
+  foundSize = delimiter.length;
   if (size < 0) {
     const search = new Search(buffer, delimiter);
     const isFound = search.advance() || waitForSearch(buffer, search, limit);
     size = isFound ? search.before : buffer.end - buffer.pos;
-    buffer.foundSize = isFound ? search.size : 0;
+    foundSize = isFound ? search.size : 0;
   }
   if (size > limit) throw buffer.tooLong(`field before ${nameOf(delimiter)}`, limit);
   return size;

@@ -2,6 +2,7 @@
 // has thrown.
 
 import { failure, type Named } from "../_errors/failure.ts";
+import { isStrayPromise } from "../_errors/promises.ts";
 
 /** What a rule for the items of an iterator gives when there are no more. */
 export const END: unique symbol = /* @__PURE__ */ Symbol("end");
@@ -48,18 +49,11 @@ export function checkHandler(stream: Named, handle: unknown): void {
   if (typeof handle !== "function") throw failure(stream, "EINVAL", "A handler must be a function");
 }
 
-/** Whether `await` would wait for what a handler has returned. */
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === "object" && typeof (value as PromiseLike<unknown>)?.then === "function";
-}
-
 /** Hands each item of a synchronous stream to `handle`. */
 export function forEach<T>(stream: Named, next: () => Next<T>, handle: (item: T) => unknown): void {
   checkHandler(stream, handle);
   for (let item = next(); !isEnd(item); item = next()) {
-    const result = handle(item);
-    if (!isThenable(result)) continue;
-    result.then(undefined, () => {});
+    if (!isStrayPromise(handle(item))) continue;
     const text =
       "A synchronous stream cannot wait for the promise of a handler; use an AsyncInStream";
     throw failure(stream, "EINVAL", text);

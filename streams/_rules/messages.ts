@@ -1,10 +1,11 @@
 // The rules for running a parser.
 
 import type { Hold } from "../_buffer/hold.ts";
-import { holdFrame, holdMessage, rewind } from "../_buffer/holding.ts";
+import { holdFrame, holdMessage } from "../_buffer/holding.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { HEAD_SIZE } from "../_encodings/encoding.ts";
 import { failure, type Named } from "../_errors/failure.ts";
+import { isStrayPromise } from "../_errors/promises.ts";
 import type { Cursor } from "../cursor.ts";
 import { checkSize } from "./blocks.ts";
 import { markBinary, need } from "./bytes.ts";
@@ -80,7 +81,7 @@ export function frame<T>(buffer: InputBuffer, cursor: Cursor, parser: Parser<T>,
     if (!isAtHand) markBinary(buffer);
     const value = resultOf(buffer, parser(cursor));
     buffer.pos = buffer.end;
-    buffer.gotEnd = -1;
+    buffer.forgetGet();
     return end(buffer, hold, value);
   } catch (error) {
     throw undo(buffer, hold, error);
@@ -125,19 +126,14 @@ function end<T>(buffer: InputBuffer, hold: Hold, result: T): T {
 }
 
 function undo(buffer: InputBuffer, hold: Hold, error: unknown): unknown {
-  rewind(buffer, hold);
+  buffer.rewind(hold);
   buffer.setHold(hold.outer);
   return error;
 }
 
 function resultOf<T>(buffer: InputBuffer, result: T): T {
-  if (typeof result === "object" && result instanceof Promise) throw refusal(buffer, result);
-  return result;
-}
-
-function refusal(buffer: InputBuffer, result: Promise<unknown>): Error {
-  result.catch(() => {});
-  return buffer.error("EINVAL", "A parser must not return a promise; write it without async");
+  if (!isStrayPromise(result)) return result;
+  throw buffer.error("EINVAL", "A parser must not return a promise; write it without async");
 }
 
 /** Whether text calls have consumed the byte-order mark and nothing else. */

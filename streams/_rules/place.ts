@@ -7,7 +7,7 @@ import type { Hold } from "../_buffer/hold.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
 /** The opposite of `eof`. It leaves a mark in place, but does not count one. */
-export function hasRest(buffer: InputBuffer): boolean {
+export function hasContent(buffer: InputBuffer): boolean {
   const { pos } = buffer;
   return pos < buffer.textEnd || pos < buffer.byteEnd || !isAtEnd(buffer);
 }
@@ -45,6 +45,8 @@ export function seek(buffer: InputBuffer, request: SeekRequest): number {
   const { seeker, store, detector } = buffer;
   const from = tell(buffer);
   if (buffer.hold !== undefined) return seekInMessage(buffer, buffer.hold, request);
+  // A file cannot be moved, or even measured, while it is being read.
+  while (store.isFilling && seeker.startSeeking()) buffer.supply.wait(() => !store.isFilling);
   const target = seeker.target(request, from);
   if (target >= store.base && target <= store.endOffset) buffer.moveTo(target);
   else {
@@ -58,8 +60,8 @@ export function seek(buffer: InputBuffer, request: SeekRequest): number {
     buffer.counter?.jump(target);
     detector.leftAt = target === 0 ? undefined : detector.leftAt ?? from;
   }
-  store.isEnded = false;
-  buffer.gotEnd = -1;
+  store.forgetEnd();
+  buffer.forgetGet();
   return target;
 }
 
@@ -92,7 +94,7 @@ function seekInMessage(
   }
   if (target > buffer.hold!.tightest.cap) throw buffer.messageTooLong();
   buffer.moveTo(target);
-  buffer.gotEnd = -1;
+  buffer.forgetGet();
   return target;
 }
 

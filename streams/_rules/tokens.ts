@@ -11,7 +11,7 @@ import {
 import type { CSet } from "../../strings/cset.ts";
 import { letterOf } from "../_encodings/pairs.ts";
 import { checkBuffer } from "../_errors/checks.ts";
-import { copyInto, endSkip, passOver } from "./bytes.ts";
+import { copyInto } from "./bytes.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { charAt, invalidAt, takeText } from "./text.ts";
 
@@ -112,11 +112,11 @@ function waitForRun(
 function skipRun(buffer: InputBuffer, members: Members): number {
   buffer.beginText();
   buffer.until(() => {
-    passOver(buffer, span(buffer, members, buffer.pos, buffer.end) - buffer.pos);
+    buffer.passOver(span(buffer, members, buffer.pos, buffer.end) - buffer.pos);
     return endsRun(buffer, members, buffer.pos, buffer.skipped);
   });
   if (buffer.skipped === 0) refuseInvalid(buffer, buffer.pos);
-  return endSkip(buffer);
+  return buffer.endSkip();
 }
 
 /** Passes the members from `at` that are held and end by `cap`. */

@@ -1,12 +1,15 @@
-import type { ReadSizes } from "../_buffer/byte_store.ts";
+import { sizesFor } from "../_buffer/byte_store.ts";
 import type { InputBuffer, Probe } from "../_buffer/input_buffer.ts";
 import type { ReadSettings } from "../_buffer/read_settings.ts";
+import { NO_RESULT } from "../_life/call_queue.ts";
+import type { Opening } from "../_life/opening.ts";
 import type { Reader } from "../_media/shapes.ts";
+import type { Part } from "../_rules/parts/part.ts";
 import type { Parser, ParserRule } from "../_rules/messages.ts";
-import type { StreamError } from "../stream_error.ts";
-import { NO_RESULT } from "./call_queue.ts";
-import { Feed, type Host } from "./feed.ts";
-import { LentCursor, STOP } from "./lent_cursor.ts";
+import { isSliceOverNow, pause } from "../_time/pace.ts";
+import { Timer } from "../_time/timer.ts";
+import { Feed } from "./feed.ts";
+import { ParserCursor, STOP } from "./parser_cursor.ts";
 import { Wait } from "./wait.ts";
 
 /** After a read of this size, a file is read ahead on another thread while the bytes are scanned. */
@@ -17,58 +20,57 @@ const QUIET = 2048;
 /** A reading call, as a function of the buffer. */
 export type Rule<T> = (buffer: InputBuffer) => T;
 
-interface AsyncHost extends Host {
-  /** Has the waiting calls tried again. */
-  wake(): void;
+/** The feed behind the buffer that a rule of an asynchronous stream is given. */
+export function feedOf(buffer: InputBuffer): AsyncFeed {
+  return buffer.supply as AsyncFeed;
 }
 
 /**
  * The feed of an asynchronous stream. It runs the rules that a synchronous stream runs: where that
  * one would read, this one stops the rule, and runs it again when its `Wait` says so.
  */
-export class AsyncFeed extends Feed<AsyncHost> {
-  readonly reader: Reader;
-  /** Whether a read is pending. It outlives a call that times out, and serves the next. */
-  isReading = false;
-  /** Whether no call has begun since the stream was last found to have none waiting. */
-  isIdle = false;
-  /** The latest read of a file that was started before any call needed it. */
-  ahead: Promise<void> | undefined;
+export class AsyncFeed extends Feed {
+  readonly opening: Opening<AsyncFeed>;
   readable: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
+  readonly #reader: Reader & { part?: Part };
   readonly #isOwner: boolean;
-  /** The read that failed. What came before it can still be read. */
-  #failure: StreamError | undefined;
+  #isReading = false;
+  /** The latest read of a file that was started before any call needed it. */
+  #readAhead: Promise<void> | undefined;
+  /** What the read that failed threw. The bytes before it can still be read. */
+  #failure: { cause: unknown; error?: unknown } | undefined;
   /** The rule that was stopped, its wait, and what that said last. */
   #rule: Rule<unknown> | undefined;
   #wait: Wait | undefined;
   #step: "run" | "read" | "sleep" = "run";
-  #alarm: ReturnType<typeof setTimeout> | undefined;
-  #cursor: LentCursor | undefined;
+  /** Whether the rule will be tried again without another read, once a pause is over. */
+  #isTryDue = false;
+  #alarm: Timer | undefined;
+  #cursor: ParserCursor | undefined;
 
   constructor(
-    host: AsyncHost,
+    opening: Opening<AsyncFeed>,
     settings: ReadSettings,
-    { least, most }: ReadSizes,
-    reader: Reader,
+    reader: Reader & { part?: Part },
     isOwner: boolean,
   ) {
+    const { least, most } = opening.stream.readSizes;
     const startsSmall = least < most && reader.medium.seekSync === undefined;
-    super(
-      host,
-      settings,
-      { least: startsSmall ? Math.min(least, QUIET) : least, most },
-      reader.medium,
-    );
-    this.reader = reader;
+    const sizes = { least: startsSmall ? Math.min(least, QUIET) : least, most };
+    super(opening.stream, settings, sizesFor(reader.medium, sizes), reader.medium);
+    this.opening = opening;
+    this.#reader = reader;
     this.#isOwner = isOwner;
+    if (reader.part !== undefined) reader.part.child = this.buffer;
   }
 
   override get isStopped(): boolean {
     return this.#step !== "run";
   }
 
-  get isParsing(): boolean {
-    return this.#cursor?.isInUse === true;
+  /** Whether a read is pending. It outlives a call that times out, and serves the next. */
+  get isReading(): boolean {
+    return this.#isReading;
   }
 
   /**
@@ -76,11 +78,12 @@ export class AsyncFeed extends Feed<AsyncHost> {
    * `isLast` says that its time is up.
    */
   attempt<T>(rule: Rule<T>, isLast: boolean = false): T | undefined {
+    this.#isTryDue = false;
     if (this.#wait !== undefined) this.#resume(rule, isLast);
     const result = this.#step === "run" ? this.#run(rule) : undefined;
-    if (result !== undefined || this.#failure === undefined) return result;
+    if (result !== undefined || this.#failure === undefined || this.#isTryDue) return result;
     this.abandon();
-    throw this.#failure;
+    throw this.#failure.error ??= this.#report(this.#failure.cause);
   }
 
   /**
@@ -89,34 +92,41 @@ export class AsyncFeed extends Feed<AsyncHost> {
    */
   attemptOnBytes<T>(rule: Rule<T>): T | undefined {
     const { buffer } = this;
-    if (buffer.pos < buffer.end || buffer.isEnded || !buffer.isBuffered) return this.attempt(rule);
-    this.#awaitByte(rule);
+    if (buffer.pos < buffer.end || buffer.isEnded || !buffer.isBuffered || this.#reader.readNow) {
+      return this.attempt(rule);
+    }
+    this.#rule = rule;
+    this.#wait = new Wait(buffer, this.#hasByte);
+    this.#step = "read";
+    this.#isTryDue = false;
     return undefined;
   }
 
   /** Runs `parser` by `rule`, on a cursor that reads the buffer. */
-  withCursor<T, A, R>(rule: ParserRule<T, A, R>, parser: Parser<T>, argument: A): R {
-    const cursor = this.#cursor ??= new LentCursor(this.buffer.stream);
-    cursor.lend(this.buffer);
+  runParser<T, A, R>(rule: ParserRule<T, A, R>, parser: Parser<T>, argument: A): R {
+    const cursor = this.#cursor ??= new ParserCursor(this.buffer);
+    const { guard } = this.opening;
+    guard.enter("parser");
+    cursor.begin();
     try {
-      return rule(this.buffer, cursor, parser, argument);
+      const result = rule(this.buffer, cursor, parser, argument);
+      // The parser has caught the stop, and what it made of too few bytes is worthless.
+      if (this.#step !== "run") throw STOP;
+      return result;
     } finally {
-      cursor.takeBack();
+      cursor.end();
+      guard.leave();
     }
   }
 
   /** Does what the wait said: starts a read, and for a sleep sets an alarm too. */
   supply(): void {
-    if (this.#step === "run") return;
-    const rest = this.#step === "sleep" ? this.#wait!.rest : undefined;
-    if (rest !== undefined && rest.wakeAt < Infinity) {
-      this.#alarm ??= setTimeout(() => {
-        this.#alarm = undefined;
-        this.host.wake();
-      }, Math.max(Math.ceil(rest.wakeAt - performance.now()), 1));
-    }
+    if (this.#step === "run" || this.#isTryDue) return;
+    const reruns = this.#step === "sleep" ? this.#wait!.reruns : undefined;
+    if (reruns !== undefined && reruns.wakeAt < Infinity) this.#setAlarm(reruns.wakeAt);
+    if (this.#isReading || this.#failure !== undefined) return;
     // A file's read always ends, so it may as well go to the buffer.
-    if (!this.isReading) this.#read(this.buffer.seeker.canSeek ? undefined : rest?.room());
+    this.#read(this.buffer.seeker.canSeek ? undefined : reruns?.room());
   }
 
   /** Forgets the rule that was stopped. */
@@ -125,18 +135,37 @@ export class AsyncFeed extends Feed<AsyncHost> {
     this.buffer.abandon();
   }
 
-  /** Stops the rule. */
-  override wait(isReady: Probe): never {
+  /** Reads if the source has bytes at hand, and otherwise stops the rule. */
+  override wait(isReady: Probe): void {
+    if (!this.#readNow()) this.#stop(isReady);
+  }
+
+  /** Stops the rule if the time slice is over. It is run again after the pause. */
+  giveWay(): void {
+    if (!isSliceOverNow()) return;
+    pause(() => this.opening.calls.advance());
+    this.#isTryDue = true;
+    this.#stop(() => true);
+  }
+
+  /** Lets go of the buffer and of the source. */
+  release(): unknown {
+    this.abandon();
+    this.close(!this.#isOwner && !this.#isReading);
+    return Promise.all([this.#reader.release(), this.#readAhead]);
+  }
+
+  protected override announce(status: number): void {
+    if (!this.opening.isClosing) super.announce(status);
+  }
+
+  readonly #hasByte: Probe = () => this.buffer.pos < this.buffer.end;
+
+  #stop(isReady: Probe): never {
     (this.#wait ??= new Wait(this.buffer, isReady)).stop(isReady);
     this.#step = "read";
     this.#cursor?.stop();
     throw STOP;
-  }
-
-  override close(staysInUse: boolean): void {
-    this.isIdle = false;
-    this.abandon();
-    super.close(staysInUse && !this.isReading);
   }
 
   /** Asks the wait what to do, unless that belongs to a call which never joined the queue. */
@@ -145,10 +174,13 @@ export class AsyncFeed extends Feed<AsyncHost> {
     const wait = this.#wait!;
     this.#step = wait.next(isLast || this.#failure !== undefined);
     if (this.#step !== "run") return;
-    if (wait.rest === undefined) return this.buffer.endWait();
+    if (wait.reruns === undefined) return this.buffer.endWait();
     this.#clearAlarm();
     this.buffer.abandon();
-    wait.rest.beforeRun();
+    wait.reruns.beforeRun();
+    // If this run ends the last call, the read that is pending is nobody's.
+    const { opening } = this;
+    if (this.#isReading) queueMicrotask(() => opening.calls.isEmpty && opening.giveUp());
   }
 
   #run<T>(rule: Rule<T>): T | undefined {
@@ -165,45 +197,77 @@ export class AsyncFeed extends Feed<AsyncHost> {
     return undefined;
   }
 
-  #awaitByte(rule: Rule<unknown>): void {
-    const { buffer } = this;
-    this.#rule = rule;
-    this.#wait = new Wait(buffer, () => buffer.pos < buffer.end);
-    this.#step = "read";
-  }
-
   #forget(): void {
     this.#clearAlarm();
     this.#rule = this.#wait = undefined;
     this.#step = "run";
   }
 
+  #setAlarm(at: number): void {
+    this.#alarm ??= new Timer(() => {
+      this.#alarm = undefined;
+      this.opening.calls.advance();
+    }, Math.max(Math.ceil(at - performance.now()), 1));
+  }
+
   #clearAlarm(): void {
-    if (this.#alarm !== undefined) clearTimeout(this.#alarm);
+    this.#alarm?.clear();
     this.#alarm = undefined;
+  }
+
+  /** Records a failure of the source, now that a call meets it, and returns what to throw. */
+  #report(cause: unknown): unknown {
+    const recorded = this.opening.fail(cause);
+    // A part throws nothing of the system's, but it may throw what the user's `head` has.
+    return this.#reader.part === undefined ? recorded : cause;
+  }
+
+  /** Reads in the middle of a rule, as a synchronous stream does, and tells whether it could. */
+  #readNow(): boolean {
+    if (this.#reader.readNow === undefined || this.#isReading || this.#failure) return false;
+    // `onStatus` may use the stream, so it must not be called inside a rule.
+    if (this.stream.onStatus !== undefined || this.isClosed || isSliceOverNow()) return false;
+    try {
+      const room = this.beginRead()!;
+      const count = this.#reader.readNow(room);
+      if (count !== undefined) this.endRead(count, room);
+      return count !== undefined;
+    } catch (cause) {
+      this.#failure = { cause };
+      return false;
+    } finally {
+      this.buffer.store.endFilling();
+    }
   }
 
   /** Reads once, and lets the waiting calls try again. It never rejects. */
   async #read(aside?: Uint8Array): Promise<void> {
     const { buffer } = this;
-    this.isReading = true;
+    this.#isReading = true;
     let isBulk = false;
     try {
       const room = this.beginRead(aside);
       if (room === undefined) return;
-      const count = await this.reader.read(room);
+      const count = await this.#reader.read(room);
       isBulk = count !== null && count >= BULK && this.#step !== "run";
       this.endRead(count, room, aside !== undefined);
-    } catch (error) {
-      if (!this.isClosed) this.#failure = this.failRead(error);
+    } catch (cause) {
+      this.#failure = { cause };
+      buffer.store.endFilling();
     }
     if (this.isClosed) return;
-    this.isReading = false;
-    this.host.wake();
-    if (this.isClosed || this.isReading) return;
-    const mayReadAhead = this.#isOwner && buffer.seeker.canSeek && buffer.isBuffered;
-    if (isBulk && mayReadAhead && buffer.end - buffer.pos <= buffer.store.largestRead + BULK) {
-      this.ahead = this.#read();
-    } else buffer.trimmed(undefined);
+    this.#isReading = false;
+    this.#isTryDue = true;
+    this.opening.calls.advance();
+    if (this.isClosed || this.#isReading) return;
+    if (isBulk && this.#mayReadAhead) this.#readAhead = this.#read();
+    else buffer.trimmed(undefined);
+  }
+
+  /** Only a file that is this stream's own is read before a call asks, and not far. */
+  get #mayReadAhead(): boolean {
+    const { seeker, store, isBuffered, pos, end } = this.buffer;
+    return this.#isOwner && seeker.canSeek && isBuffered && this.#reader.part === undefined &&
+      this.#failure === undefined && end - pos <= store.largestRead + BULK;
   }
 }

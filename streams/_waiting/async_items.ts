@@ -1,9 +1,9 @@
 // The loops over an asynchronous stream's lines, fields and messages.
 
 import type { Named } from "../_errors/failure.ts";
-import { checkHandler, isEnd, isThenable, type Next, stepOf } from "../_rules/items.ts";
-import { resultOf } from "./call_queue.ts";
-import { Pace } from "./pace.ts";
+import { isThenable } from "../_errors/promises.ts";
+import { resultOf } from "../_life/call_queue.ts";
+import { checkHandler, isEnd, type Next, stepOf } from "../_rules/items.ts";
 
 /** The two ways to get an item. Each item is a call of its own, so others can come between. */
 export interface Items<T> {
@@ -17,17 +17,17 @@ export function iterate<T>(items: Items<T>): AsyncIterableIterator<T> {
   return iterator;
 }
 
-/** Hands each item to `handle`. It awaits only for input, for `handle`, or to give others a turn. */
+/** Hands each item to `handle`. It awaits only for `handle`, or for an item that is not at hand. */
 export async function forEach<T>(
   stream: Named,
   items: Items<T>,
   handle: (item: T) => unknown,
 ): Promise<void> {
   checkHandler(stream, handle);
-  const pace = new Pace();
-  for (let step = await items.inTurn(); !step.done; step = await nextOf(items)) {
-    const pause = handOver(step.value, items, handle, pace);
-    if (pause !== undefined) await pause;
+  for (let step = await items.inTurn(); !step.done;) {
+    const work = handOver(step.value, items, handle);
+    if (work !== undefined) await work;
+    step = await (work === undefined ? items.inTurn() : nextOf(items));
   }
 }
 
@@ -40,19 +40,17 @@ function nextOf<T>(items: Items<T>): Promise<IteratorResult<T>> {
   }
 }
 
-/** Hands over `item` and those at hand after it. Returns what to await before the next, if anything. */
+/** Hands over `item` and those at hand after it, until `handle` returns a promise, which it gives. */
 function handOver<T>(
   item: T,
   items: Items<T>,
   handle: (item: T) => unknown,
-  pace: Pace,
 ): PromiseLike<unknown> | undefined {
   for (;;) {
     const result = handle(item);
-    const turn = pace.step();
-    if (isThenable(result)) return turn === undefined ? result : Promise.all([result, turn]);
-    const next = turn === undefined ? items.atHand() : undefined;
-    if (next === undefined || isEnd(next)) return turn;
+    if (isThenable(result)) return result;
+    const next = items.atHand();
+    if (next === undefined || isEnd(next)) return undefined;
     item = resultOf(next);
   }
 }

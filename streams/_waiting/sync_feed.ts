@@ -1,69 +1,91 @@
-import { type ReadSizes, sizesFor } from "../_buffer/byte_store.ts";
-import type { Probe } from "../_buffer/input_buffer.ts";
+import { sizesFor } from "../_buffer/byte_store.ts";
 import type { ReadSettings } from "../_buffer/read_settings.ts";
+import { cancellation } from "../_errors/failure.ts";
+import type { Hooks } from "../_life/hooks.ts";
+import { noteNesting } from "../_life/nesting.ts";
+import { watchUse } from "../_life/uses.ts";
+import { isInner } from "../_media/inner_stream.ts";
 import type { Medium } from "../_media/seek.ts";
 import type { SyncSink, SyncSource } from "../types.ts";
-import { Feed, type Host } from "./feed.ts";
-import { SyncTake } from "./sync_take.ts";
-import { Wait } from "./wait.ts";
-
-interface SyncHost extends Host {
-  /** Throws why a call cannot go on whose stream was closed under it. */
-  interrupt(): never;
-}
+import { Feed } from "./feed.ts";
+import { SyncPartSource } from "./sync_part_source.ts";
 
 /** The feed of a synchronous stream, which reads while the rule stands still. */
-export class SyncFeed extends Feed<SyncHost> {
+export class SyncFeed extends Feed {
   readonly source: SyncSource & Medium;
+  /** Present if the source is a stream. It throws once that has been closed. */
+  readonly #checkUse: (() => void) | undefined;
+  /** What the latest read threw. The source may be tried again, but an end now would be false. */
+  #failure: { error: unknown } | undefined;
 
-  constructor(
-    host: SyncHost,
-    settings: ReadSettings,
-    sizes: ReadSizes,
-    source: SyncSource & Medium,
-  ) {
-    super(host, settings, sizesFor(source, sizes), source);
+  constructor(stream: Hooks, settings: ReadSettings, source: SyncSource & Medium) {
+    super(stream, settings, sizesFor(source, stream.readSizes), source);
     this.source = source;
+    if (source instanceof SyncPartSource) source.part.child = this.buffer;
+    if (!isInner(source)) return;
+    this.#checkUse = watchUse(stream, source);
+    noteNesting(stream, source);
   }
 
-  override wait(isReady: Probe): void {
-    const wait = new Wait(this.buffer, isReady);
-    do this.#read(); while (wait.next() === "read");
+  hasThrown(error: unknown): boolean {
+    return this.#failure !== undefined && this.#failure.error === error;
   }
 
-  readAside(to: Uint8Array): boolean {
-    const { seeker, store } = this.buffer;
-    let rest = to;
-    try {
-      while (rest.length > 0 && this.beginRead(rest) !== undefined) {
-        const count = this.source.readSync(rest);
-        // Whatever is odd is left to an ordinary read, which checks it.
-        if (!Number.isInteger(count) || count! <= 0 || count! > rest.length) break;
-        rest = rest.subarray(count!);
-      }
-    } catch (error) {
-      throw this.failRead(error);
-    } finally {
-      if (rest.length > 0 && !this.isClosed) seeker.moveTo(store.endOffset);
-    }
-    return rest.length === 0;
-  }
-
-  copyAside(out: SyncSink, count: number): number {
-    return this.source instanceof SyncTake && !this.isClosed ? this.source.copyTo(out, count) : 0;
-  }
-
-  #read(): void {
+  /** Reads once. */
+  override wait(): void {
     const { buffer } = this;
     const holdsBytes = buffer.pos < buffer.end || buffer.hold !== undefined;
     try {
       const room = this.beginRead();
-      if (room !== undefined) this.endRead(this.source.readSync(room), room);
+      if (room !== undefined) this.endRead(this.#read(room), room);
     } catch (error) {
       buffer.abandon();
-      throw this.failRead(error);
+      if (!this.isClosed) throw this.#fail(error);
     }
     // Closing at the end takes nothing from a call that has no bytes left to give.
-    if (this.isClosed && (holdsBytes || !buffer.isEnded)) this.host.interrupt();
+    if (!this.isClosed || (!holdsBytes && buffer.isEnded)) return;
+    this.stream.ensureOpen();
+    throw cancellation(this.stream);
+  }
+
+  readAside(to: Uint8Array): boolean {
+    const { seeker, store } = this.buffer;
+    let room = to;
+    try {
+      while (room.length > 0 && this.beginRead(room) !== undefined) {
+        const count = this.#read(room);
+        // Whatever is odd is left to an ordinary read, which checks it.
+        if (!Number.isInteger(count) || count! <= 0 || count! > room.length) break;
+        room = room.subarray(count!);
+      }
+    } catch (error) {
+      throw this.#fail(error);
+    } finally {
+      if (room.length > 0 && !this.isClosed) seeker.moveTo(store.endOffset);
+    }
+    return room.length === 0;
+  }
+
+  copyAside(out: SyncSink, count: number): number {
+    const { source } = this;
+    return source instanceof SyncPartSource && !this.isClosed ? source.copyTo(out, count) : 0;
+  }
+
+  #read(room: Uint8Array): number | null {
+    this.#checkUse?.();
+    const count = this.source.readSync(room);
+    if (count === null && this.#failure !== undefined) throw this.#failure.error;
+    if (count !== 0) this.#failure = undefined;
+    return count;
+  }
+
+  /** Records the failure of a read, and returns what to throw. */
+  #fail(cause: unknown): unknown {
+    this.buffer.store.endFilling();
+    const recorded = this.stream.fail(cause);
+    // A part throws nothing of the system's, but it may throw what the user's `head` has.
+    const error = this.source instanceof SyncPartSource ? cause : recorded;
+    this.#failure = { error };
+    return error;
   }
 }

@@ -1,18 +1,14 @@
 import type { Hold } from "../_buffer/hold.ts";
-import { rewind } from "../_buffer/holding.ts";
 import type { InputBuffer, Probe } from "../_buffer/input_buffer.ts";
-import { Rest } from "./rest.ts";
+import { Reruns } from "./reruns.ts";
 
 /**
- * All the state of one call that lacks bytes, on either kind of stream. Its feed asks `next()` after
- * each read, and does as it is told.
- *
- * A synchronous call stays where it is meanwhile. An asynchronous one is unwound and run again, and
- * keeps its wait through all of its runs.
+ * All the state of one asynchronous call that lacks bytes. The call is unwound and run again, and
+ * keeps its wait through all of its runs. The feed asks `next()` after each read.
  */
 export class Wait {
   /** Present if the call is a parser that was unwound, and so starts over each time. */
-  rest: Rest | undefined;
+  reruns: Reruns | undefined;
   readonly #buffer: InputBuffer;
   #isReady: Probe;
   /** Where that parser stood: its innermost hold, and its offset. */
@@ -35,8 +31,8 @@ export class Wait {
   unwind(): void {
     const hold = this.#hold;
     if (hold === undefined) return;
-    rewind(this.#buffer, hold.outermost);
-    (this.rest ??= new Rest(this.#buffer)).afterRun();
+    this.#buffer.rewind(hold.outermost);
+    (this.reruns ??= new Reruns(this.#buffer)).afterRun();
   }
 
   /**
@@ -50,7 +46,7 @@ export class Wait {
     if (hold === undefined) return this.#isReady() || end < store.length ? "run" : "read";
     if (store.endOffset > hold.tightest.cap) return "run";
     if (!this.#probeInside(hold)) return "read";
-    return isLast || this.rest!.isOver() ? "run" : "sleep";
+    return isLast || this.reruns!.isDue() ? "run" : "sleep";
   }
 
   /** Asks the probe with the buffer as the parser left it. */

@@ -1,9 +1,21 @@
-import type { Writer } from "../_media/shapes.ts";
-import type { Named } from "../_errors/failure.ts";
+import { ignore } from "../_errors/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
+import type { Attempt } from "../_life/call_queue.ts";
+import type { AsyncHooks } from "../_life/hooks.ts";
+import type { Opening, Outlet } from "../_life/opening.ts";
+import type { SeekRequest } from "../_media/seek.ts";
+import type { Writer } from "../_media/shapes.ts";
+import { giveWay, isSliceOver, pause } from "../_time/pace.ts";
+import { IO_WRITING } from "../constants.ts";
 import { Output } from "./output.ts";
-import type { PutSettings } from "./output_buffer.ts";
-import { Turns } from "./turns.ts";
+import { OutputBuffer, type PutSettings } from "./output_buffer.ts";
+
+const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve();
+/** A size of buffer that no ordinary call fills, and that the engine keeps as a small integer. */
+const NEVER_FULL = 0x3fffffff;
+
+/** Puts the bytes of a call, and tells whether the call is to end with a flush. */
+export type Add = (buffer: OutputBuffer, flushEol: boolean) => boolean;
 
 /** Bytes on their way, and the offset to go to after them if a seek inside the buffer named one. */
 interface Parcel {
@@ -11,73 +23,256 @@ interface Parcel {
   offset: number | undefined;
 }
 
-/** An output whose buffer is written in the background, one parcel after another. */
-export class AsyncOutput extends Output {
-  writer: Writer | undefined;
-  /** How many bytes have been taken from the buffer, and how many of those are written. */
-  sent = 0;
-  written = 0;
-  /** A seek holds later calls back. Any other call takes its place in the buffer at once. */
-  readonly turns: Turns = new Turns();
-  /** How many bytes the calls that are held back will put. */
-  heldBack = 0;
-  readonly #stream: Named;
-  readonly #onProgress: () => void;
+/**
+ * The output of one opening of an asynchronous stream. A call puts its bytes in the buffer at once,
+ * and waits only for the sink. The buffer is written in the background, one parcel after another.
+ */
+export class AsyncOutput extends Output implements Outlet {
+  readonly opening: Opening;
+  writable: WritableStream<Uint8Array> | undefined;
+  readonly #stream: AsyncHooks & { sendIfUrgent(): void };
+  readonly #settings: PutSettings;
+  #writer: Writer | undefined;
   #parcels: Parcel[] = [];
+  /** How many bytes have been taken from the buffer, and how many of those are written. */
+  #sent = 0;
+  #written = 0;
   #isWriting = false;
+  /** Whether any call has waited for the sink. Even with no bytes, it counts on there being one. */
+  #hasWaited = false;
+  /** Whether the buffer is to be sent as soon as the sink is free. */
+  #isDue = false;
+  /** Present while a put pauses, so that others get a turn. */
+  #pause: Promise<void> | undefined;
+  /**
+   * A seek, and each call after it, changes the buffer only in its turn. These count such calls, the
+   * ones among them that have had their turn, and the bytes that the others will put.
+   */
+  #tickets = 0;
+  #served = 0;
+  #heldBack = 0;
 
-  /** `onProgress` is called when a parcel has been written, or has failed. */
-  constructor(stream: Named & { bufSize: number }, settings: PutSettings, onProgress: () => void) {
-    super(stream, settings);
-    this.#stream = stream;
-    this.#onProgress = onProgress;
+  constructor(opening: Opening, settings: PutSettings) {
+    super(opening.stream, settings);
+    this.opening = opening;
+    this.#stream = opening.stream as AsyncHooks & { sendIfUrgent(): void };
+    this.#settings = settings;
+  }
+
+  get hasOutput(): boolean {
+    return this.#hasWaited || this.unsent > 0;
+  }
+
+  /** How many bytes the sink has taken. */
+  get written(): number {
+    return this.#written;
   }
 
   /** How many bytes were put that the sink has not taken. */
   get unsent(): number {
-    return this.sent - this.written + this.buffer.held + this.heldBack;
+    return this.#sent - this.#written + this.buffer.held + this.#heldBack;
+  }
+
+  /** Whether a put has paused for the sake of fairness, so that more puts are likely to follow. */
+  get isPausing(): boolean {
+    return this.#pause !== undefined;
   }
 
   /** Starts to write to `writer`. What was sent before has been waiting for it. */
   start(writer: Writer): void {
     this.attach(writer.medium);
-    this.writer = writer;
+    this.#writer = writer;
     this.#pump();
+  }
+
+  /** Makes a call that puts bytes. They are worked out at once, even if a seek is to come first. */
+  put(add: Add, flushEol: boolean): Promise<void> {
+    if (this.#served < this.#tickets) return this.#putInTurn(add, flushEol);
+    if (this.failure !== undefined) throw this.opening.fail(this.failure);
+    const { opening } = this;
+    if (opening.state === "open") this.#stream.setStatus(IO_WRITING);
+    if (this.#add(add, flushEol) || !opening.calls.isFree) return this.#call(this.#untilWritten());
+    return isSliceOver() ? this.#pause ??= this.#newPause() : DONE;
+  }
+
+  /** Waits until the sink has taken every byte put so far. */
+  flush(): Promise<void> {
+    return this.#call(this.#flushing());
+  }
+
+  /** Moves within the buffer, or else flushes and moves the sink. */
+  async seek(request: SeekRequest): Promise<number> {
+    let target: number | undefined;
+    let refusal: unknown;
+    const move = (): true | undefined => {
+      if (this.#written < this.#sent) return undefined;
+      try {
+        target ??= this.target(request);
+        if (this.buffer.seekInside(target)) return true;
+        this.seeker.require();
+        if (this.buffer.held > 0) return void this.#send();
+        this.moveTo(target);
+      } catch (error) {
+        // A seek that is refused has lost no output, so the stream goes on.
+        refusal = error;
+      }
+      return true;
+    };
+    await this.#call(this.#inTurn(move));
+    if (refusal !== undefined) throw toStreamError(this.#stream, refusal);
+    return target!;
+  }
+
+  /** Sends what is buffered as soon as the sink is free, with whatever is put until then. */
+  sendWhenFree(): void {
+    this.#isDue = this.buffer.held > 0;
+    if (this.#isDue && this.#written === this.#sent && !this.buffer.isBuilding) this.#send();
+  }
+
+  /** Flushes, and ends the sink cleanly. */
+  async drain(): Promise<void> {
+    // With nothing to deliver, there is no need to wait for a sink that is still opening.
+    if (this.#writer === undefined && !this.hasOutput) return;
+    const options = { timeout: this.#stream.timeout };
+    await this.#stream.call(this.#flushing()).catch((error) => {
+      throw this.#failWith(error);
+    });
+    const writer = this.#writer;
+    this.#writer = undefined;
+    await this.opening.waitFor(Promise.resolve(writer?.end()), options);
+  }
+
+  /** Stops writing, and aborts a sink that was not ended cleanly. */
+  release(reason: Error): unknown {
+    const writer = this.#writer;
+    this.#writer = undefined;
+    this.failure ??= toStreamError(this.#stream, reason);
+    return writer?.end(this.failure);
+  }
+
+  /** Puts a call's bytes in the buffer, and tells whether the call must wait for the sink. */
+  #add(add: Add, flushEol: boolean): boolean {
+    const { buffer } = this;
+    buffer.attach();
+    // The user's code runs inside a message, and may have cancelled the stream.
+    if (add(buffer, flushEol) || this.failure !== undefined) return (this.#send(), true);
+    this.#writer?.afterPut?.();
+    this.#stream.sendIfUrgent();
+    const backlog = this.#sent - this.#written;
+    return backlog > 0 && backlog + buffer.length >= buffer.size;
+  }
+
+  #putInTurn(add: Add, flushEol: boolean): Promise<void> {
+    const aside = new OutputBuffer(this.#stream, NEVER_FULL, this.#settings);
+    const endsLine = add(aside, flushEol);
+    const bytes = aside.take();
+    this.#heldBack += bytes.length;
+    return this.#call(this.#inTurn(() => {
+      this.#heldBack -= bytes.length;
+      this.#add((buffer) => buffer.put(bytes, false) || endsLine, false);
+      return true;
+    }));
+  }
+
+  #flushing(): Attempt<true> {
+    if (this.#served < this.#tickets) return this.#inTurn(() => (this.#send(), true));
+    this.#send();
+    return this.#untilWritten();
+  }
+
+  /** An attempt that is done when the bytes sent so far are written. */
+  #untilWritten(): Attempt<true> {
+    const sent = this.#sent;
+    return () => {
+      if (this.failure !== undefined) throw this.failure;
+      return this.#written >= sent || undefined;
+    };
+  }
+
+  /**
+   * An attempt that tries `change` once the calls before have made theirs, and then waits for the
+   * sink. If one of those is given up, its turn never ends, and the failure ends the later ones.
+   */
+  #inTurn(change: Attempt<true>): Attempt<true> {
+    const ticket = this.#tickets++;
+    let isWritten: Attempt<true> | undefined;
+    return () => {
+      if (this.failure !== undefined) throw this.failure;
+      if (this.#served === ticket && change()) {
+        this.#served++;
+        isWritten = this.#untilWritten();
+      }
+      return isWritten?.();
+    };
+  }
+
+  /** Makes a call of the user's. Whatever ends it early is the stream's failure from then on. */
+  #call(attempt: Attempt<true>): Promise<void> {
+    this.#hasWaited = true;
+    // A rejected promise in place of the throw would have no handler for a moment. Deno keeps those
+    // in a list that it searches, which is quadratic when thousands of calls fail together.
+    return this.#stream.call(attempt).then(ignore, (cause) => {
+      const error = this.#failWith(cause);
+      throw this.opening.isCancelled ? error : this.opening.fail(error);
+    });
+  }
+
+  /** Calls that time out together share one error, which closing then knows to have been thrown. */
+  #failWith(error: unknown): unknown {
+    this.failure ??= toStreamError(this.#stream, error);
+    this.opening.calls.advance();
+    return this.opening.isOver ? error : this.failure;
+  }
+
+  #newPause(): Promise<void> {
+    return new Promise<void>(pause).then(() => this.#pause = undefined);
   }
 
   /** Puts the buffered bytes on their way. */
-  send(): void {
+  #send(): void {
     const { buffer } = this;
+    this.#isDue = false;
     if (buffer.held === 0) return;
     const { offset } = buffer;
-    const bytes = buffer.takeAndRest();
+    const bytes = this.#writer?.keepsNothing ? buffer.detach() : buffer.detachCopy();
     const rewinds = offset !== buffer.offset && this.seeker.canSeek;
     if (rewinds) buffer.base = offset;
     this.#parcels.push({ bytes, offset: rewinds ? offset : undefined });
-    this.sent += bytes.length;
+    this.#sent += bytes.length;
     this.#pump();
   }
 
+  /** Writes the parcels. It never rejects. */
   async #pump(): Promise<void> {
-    const { writer } = this;
+    const writer = this.#writer;
     if (this.#isWriting || writer === undefined) return;
     this.#isWriting = true;
     while (this.#parcels.length > 0 && this.failure === undefined) {
-      for (const { bytes, offset } of this.#parcels.splice(0)) {
+      const parcels = this.#parcels;
+      this.#parcels = [];
+      for (let { bytes, offset } of parcels) {
         try {
-          for (let rest = bytes; rest.length > 0 && this.failure === undefined;) {
-            const count = await writer.write(rest);
-            rest = this.rest(rest, count);
-            this.written += count;
+          while (bytes.length > 0 && this.failure === undefined) {
+            const count = await writer.write(bytes);
+            bytes = this.unwritten(bytes, count);
+            this.#written += count;
+            if (this.#written < this.#sent) await giveWay();
           }
           if (this.failure !== undefined) break;
           if (offset !== undefined) this.seeker.moveTo(offset);
         } catch (error) {
           this.failure ??= toStreamError(this.#stream, error);
         }
-        this.#onProgress();
+        this.#afterParcel();
       }
     }
     this.#isWriting = false;
+  }
+
+  #afterParcel(): void {
+    if (this.#written === this.#sent) this.buffer.reclaim();
+    if (this.#isDue) this.sendWhenFree();
+    this.#stream.sendIfUrgent();
+    this.opening.calls.advance();
   }
 }

@@ -1,4 +1,7 @@
-import { failExit, onEnding } from "../_media/runtime.ts";
+// What happens to output when the process ends: buffers are flushed, and losses are reported.
+
+import { fileWriters, unseenLosses } from "../_errors/losses.ts";
+import { failExit, isStandardOutput, onEnding } from "../_media/runtime.ts";
 import type { StreamError } from "../stream_error.ts";
 import type { OutputBuffer } from "./output_buffer.ts";
 
@@ -11,10 +14,10 @@ interface Flushable {
 let isEnding = (): boolean => false;
 
 /**
- * The streams that hold bytes, and their buffers. Nothing else keeps a stream alive. A bundler drops this, and the
- * listening with it, just when the program has no output stream.
+ * The streams that hold bytes, with their buffers, and those that write files. A bundler drops this,
+ * and the listening with it, just when the program has no output stream.
  */
-const holding = /* @__PURE__ */ flushedAtExit();
+const watched = /* @__PURE__ */ watchEnding();
 
 /**
  * Notes that `stream` holds bytes, to be flushed if the process ends. Returns false if it is ending
@@ -22,18 +25,18 @@ const holding = /* @__PURE__ */ flushedAtExit();
  */
 export function flushAtExit(stream: Flushable, buffer: OutputBuffer): boolean {
   if (isEnding()) return false;
-  holding.set(stream, buffer);
+  watched.holding.set(stream, buffer);
   return true;
 }
 
 /** Notes that `stream` holds nothing, or has failed and said so. */
 export function forget(stream: Flushable): void {
-  holding.delete(stream);
+  watched.holding.delete(stream);
 }
 
 /** Flushes `stream` if it holds bytes, unless it is in the middle of a message. */
 export function flushIfIdle(stream: Flushable): void {
-  if (holding.get(stream)?.isBuilding === false) stream.flush();
+  if (watched.holding.get(stream)?.isBuilding === false) stream.flush();
 }
 
 /** Flushes for no caller: a failure goes to standard error and into the exit code. */
@@ -41,22 +44,38 @@ export function flushOrReport(stream: Flushable): void {
   try {
     flushIfIdle(stream);
   } catch (error) {
-    const { code, message } = error as StreamError;
-    if (code === "EPIPE" && message.endsWith(`[${STDOUT_NAME}]`)) return;
-    failExit();
-    console.error("error: buffered output was lost: %s", message);
+    report(error as StreamError);
   }
 }
 
+/** If `sink` is a file, has a loss in closing `stream` reported at exit unless the program saw it. */
+export function watchForLoss(stream: object, sink: object): void {
+  const { fileWriters } = watched;
+  // The files of Deno and Node can be synced, and a Node stream on a file has a path.
+  const isFile = "syncSync" in sink || ("sync" in sink && "fd" in sink) ||
+    ("bytesWritten" in sink && "path" in sink);
+  const isStandard = isStandardOutput(stream) || isStandardOutput(sink);
+  if (isFile || isStandard || fileWriters.has(sink)) fileWriters.add(stream);
+}
+
+function report({ code, message }: StreamError): void {
+  if (code === "EPIPE" && message.endsWith(`[${STDOUT_NAME}]`)) return;
+  failExit();
+  console.error("error: buffered output was lost: %s", message);
+}
+
 /** Listening from the start puts this ahead of the program's own listeners, which may still write. */
-function flushedAtExit(): Map<Flushable, OutputBuffer> {
-  const streams = new Map<Flushable, OutputBuffer>();
+function watchEnding(): { holding: Map<Flushable, OutputBuffer>; fileWriters: WeakSet<object> } {
+  const holding = new Map<Flushable, OutputBuffer>();
   onEnding((isStillEnding, isFinal) => {
     if (!isEnding()) isEnding = isStillEnding;
-    for (const [stream, buffer] of streams) {
+    for (const [stream, buffer] of holding) {
       if (isFinal) buffer.abandonMessages();
       flushOrReport(stream);
     }
+    // A reader that has gone away wanted no more.
+    for (const loss of unseenLosses) if (loss.code !== "EPIPE") report(loss);
+    unseenLosses.clear();
   });
-  return streams;
+  return { holding, fileWriters };
 }

@@ -3,6 +3,7 @@
 
 import type { PStringLike } from "../../strings/pstring.ts";
 import { failure, type Named } from "../_errors/failure.ts";
+import { isStrayPromise } from "../_errors/promises.ts";
 import type { Builder } from "../builder.ts";
 import type { ScalarType } from "../number_type.ts";
 import { layoutOf } from "./numbers.ts";
@@ -76,12 +77,7 @@ export function refuseAsync(stream: Named, part: unknown): void {
 
 /** Throws if `result`, which a function of the user's returned, is a promise. */
 function checkDone(stream: Named, result: unknown): void {
-  if (result === undefined || typeof (result as PromiseLike<void> | null)?.then !== "function") {
-    return;
-  }
-  // It fails at its next use of the builder, which would end the program.
-  if (result instanceof Promise) result.catch(() => {});
-  throw notSynchronous(stream);
+  if (isStrayPromise(result)) throw notSynchronous(stream);
 }
 
 function notSynchronous(stream: Named): Error {

@@ -29,7 +29,7 @@ export class Output {
   }
 
   /** What is left of `bytes` after the sink took `count` of them. */
-  rest(bytes: Uint8Array, count: number): Uint8Array {
+  unwritten(bytes: Uint8Array, count: number): Uint8Array {
     return this.#progress.check(count, bytes.length) < bytes.length
       ? bytes.subarray(count)
       : NOTHING;

@@ -3,7 +3,7 @@ import { binaryToBytes, isAscii } from "../../strings/_internal.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
 import { checkChoice, checkCount } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
-import { isWindows } from "../_media/runtime.ts";
+import { isWindows } from "../_errors/windows_codes.ts";
 import type { OutOptions } from "../types.ts";
 import {
   cannotHold,
@@ -21,10 +21,12 @@ const utf8 = /* @__PURE__ */ new TextEncoder();
 /** Joining fewer characters than the first of these, or more than the second, saves nothing. */
 const LEAST_JOINED = 20;
 const MOST_JOINED = 16_384;
-/** The most storage that a buffer is sure to keep while it rests. */
-const MOST_AT_REST = 2048;
+/** The most storage that an idle buffer is sure to keep. */
+const MOST_WHEN_IDLE = 2048;
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 const NO_VIEW = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0));
+
+type Storage = Uint8Array<ArrayBuffer>;
 
 /** The options of an output stream that are fixed when it is made, checked. */
 export interface PutSettings {
@@ -84,7 +86,9 @@ export class OutputBuffer {
   #text: string | undefined;
   /** After a seek back, the bytes as they were. Those past `length` are still to be written. */
   #saved: Uint8Array | undefined;
-  #resting: WeakRef<Uint8Array<ArrayBuffer>> | undefined;
+  /** The storage that `detach` gave away last, and that which `attach` may take again. */
+  #detached: Storage | undefined;
+  #spare: Storage | WeakRef<Storage> | undefined;
   /** How many messages are being built, one inside another, and where the outermost starts. */
   #depth = 0;
   #messageStart = 0;
@@ -280,24 +284,40 @@ export class OutputBuffer {
     return bytes;
   }
 
-  /**
-   * Like `take`, but the bytes are the caller's. Until `wake`, large storage is held weakly: bulk
-   * output finds it again, and the collector takes it from a stream that is idle.
-   */
-  takeAndRest(): Uint8Array {
+  /** Like `take`, but no put touches the bytes until `reclaim`. The next put must follow `attach`. */
+  detach(): Uint8Array {
     const bytes = this.take();
-    const storage = this.#out.bytes;
-    // After a giant call the buffer has let go of them already.
-    if (storage.length === 0) return bytes;
-    if (storage.length > MOST_AT_REST) {
-      if (this.#resting?.deref() !== storage) this.#resting = new WeakRef(storage);
-      this.#useStorage(NOTHING);
-    }
-    return bytes.slice();
+    // After a giant call the buffer has let go of that storage already.
+    this.#detached = this.#out.bytes;
+    this.#useStorage(NOTHING);
+    return bytes;
   }
 
-  wake(): void {
-    if (this.#out.bytes === NOTHING) this.#useStorage(this.#resting?.deref() ?? NOTHING);
+  /** Like `detach`, but the bytes are the caller's for good. */
+  detachCopy(): Uint8Array {
+    const bytes = this.detach();
+    const isOwn = this.#detached!.length === 0;
+    this.reclaim();
+    return isOwn ? bytes : bytes.slice();
+  }
+
+  /**
+   * Notes that nothing uses the bytes from `detach` any more. Large storage is then held weakly: bulk
+   * output finds it again, and the collector takes it from a stream that is idle.
+   */
+  reclaim(): void {
+    const storage = this.#detached;
+    this.#detached = undefined;
+    if (storage === undefined) return;
+    this.#spare = storage.length > MOST_WHEN_IDLE ? new WeakRef(storage) : storage;
+  }
+
+  /** Takes storage back into use, if the buffer has none. */
+  attach(): void {
+    const spare = this.#spare;
+    if (this.#out.bytes !== NOTHING || spare === undefined) return;
+    this.#spare = undefined;
+    this.#useStorage((spare instanceof WeakRef ? spare.deref() : spare) ?? NOTHING);
   }
 
   /** Whether one giant call has made the storage far larger than the buffer's size. */

@@ -57,6 +57,20 @@ describe("the check of imports", PROCESSES, () => {
     }
   });
 
+  it("refuses an import against the order of any two private folders", async () => {
+    const files = {
+      "streams/_media/a.ts": 'import "../_buffer/a.ts";',
+      "streams/_buffer/a.ts": "",
+    };
+    const fault = "imports streams/_buffer/a.ts, against the order streams/_media, streams/_buffer";
+    assertEquals(await check(files), [1, `streams/_media/a.ts ${fault}`]);
+  });
+
+  it("refuses a private folder that has no place in the order", async () => {
+    const fault = "imports inet/_new/a.ts, whose folder has no place in the order";
+    assertEquals(await check({ "inet/_new/a.ts": "" }), [1, `inet/mod.ts ${fault}`]);
+  });
+
   it("refuses an import that is dynamic, from outside, from above or of a private file", async () => {
     const faults = {
       'import("./b.ts");': "strings/b.ts dynamically",

@@ -1,51 +1,55 @@
 import { cancellation, failure, type Named, timedOut } from "../_errors/failure.ts";
+import { Backlog } from "../_time/backlog.ts";
+import { Deadline } from "../_time/deadline.ts";
+import { isSliceOver, isSliceOverNow, pause } from "../_time/pace.ts";
 import { unwatchAbort, watchAbort } from "./abort.ts";
-import { noteArrival } from "./backlog.ts";
-import { Deadline } from "./deadline.ts";
 
 /**
- * A try at a call: its result, or `undefined`, with nothing consumed, if it must wait. `isLast` says
- * that its time is up.
+ * A try at a call. It gives the result, or gives `undefined` and consumes nothing if the call must
+ * wait. `isLast` says that the call's time is up.
  */
 export type Attempt<T> = (isLast?: boolean) => T | undefined;
 
 /** What an attempt gives for a result of `undefined`. */
 export const NO_RESULT: unique symbol = /* @__PURE__ */ Symbol("no result");
 
-/** How long a call may wait. */
-export interface Patience<T> {
+/** How a call waits. */
+export interface CallOptions<T> {
   timeout: number;
   signal?: AbortSignal | undefined;
-  /** The result if time runs out. Without one, that is `ETIMEDOUT`. */
+  /** The result if time runs out. Without one, the call is `ETIMEDOUT`. */
   otherwise?: T;
-  /** Whether this is a step of the call whose turn it is, and so goes before every other. */
+  /** Whether this is a step of the work whose turn it is. A step goes before every other call. */
   isStep?: boolean;
 }
+
+/** The options of a call that only its result can end. */
+export const NO_TIMEOUT: CallOptions<never> = { timeout: -1 };
 
 /** The I/O behind a queue. */
 export interface Supplier {
   /** A call is waiting: start the I/O that it needs, and call `advance()` when that ends. */
-  demand?(): void;
+  demand(): void;
   /** The first call has timed out or been aborted. Its I/O may still be pending. */
-  giveUp?(): void;
-  /** For a queue that is not in order: whether no call could finish now, so that none is tried. */
+  giveUp(): void;
+  /** Present if calls may finish in any order. It tells that none could now, so none is tried. */
   isDry?(): boolean;
 }
 
 /** A waiting call, as a link of a list. */
 interface Call {
   readonly attempt: Attempt<unknown>;
-  readonly patience: Patience<unknown>;
+  readonly options: CallOptions<unknown>;
   resolve(result: unknown): void;
   reject(error: unknown): void;
   previous: Call | undefined;
   next: Call | undefined;
   isDone: boolean;
-  deadline: Deadline | undefined;
+  deadline: Deadline<Call> | undefined;
   onAbort: (() => void) | undefined;
 }
 
-/** Returns `timeout` if it is one; otherwise throws `EINVAL`. */
+/** Returns `timeout` if it is one, and otherwise throws `EINVAL`. */
 export function checkTimeout(owner: Named, timeout: number): number {
   if (typeof timeout === "number" && (timeout >= 0 || timeout === -1)) return timeout;
   throw failure(owner, "EINVAL", `A timeout is -1 or a number of milliseconds, not ${timeout}`);
@@ -57,35 +61,47 @@ export function checkTimeout(owner: Named, timeout: number): number {
  *
  * Deno cannot cancel a read, so calls never wait on I/O itself. I/O puts its result where calls can
  * find it, and they try again. A call that gives up therefore takes nothing with it.
+ *
+ * A stream's calls run in order, and pause here when the time slice of `pace.ts` is over.
  */
 export class CallQueue {
   readonly #owner: Named;
   readonly #supplier: Supplier;
   readonly #inOrder: boolean;
+  readonly #backlog = new Backlog();
   #first: Call | undefined;
   #last: Call | undefined;
+  /** The deadline of the latest call that is done. The next call takes it over. */
+  #spareDeadline: Deadline<Call> | undefined;
+  #isHeld = false;
+  #isPaused = false;
   /** Whether calls are being tried, and whether one of them has meanwhile changed something. */
   #isTrying = false;
   #isStale = false;
 
-  /** With `inOrder`, a call is not tried until those before it are done. */
-  constructor(owner: Named, supplier: Supplier, inOrder: boolean) {
+  constructor(owner: Named, supplier: Supplier) {
     this.#owner = owner;
     this.#supplier = supplier;
-    this.#inOrder = inOrder;
+    this.#inOrder = supplier.isDry === undefined;
   }
 
   get isEmpty(): boolean {
     return this.#first === undefined;
   }
 
-  /** Tries `attempt` now, and again after each `advance()`, until it gives a result or throws. */
-  run<T>(attempt: Attempt<T>, patience: Patience<T>): Promise<T> {
+  /** Whether it is a new call's turn at once. */
+  get isFree(): boolean {
+    return this.#first === undefined && !this.#isHeld;
+  }
+
+  /** Tries `attempt` in its turn, and after each `advance()`, until it gives a result or throws. */
+  run<T>(attempt: Attempt<T>, options: CallOptions<T>): Promise<T> {
+    const { isStep, signal } = options;
     try {
-      checkTimeout(this.#owner, patience.timeout);
-      if (patience.signal?.aborted) throw cancellation(this.#owner, patience.signal.reason);
-      const mustQueue = this.#inOrder && !this.isEmpty && !patience.isStep;
-      const result = mustQueue ? undefined : attempt();
+      checkTimeout(this.#owner, options.timeout);
+      if (signal?.aborted) throw cancellation(this.#owner, signal.reason);
+      const isNow = !this.#inOrder || ((isStep || this.isFree) && !this.#pausesIf(isSliceOver()));
+      const result = isNow ? attempt() : undefined;
       if (result !== undefined) return Promise.resolve(resultOf(result));
     } catch (error) {
       return Promise.reject(error);
@@ -93,40 +109,91 @@ export class CallQueue {
     return new Promise((resolve, reject) => {
       this.#add({
         attempt,
-        patience,
+        options,
         resolve,
         reject,
-        previous: patience.isStep ? undefined : this.#last,
-        next: patience.isStep ? this.#first : undefined,
+        previous: isStep ? undefined : this.#last,
+        next: isStep ? this.#first : undefined,
         isDone: false,
         deadline: undefined,
         onAbort: undefined,
       });
-      this.#supplier.demand?.();
+      this.#supplier.demand();
     });
+  }
+
+  /**
+   * An attempt that starts `task` in its turn, and is done when that is. No later call comes between
+   * the steps of the task.
+   */
+  attemptFor<T>(task: () => T | PromiseLike<T>): Attempt<T> {
+    let outcome: (() => T) | undefined;
+    let isStarted = false;
+    const settle = (give: () => T): void => {
+      outcome = give;
+      this.advance();
+    };
+    return () => {
+      // The task starts in a microtask, by when its call is in the queue.
+      if (!isStarted) {
+        Promise.resolve().then(task).then(
+          (result) => settle(() => result ?? NO_RESULT as T),
+          (error) => settle(() => raise(error)),
+        );
+      }
+      isStarted = true;
+      return outcome?.();
+    };
   }
 
   /** Tries the waiting calls again, because some I/O has finished. */
   advance(): void {
-    noteArrival(this);
+    this.#backlog.noteProgress();
+    if (!this.isEmpty && !this.#pausesIf(this.#inOrder && isSliceOverNow())) this.#proceed();
+  }
+
+  /** Tries no call but steps, until `unhold()`. The timeouts of the others run meanwhile. */
+  hold(): void {
+    this.#isHeld = true;
+  }
+
+  unhold(): void {
+    this.#isHeld = false;
     if (!this.isEmpty) this.#proceed();
   }
 
   rejectAll(error: unknown): void {
     while (this.#first !== undefined) this.#remove(this.#first).reject(error);
+    this.#spareDeadline?.clearIfIdle();
+  }
+
+  /** Begins a pause if `isSliceOver`, and tells whether the calls are paused. */
+  #pausesIf(isSliceOver: boolean): boolean {
+    if (!isSliceOver || this.#isPaused) return this.#isPaused;
+    pause(() => {
+      this.#isPaused = false;
+      this.#proceed();
+    });
+    return this.#isPaused = true;
   }
 
   #add(call: Call): void {
     this.#link(call.previous, call);
     this.#link(call, call.next);
-    const { timeout, signal } = call.patience;
+    const { timeout, signal } = call.options;
     if (timeout !== -1 && timeout !== Infinity) {
-      call.deadline = new Deadline(this, timeout, () => this.#proceed(call));
+      call.deadline = this.#spareDeadline ?? this.#newDeadline();
+      this.#spareDeadline = undefined;
+      call.deadline.start(call, timeout);
     }
     if (signal === undefined) return;
     // The parser of a first try may have aborted it.
     if (signal.aborted) this.#abandon(call);
-    else watchAbort(signal, call.onAbort = () => this.#proceed(call));
+    else watchAbort(signal, call.onAbort = this.#proceed.bind(this, call));
+  }
+
+  #newDeadline(): Deadline<Call> {
+    return new Deadline(this.#backlog, (call) => this.#proceed(call));
   }
 
   /** Ends `spent`, whose time is up or whose signal has aborted, and tries the calls that can be. */
@@ -137,7 +204,7 @@ export class CallQueue {
       return;
     }
     // A call further back holds up nothing.
-    if (spent !== undefined && spent !== this.#first) return this.#abandon(spent);
+    if (spent !== undefined && !this.#hasTurn(spent)) return this.#abandon(spent);
     this.#isTrying = true;
     try {
       if (spent !== undefined) this.#expire(spent);
@@ -149,20 +216,23 @@ export class CallQueue {
     } finally {
       this.#isTrying = false;
     }
-    if (!this.isEmpty) this.#supplier.demand?.();
+    if (!this.isEmpty) this.#supplier.demand();
+  }
+
+  #hasTurn(call: Call): boolean {
+    return call === this.#first && (!this.#isHeld || call.options.isStep === true);
   }
 
   #tryInOrder(): void {
-    for (let call = this.#first; call !== undefined; call = this.#first) {
-      if (this.#try(call, false)) continue;
-      if (!call.deadline?.isOverrun()) return;
-      this.#expire(call);
+    for (let call; !this.#isPaused && (call = this.#first) && this.#hasTurn(call);) {
+      if (!this.#try(call, false)) return;
+      if (!this.isEmpty) this.#pausesIf(isSliceOver());
     }
   }
 
   #tryEach(): void {
     for (let call = this.#first; call !== undefined; call = call.next) {
-      if (this.#supplier.isDry?.()) return;
+      if (this.#supplier.isDry!()) return;
       if (!call.isDone) this.#try(call, false);
     }
   }
@@ -170,12 +240,12 @@ export class CallQueue {
   /** Gives the first call its last try. */
   #expire(call: Call): void {
     if (!this.#try(call, true)) this.#abandon(call);
-    else if (this.isEmpty) this.#supplier.giveUp?.();
+    else if (this.isEmpty) this.#supplier.giveUp();
   }
 
   /** Returns whether the call is done. One whose signal has aborted is never run. */
   #try(call: Call, isLast: boolean): boolean {
-    if (call.patience.signal?.aborted) return (this.#abandon(call), true);
+    if (call.options.signal?.aborted) return (this.#abandon(call), true);
     try {
       const result = call.attempt(isLast);
       if (result !== undefined) this.#remove(call).resolve(resultOf(result));
@@ -186,13 +256,13 @@ export class CallQueue {
   }
 
   #abandon(call: Call): void {
-    const { otherwise, timeout, signal } = call.patience;
+    const { otherwise, timeout, signal } = call.options;
     const wasFirst = call === this.#first;
     this.#remove(call);
     if (signal?.aborted) call.reject(cancellation(this.#owner, signal.reason));
     else if (otherwise === undefined) call.reject(timedOut(this.#owner, timeout));
     else call.resolve(otherwise);
-    if (wasFirst) this.#supplier.giveUp?.();
+    if (wasFirst) this.#supplier.giveUp();
   }
 
   /** Takes `call` off the list. It keeps its `next`, for a walk that stands on it. */
@@ -200,8 +270,12 @@ export class CallQueue {
     if (call.isDone) return call;
     call.isDone = true;
     this.#link(call.previous, call.next);
-    call.deadline?.clear();
-    if (call.onAbort !== undefined) unwatchAbort(call.patience.signal!, call.onAbort);
+    if (call.onAbort !== undefined) unwatchAbort(call.options.signal!, call.onAbort);
+    if (call.deadline !== undefined) {
+      call.deadline.stop();
+      this.#spareDeadline?.clearIfIdle();
+      this.#spareDeadline = call.deadline;
+    }
     return call;
   }
 
@@ -216,4 +290,8 @@ export class CallQueue {
 /** What a call gives for an attempt that is done. */
 export function resultOf<T>(attempted: T): T {
   return typeof attempted === "symbol" && attempted === NO_RESULT ? undefined as T : attempted;
+}
+
+function raise(error: unknown): never {
+  throw error;
 }

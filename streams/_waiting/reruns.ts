@@ -8,7 +8,7 @@ const FREE_SMALL = 10, FREE = 1, SMALL = 4096;
 const GUESS = 5e-6;
 /** A sender has paused if, in half the time of a run, it adds less than this part of the message. */
 const PAUSE = 1 / 16;
-/** The most that is read at once during a rest. */
+/** The most that is read at once between two runs. */
 const ASIDE = 32 * 1024;
 
 /**
@@ -21,8 +21,8 @@ const ASIDE = 32 * 1024;
  * - when the sender pauses, as it does at the end of a message. After two such runs in vain the
  *   sender trickles, and the parser then takes a fifth of the time at most.
  */
-export class Rest {
-  /** When to ask `isOver()` again, if no read ends before. */
+export class Reruns {
+  /** When to ask `isDue()` again, if no read ends before. */
   wakeAt = Infinity;
   readonly #buffer: InputBuffer;
   /** The size of the message at the latest run, and when that began and how long it took. */
@@ -56,7 +56,7 @@ export class Rest {
   }
 
   /** Whether to run now. If not, it sets `wakeAt`. */
-  isOver(): boolean {
+  isDue(): boolean {
     const held = this.#held;
     if (held >= 2 * this.#size) return (this.#runsInVain = 0, true);
     const now = performance.now();
@@ -76,7 +76,7 @@ export class Rest {
   }
 
   /**
-   * Where a read goes during the rest. It is not the buffer, since the read may stay pending long
+   * Where a read goes while a run is put off. It is not the buffer, since the read may stay pending long
    * after the message is done, and would keep all of its memory.
    */
   room(): Uint8Array {

@@ -59,15 +59,21 @@ export class PairConn implements Conn {
   }
 
   async closeWrite(): Promise<void> {
-    await this.#writer.release();
+    await this.#writer.end();
     this.#isWriteClosed = true;
+  }
+
+  /** Ends the output so that the peer can tell that it was cut off. Reading goes on. */
+  async abortWrite(reason: unknown): Promise<void> {
+    this.#isWriteClosed = true;
+    await this.#writer.end(reason);
   }
 
   close(): void {
     const quietly = (step: () => unknown): Promise<unknown> =>
       new Promise((resolve) => resolve(step())).catch(ignore);
     this.released ??= Promise.all([
-      this.#isWriteClosed || quietly(() => this.#writer.release(cancellation(this.owner))),
+      this.#isWriteClosed || quietly(() => this.#writer.end(cancellation(this.owner))),
       quietly(() => this.reader.release()),
     ]);
   }

@@ -1,0 +1,84 @@
+import { checkTimeout } from "./call_queue.ts";
+import { Guard } from "./guard.ts";
+import type { AsyncHooks } from "./hooks.ts";
+import { Opening, type Outlet } from "./opening.ts";
+
+const lifecycles = /* @__PURE__ */ new WeakMap<object, Lifecycle>();
+
+/** The lifecycle of an asynchronous stream. It is no member, since a subclass would then see it. */
+export function lifecycleOf<Input = unknown, Output extends Outlet = Outlet>(
+  stream: object,
+): Lifecycle<Input, Output> {
+  return lifecycles.get(stream) as unknown as Lifecycle<Input, Output>;
+}
+
+/** The openings of one asynchronous stream. One has the medium at a time, in the order asked for. */
+export class Lifecycle<Input = unknown, Output extends Outlet = Outlet> {
+  readonly stream: AsyncHooks;
+  readonly signal: AbortSignal | undefined;
+  /** The writing half of a socket is given that of the reading half. */
+  guard: Guard = new Guard();
+  /** Makes the `output` of each opening, for a stream that writes. */
+  newOutput: ((opening: Opening<Input, Output>) => Output) | undefined;
+  #callOptions: { timeout: number };
+  #latest: Opening<Input, Output> | undefined;
+  #current: Opening<Input, Output> | undefined;
+
+  constructor(stream: AsyncHooks, timeout: number, signal: AbortSignal | undefined) {
+    this.stream = stream;
+    this.signal = signal;
+    this.#callOptions = { timeout };
+    lifecycles.set(stream, this as unknown as Lifecycle);
+  }
+
+  /** The opening that was asked for last, if any was. New calls go to this one. */
+  get latest(): Opening<Input, Output> | undefined {
+    return this.#latest;
+  }
+
+  /** The opening that has the medium, or had it last. It is `latest`, unless that still waits. */
+  get current(): Opening<Input, Output> | undefined {
+    return this.#current;
+  }
+
+  /** How a call waits that has no options of its own. */
+  get callOptions(): { timeout: number } {
+    return this.#callOptions;
+  }
+
+  setTimeout(timeout: number): void {
+    this.#callOptions = { timeout: checkTimeout(this.stream, timeout) };
+  }
+
+  /** Makes the next opening, which takes calls from now on. The latest must be closing. */
+  request(): Opening<Input, Output> {
+    const opening = this.#latest = new Opening<Input, Output>(this, this.#latest);
+    opening.output = this.newOutput?.(opening);
+    return opening;
+  }
+
+  /** Gives `opening` the medium. The openings before it must have closed. */
+  start(opening: Opening<Input, Output>, timeout: number): Promise<void> {
+    this.#current = opening;
+    return opening.start(timeout);
+  }
+
+  /**
+   * Makes the next opening, and starts it once the one before has closed and `disposal` has ended.
+   * What that closing could not write is this opening's failure.
+   */
+  async open(disposal?: Promise<void>): Promise<void> {
+    const previous = this.#latest;
+    const opening = this.request();
+    if (disposal !== undefined || (previous !== undefined && previous.state !== "closed")) {
+      try {
+        await Promise.all([previous?.closed, disposal]);
+        if (!opening.isOver) this.stream.throwDeferred();
+      } catch (error) {
+        throw await opening.refuse(error);
+      }
+      if (opening.isOver) throw opening.cancellation();
+    }
+    await this.start(opening, this.#callOptions.timeout);
+  }
+}

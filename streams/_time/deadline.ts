@@ -1,0 +1,69 @@
+import type { Backlog } from "./backlog.ts";
+import { atTurnEnd } from "./event_loop.ts";
+import { Timer } from "./timer.ts";
+
+/** The longest delay of one timer. */
+const MAX_DELAY = 2 ** 31 - 1;
+
+/**
+ * Tells when a call's time is up: its timeout has passed, and what came before then has been read.
+ *
+ * It serves one call after another with the same timer. A later call only moves `#endsAt`, and a
+ * timer that rings too early is set again. So a timeout costs a busy connection next to nothing.
+ */
+export class Deadline<Call> {
+  readonly #backlog: Backlog;
+  readonly #onExpiry: (call: Call) => void;
+  #call: Call | undefined;
+  /** When the call's timeout ends and when the timer rings, by `performance.now()`. */
+  #endsAt = 0;
+  #ringsAt = 0;
+  #timer: Timer | undefined;
+  #leaveBacklog: (() => void) | undefined;
+
+  constructor(backlog: Backlog, onExpiry: (call: Call) => void) {
+    this.#backlog = backlog;
+    this.#onExpiry = onExpiry;
+  }
+
+  /** Begins to time `call`. */
+  start(call: Call, timeout: number): void {
+    const now = performance.now();
+    this.#call = call;
+    this.#endsAt = now + timeout;
+    if (!this.#timer?.isOnRealClock || this.#ringsAt > this.#endsAt) this.#setTimer(now, timeout);
+  }
+
+  /** Ends the timing. The timer is kept until the end of this turn, in case another call starts. */
+  stop(): void {
+    this.#call = undefined;
+    this.#leaveBacklog?.();
+    this.#leaveBacklog = undefined;
+    if (this.#timer?.isOnRealClock) atTurnEnd(this.clearIfIdle);
+    else this.clearIfIdle();
+  }
+
+  /** Clears the timer, unless a call is being timed. */
+  readonly clearIfIdle = (): void => {
+    if (this.#call !== undefined) return;
+    this.#timer?.clear();
+    this.#timer = undefined;
+  };
+
+  #setTimer(now: number, wanted: number): void {
+    const delay = Math.min(wanted, MAX_DELAY);
+    this.#timer?.clear();
+    this.#timer = new Timer(() => this.#ring(), Math.ceil(delay));
+    this.#ringsAt = now + delay;
+  }
+
+  #ring(): void {
+    const call = this.#call;
+    // A fake timer is believed, since the clock does not move with it.
+    const now = this.#timer?.isOnRealClock ? performance.now() : this.#ringsAt;
+    this.#timer = undefined;
+    if (call === undefined) return;
+    if (now < this.#endsAt) return this.#setTimer(now, this.#endsAt - now);
+    this.#leaveBacklog = this.#backlog.whenRead(() => this.#call === call && this.#onExpiry(call));
+  }
+}

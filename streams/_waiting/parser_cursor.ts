@@ -1,0 +1,59 @@
+import { CursorSource } from "../_buffer/cursor_source.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { failure } from "../_errors/failure.ts";
+import { InStream } from "../in_stream.ts";
+
+/** What stops a rule that has to wait. It is made once, since a stack trace is slow to make. */
+export const STOP: Error = /* @__PURE__ */ new Error(
+  "The parser is out of bytes and will be run again; a catch in it must rethrow this",
+);
+
+/**
+ * The cursor that an asynchronous stream gives a parser: a synchronous stream on the same buffer,
+ * which it has only while the parser runs and has not been stopped.
+ */
+export class ParserCursor extends InStream {
+  readonly #buffer: InputBuffer;
+  readonly #source: CursorSource;
+  #state: "idle" | "running" | "stopped" = "idle";
+
+  constructor(buffer: InputBuffer) {
+    const source = new CursorSource();
+    super(source);
+    this.#source = source;
+    this.#buffer = buffer;
+  }
+
+  override get streamName(): string {
+    return this.#buffer.stream.streamName;
+  }
+
+  /** Notes that a parser starts. */
+  begin(): void {
+    this.#state = "running";
+    this.#source.setBuffer(this.#buffer);
+  }
+
+  /** Makes every call throw `STOP` until the parser has come out. */
+  stop(): void {
+    if (this.#state === "running") this.#state = "stopped";
+    this.#source.setBuffer(undefined);
+  }
+
+  /** Notes that the parser has come out. */
+  end(): void {
+    this.#state = "idle";
+    this.#source.setBuffer(undefined);
+  }
+
+  protected override doOpen(): void {
+    throw failure(this.#buffer.stream, "EINVAL", "A cursor cannot be opened");
+  }
+
+  protected override ensureOpen(): void {
+    if (this.#state === "stopped") throw STOP;
+    if (this.#state === "idle") {
+      throw failure(this.#buffer.stream, "EINVAL", "A cursor can be used only inside its parser");
+    }
+  }
+}
