@@ -192,7 +192,7 @@ describe("a stream from take", PURE, () => {
       await input.close();
       assertEquals([child.active, grandchild.active], [false, false]);
       assertEquals([input.error, child.error, grandchild.error], [undefined, undefined, undefined]);
-      await fails("EBADF", () => grandchild.get());
+      await fails("ECANCELED", () => grandchild.get());
       await fails("EINVAL", () => child.open(), "take");
     }));
 
@@ -209,8 +209,8 @@ describe("a stream from take", PURE, () => {
     throwsCode("EBADF", () => new InMemory("a").take(1));
   });
 
-  it("seeks within its buffer, and not beyond", () =>
-    onZeros(1e7, true, async (input) => {
+  it("seeks only within its buffer if its parent cannot seek", () =>
+    onZeros(1e7, false, async (input) => {
       await using child = input.take(5e6);
       await child.skip(10);
       assertEquals(await child.seekx(2), 2);
