@@ -2,8 +2,7 @@
 
 import type { Cursor } from "../streams/mod.ts";
 import { COMMON } from "./access/common.ts";
-import { entriesIn } from "./access/entries.ts";
-import type { Entry } from "./access/entry.ts";
+import { entriesIn, type Entry } from "./access/entry.ts";
 
 export type { Entry };
 

@@ -1,4 +1,5 @@
-// Summarises the access logs of a web server, plain or compressed with gzip.
+// An application that summarises the access logs of a web server, plain or compressed with gzip.
+// To learn how to read a log with the library, start with top_paths.ts.
 //
 //   deno run --allow-read examples/access_report.ts [--encoding LABEL] [--format FORMAT] [FILE | -]...
 

@@ -1,8 +1,7 @@
 // Caddy's JSON. Its console format and the system's journal put other text before that.
 
-import { addressOf, type Entry, toEntry } from "./entry.ts";
+import { checkedEntry, type Entry } from "./entry.ts";
 import { parseObject } from "./json.ts";
-import { sizeOf, statusOf } from "./numbers.ts";
 
 /** The entry in a line of Caddy's, or `"message"` for another of its messages, such as an error. */
 export function caddyEntry(line: string): Entry | "message" | null {
@@ -15,11 +14,6 @@ export function caddyEntry(line: string): Entry | "message" | null {
   if (typeof client !== "string" || typeof uri !== "string") return null;
   if (typeof status !== "number" || !Number.isSafeInteger(size)) return null;
   // A request that nothing answered has the status 0, and "@" is the peer of a Unix socket.
-  const address = client === "@" ? "unix:" : addressOf(client);
-  return toEntry(
-    address,
-    uri || "-",
-    status === 0 ? "-" : statusOf(`${status}`),
-    sizeOf(`${size}`),
-  );
+  const address = client === "@" ? "unix:" : client;
+  return checkedEntry(address, uri || "-", status === 0 ? "-" : `${status}`, `${size}`);
 }

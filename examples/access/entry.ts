@@ -1,42 +1,59 @@
 // What the report counts of a request, and how each part of that is spelled in a log.
 
-import type { Cursor } from "../../streams/mod.ts";
-import type { Table } from "./table.ts";
-
-/** The strings are slices of the input. */
+/** One request. Its strings are slices of the input. */
 export interface Entry {
   client: string;
   path: string;
-  status: number | "-";
-  /** A bigint only where a number might not be exact. */
+  /** A status of three digits is a number. Any other is text, and says that there was no answer. */
+  status: number | "-" | "0" | "-1";
+  /** The size is a bigint only where a number might not be exact. */
   size: number | bigint;
 }
 
 /** One way to write entries. */
 export interface Layout {
-  /**
-   * Reads a line and its end. If that is no entry it is `null`, and may stop anywhere in the line.
-   * `counted` has clients that this layout would accept. Not to check them again saves a tenth.
-   */
-  read(input: Cursor, counted?: Table): Entry | null;
-  /** What parts the entries of a line in which a crash or `copytruncate` has joined them. */
+  /** Gives the entry in a line that has no seam, or `null` if the line does not fit. */
+  read(line: string): Entry | null;
+  /** Matches the place where a crash or `copytruncate` has joined two entries in one line. */
   seam: RegExp;
 }
 
+/** If the client has left, Traefik and Envoy log the status 0, and HAProxy logs -1. */
+export const STATUS = String.raw`\d\d\d|0|-1?`;
+export const SIZE = String.raw`\d{1,19}|-`;
+
+const IS_STATUS = new RegExp(`^(?:${STATUS})$`);
+const IS_SIZE = new RegExp(`^(?:${SIZE})$`);
 const IPV4 = /^\d+\.\d+\.\d+\.\d+$/;
 const IPV6 = /^[\da-f]*:[\da-f]*:[\da-f:.]*(?:%\w+)?$/i;
 const NAME = /^[\w.*+/=-]+$/;
 const WITH_PORT = /^(?:\[(.+)\](?::\d+)?|([^:]*\d):\d+)$/;
 
-/** An entry, unless a part is missing or is not what it should be. */
-export function toEntry(
-  client: string | null,
-  path: string | null,
-  status: Entry["status"] | null,
-  size: Entry["size"] | null,
+/** Gives the entries in a line, as a rule one, with `null` for one that is malformed. */
+export function entriesIn(line: string, layout: Layout): (Entry | null)[] {
+  return line.split(layout.seam).filter((part) => /[^\s\0]/.test(part)).map(layout.read);
+}
+
+/** Makes an entry of a status that matches `STATUS` and a size that matches `SIZE`. */
+export function toEntry(client: string, path: string, status: string, size: string): Entry {
+  return {
+    client,
+    path,
+    status: status.length === 3 ? Number(status) : status as Entry["status"],
+    size: size === "-" ? 0 : size.length > 15 ? BigInt(size) : Number(size),
+  };
+}
+
+/** Makes an entry of fields that have not been checked, or gives `null` if one is wrong. */
+export function checkedEntry(
+  address: string,
+  path: string,
+  status: string,
+  size: string,
 ): Entry | null {
-  if (client === null || path === null || status === null || size === null) return null;
-  return { client, path, status, size };
+  const client = addressOf(address);
+  const isRight = client !== null && IS_STATUS.test(status) && IS_SIZE.test(size);
+  return isRight ? toEntry(client, path, status, size) : null;
 }
 
 export function isAddress(text: string): boolean {
@@ -66,4 +83,10 @@ export function addressOf(text: string): string | null {
 export function withQuery(path: string, query: string): string {
   if (query === "" || query === "-") return path;
   return query.startsWith("?") ? path + query : `${path}?${query}`;
+}
+
+/** Gives what stands between the method and any protocol of a request, or "-" if nothing does. */
+export function pathOf(request: string): string {
+  const start = request.trim().replace(/ [A-Z]+\/[\d.]+$/i, "");
+  return /^[A-Z_-]+ (.*)/is.exec(start)?.[1]?.trim() || "-";
 }

@@ -1,93 +1,68 @@
-// Reads a field of a line. `readUntil` would do for a protocol, but where a line of a log is cut
-// off it would go on into the next, so a field is made of tokens that stop at a line end.
+// Writes the regular expression for one field of a `--format`. A field can end in one place only,
+// so a line that does not fit fails quickly, and is not made to fit by shifting its fields.
 
-import type { Cursor } from "../../streams/mod.ts";
-import { CSet } from "../../strings/mod.ts";
-import { type Literal, literal } from "./literal.ts";
+import type { Run } from "./format_plan.ts";
+import { QUERIES, REQUEST_LINES, STEMS } from "./roles.ts";
 
-export interface FieldOptions {
-  /** Whether a backslash takes the next character as data. */
-  hasEscapes?: boolean;
-  /** Whether NUL and CR are data. Otherwise they end the reading, as another entry may follow. */
-  hasControls?: boolean;
-  /** Whether the `end` that has been read after `text` is still a part of the field. */
-  goesOn?: ((text: string, input: Cursor) => boolean) | undefined;
+const { raw } = String;
+
+/** The least length of each time that may hold the text that follows it. */
+const TIMES: Record<string, number> = { $time_local: 26, $time_iso8601: 25 };
+const STRFTIME: Record<string, number> = { c: 24, r: 11, F: 10, T: 8, X: 8, D: 8, x: 8, R: 5 };
+
+/** Gives the pattern that matches just `text`. */
+export function exactly(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|-]/g, "\\$&");
 }
 
-const LF = literal("\n");
-const REST = new CSet("\0\r\n").complement();
-/** How often a field may hold its own end. */
-const MOST_ENDS = 64;
-
-/** The text before `end`, or before the end of the line if that is `""`. */
-export class Field {
-  readonly end: string;
-  readonly #end: Literal;
-  readonly #options: FieldOptions;
-  /** The characters that need no second look. */
-  readonly #plain: CSet;
-  /** Whether the first `end` ends the field. */
-  readonly #isSimple: boolean;
-
-  constructor(end: string, options: FieldOptions = {}) {
-    const [first = "\n"] = end;
-    this.end = end;
-    this.#end = literal(end);
-    this.#options = options;
-    this.#plain = new CSet(options.hasEscapes ? "\0\r\n\\" : "\0\r\n").include(first).complement();
-    this.#isSimple = end !== "" && options.goesOn === undefined;
+/** Gives the pattern of the field `run`, which the variable `next` follows. */
+export function fieldPattern({ names, after }: Run, next: string, hasEscapes: boolean): string {
+  const name = names.at(-1)!;
+  const plain = upTo(after, hasEscapes);
+  // No field can hold the end of the line, or a quote or a tab, which the server escapes.
+  if (after === "" || hasEscapes && /^"|\t/.test(after)) return plain;
+  // A request ends with its protocol. If it has none, it is a method and a path, or it is junk.
+  if (REQUEST_LINES.includes(name)) {
+    const stop = raw`(?=${exactly(after)})(?<= HTTP/[\d.]+)`;
+    const whole = `(?=[A-Z]+ )${upTo(after, hasEscapes, stop)}`;
+    const method = raw`[A-Z]+ (?=[/*]|[\w.-]+:)`;
+    return `(?:${whole}|(?!${whole})(?:${method}|(?!${method}))${plain})`;
   }
-
-  /** Reads the field and drops its end. It is `null` if the line ends first. */
-  read(input: Cursor): string | null {
-    const text = input.token(this.#plain);
-    return this.#isSimple && input.skipText(this.#end) ? text : this.#readRest(input, text);
+  // A path that is logged decoded may hold spaces, up to its protocol.
+  const isDecoded = STEMS.includes(name) || QUERIES.includes(name);
+  if (after === " " && isDecoded && (next === "%H" || next === "$server_protocol")) {
+    return upTo(after, hasEscapes, ' (?:HTTP/|[-" ])');
   }
-
-  /** Like `read`, but makes no string as a rule. It is false if the line ends first. */
-  skip(input: Cursor): boolean {
-    if (!this.#isSimple) return this.read(input) !== null;
-    input.skipToken(this.#plain);
-    return input.skipText(this.#end) || this.#readRest(input, "") !== null;
+  // An IPv6 address goes on up to the last colon, which is the one before the port.
+  if (after === ":" && /addr$|^%(?:\{c\})?[aAh]$/.test(name)) {
+    const group = raw`[\da-fA-F]*:(?=[\da-fA-F]{0,4}[:.])`;
+    return `(?:${group})*(?!${group})${plain}`;
   }
-
-  /** Drops the end of a field that has been read otherwise. It is false if that is not next. */
-  skipEnd(input: Cursor): boolean {
-    if (this.end.length === 1) return input.get() === this.end;
-    return this.end === "" ? isApart(input) : input.skipText(this.#end);
+  // Several upstreams or forwarders are parted by ", ", and groups of upstreams by " : ".
+  if (after === " " && /upstream|forwarded/.test(name)) {
+    return upTo(after, hasEscapes, "(?<!,| :) (?!: )");
   }
-
-  /** Like `read`, for a field of which `text` has been read. */
-  #readRest(input: Cursor, text: string): string | null {
-    const { hasEscapes, hasControls, goesOn } = this.#options;
-    for (let ends = 0; ends < MOST_ENDS;) {
-      text += input.token(this.#plain);
-      if (this.end !== "" && input.skipText(this.#end)) {
-        if (!goesOn?.(text, input)) return text;
-        text += this.end;
-        ends++;
-        continue;
-      }
-      if (input.eol) return this.end === "" ? text : null;
-      const char = input.get();
-      if ((char === "\0" || char === "\r") && !hasControls) return null;
-      text += char === "\\" && hasEscapes && !input.eol ? char + input.get() : char;
-    }
-    return null;
-  }
-}
-
-/** Whether white space or the end of the line is next. */
-export function isApart(input: Cursor): boolean {
-  const next = input.preview();
-  return next === " " || next === "\t" || next === "\r" || input.eol;
+  const least = TIMES[name] ?? leastTime(name);
+  return least === 0 || after.startsWith("]") ? plain : `.{${least}}${plain}`;
 }
 
 /**
- * Passes over the rest of the line and its end. It gives what is left from the first NUL or CR,
- * where another entry may begin; as a rule that is `""`.
+ * Gives the pattern of the text before the first `end` at which the pattern `stop` matches.
+ * With `hasEscapes`, a backslash takes the next character as data.
  */
-export function skipRest(input: Cursor): string {
-  input.skipToken(REST);
-  return input.skipText(LF) ? "" : input.line();
+function upTo(end: string, hasEscapes: boolean, stop: string = exactly(end)): string {
+  if (end === "") return ".*$";
+  const first = exactly(end.charAt(0));
+  const others = hasEscapes ? raw`[^${first}\\]*` : `[^${first}]*`;
+  const special = hasEscapes ? raw`\\.|(?!\\)${first}` : first;
+  return `${others}(?:(?!${stop})(?:${special})${others})*(?=${stop})`;
+}
+
+/** The least length of what `%{format}t` writes, or 0 for any other variable. */
+function leastTime(name: string): number {
+  const format = /^%\{(?:begin:|end:)?(.*%.*)\}t$/.exec(name)?.[1] ?? "";
+  const width = (letter: string): number =>
+    STRFTIME[letter] ??
+      (letter === "z" ? 5 : letter === "Y" ? 4 : /[aAbBhjZ]/.test(letter) ? 3 : 2);
+  return format.replace(/%(.)/g, (_, letter: string) => "0".repeat(width(letter))).length;
 }

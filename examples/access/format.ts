@@ -1,28 +1,29 @@
-// Turns an nginx `log_format` or an Apache `LogFormat` into a parser: a step for each field.
+// Turns an nginx `log_format` or an Apache `LogFormat` into regular expressions that read its lines.
 
-import type { Cursor } from "../../streams/mod.ts";
-import { addressOf, clientOf, type Entry, type Layout, withQuery } from "./entry.ts";
-import { Field, skipRest } from "./field.ts";
+import {
+  addressOf,
+  clientOf,
+  type Entry,
+  type Layout,
+  pathOf,
+  SIZE,
+  STATUS,
+  toEntry,
+  withQuery,
+} from "./entry.ts";
+import { exactly, fieldPattern } from "./field.ts";
 import { planOf, type Run } from "./format_plan.ts";
 import { BadFormat, type FormatText, readingsOf } from "./format_text.ts";
-import { literal } from "./literal.ts";
-import { readSize, readStatus } from "./numbers.ts";
-import { RequestField } from "./request.ts";
-import { goesOnPast, HOSTS, REQUEST_LINES, ROLES, USERS } from "./roles.ts";
-import type { Table } from "./table.ts";
+import { HOSTS, PEERS, QUERIES, REQUEST_LINES, ROLES } from "./roles.ts";
 import { type Variable, variablesOf } from "./variables.ts";
 
-/** What has been read of a line so far, and the clients that need no check. */
-type Parts = { [Part in keyof Entry]: Entry[Part] | null } & {
-  query: string | null;
-  counted: Table | undefined;
-};
-
-/** Reads a field and the text after it, and then the rest. It is false if the line does not fit. */
-type Step = (input: Cursor, parts: Parts) => boolean;
+const { raw } = String;
 
 /** How a path may start. This keeps a field that has slipped from being counted as one. */
 const PATH = /^(?:\/|[*-]?$|[\w.-]+:)/;
+
+/** The last field of a format ends at white space or with the line. */
+const APART = "(?![^ \t])";
 
 /** The layout that `given` describes, or a `BadFormat`. */
 export function formatLayout(given: string): Layout {
@@ -43,74 +44,86 @@ function compile({ text, escape }: FormatText): Layout {
   const [{ after: start }, ...variables] = variablesOf(line) as [Variable, ...Variable[]];
   const runs = planOf(variables);
   const needed = runs.slice(0, runs.findLastIndex(({ role }) => role !== undefined) + 1);
-  const first = needed.reduceRight<Step>(
-    (rest, run, index) => stepOf(run, fieldOf(run, runs[index + 1], escape), escape, rest),
-    (input) => skipRest(input) === "",
+
+  /** Makes the expression for `fields`. The pattern `gap` matches what may stand before each. */
+  function expression(fields: Run[], gap: string): RegExp {
+    const patterns = fields.map((run, index) => {
+      const pattern = patternOf(run, runs[index + 1]?.names[0] ?? "", escape !== "none");
+      // A query is often empty, so a space in its place is never padding.
+      const isQuery = run.role !== "path" && QUERIES.includes(run.names.at(-1)!);
+      return (isQuery ? "" : gap) + pattern + exactly(run.after);
+    });
+    return new RegExp(`^${exactly(start)}${patterns.join("")}`, "s");
+  }
+
+  // A space at the start of a field either pads a column, as in Squid, or follows an empty field.
+  // It is padding if the line then has every field of the format. nginx, with `escape=`, never pads.
+  const unpadded = expression(needed, "(?! )");
+  const padded = expression(runs, escape === "default" ? " *(?! )" : "");
+  const withEmptyFields = expression(needed, "");
+  const entryOf = entryMaker(runs, escape);
+  return {
+    read: (line) =>
+      entryOf(unpadded.exec(line)) ?? entryOf(padded.exec(line)) ??
+        entryOf(withEmptyFields.exec(line)),
+    seam: /[\0\r]+/,
+  };
+}
+
+/**
+ * Gives the pattern of a field, which captures one group if it has a role. The client and the path
+ * have two. The first captures their usual form, which needs no check: that saves a tenth of the time.
+ */
+function patternOf(run: Run, next: string, hasEscapes: boolean): string {
+  const { role, names, after } = run;
+  const end = exactly(after) || APART;
+  if (role === "status" || role === "size") {
+    const padding = after.trim() === "" ? "" : " *";
+    return `(${role === "status" ? STATUS : SIZE})${padding}(?=${end})`;
+  }
+  const any = fieldPattern(run, next, hasEscapes);
+  if (role === undefined) return any;
+  if (role === "query") return `(${any})`;
+  if (role === "client") return raw`(?:(\d+\.\d+\.\d+\.\d+)(?=${end})|(${any}))`;
+  if (!REQUEST_LINES.includes(names[0]!)) return raw`(?:(?=/)(${any})(?<![-\s])|(${any}))`;
+  const path = raw`[^\0- \\${exactly(after.charAt(0))}]+`;
+  return raw`(?:[A-Z]+ (${path}) HTTP/[\d.]+(?=${end})|(${any}))`;
+}
+
+/** Gives the function that checks what an expression has captured, and makes an entry of that. */
+function entryMaker(runs: Run[], escape: string): (match: RegExpExecArray | null) => Entry | null {
+  const groups = runs.flatMap(({ role }) =>
+    role === "client" || role === "path" ? [role, role] : role ?? []
   );
-
-  function read(input: Cursor, counted?: Table): Entry | null {
-    const parts: Parts = { client: null, path: null, status: null, size: null, query: "", counted };
-    if ((start !== "" && !input.skipText(start)) || !first(input, parts)) return null;
-    parts.path = withQuery(parts.path!, parts.query!);
-    // Each part has a step, and no step has failed.
-    return parts as Entry;
-  }
-
-  return { read, seam: /[\0\r]+/ };
+  const group = (role: NonNullable<Run["role"]>): number => groups.indexOf(role) + 1;
+  const [clientAt, pathAt, queryAt] = [group("client"), group("path"), group("query")];
+  const [statusAt, sizeAt] = [group("status"), group("size")];
+  const toClient = clientReader(runs.find(({ role }) => role === "client")!);
+  const toPath = pathReader(runs.find(({ role }) => role === "path")!, escape);
+  return (match) => {
+    if (match === null) return null;
+    const client = match[clientAt] ?? toClient(match[clientAt + 1]!.trimEnd());
+    const path = match[pathAt] ?? toPath(match[pathAt + 1]!);
+    if (client === null || path === null) return null;
+    const query = queryAt === 0 ? "" : match[queryAt]!;
+    return toEntry(client, withQuery(path, query), match[statusAt]!, match[sizeAt]!);
+  };
 }
 
-function fieldOf({ names, after }: Run, next: Run | undefined, escape: string): Field {
-  const hasEscapes = escape !== "none";
-  const isQuoted = after.startsWith('"') && hasEscapes;
-  const goesOn = isQuoted ? undefined : goesOnPast(names.at(-1)!, after, next?.names[0] ?? "");
-  return new Field(after, { hasEscapes, goesOn });
+function clientReader({ names: [name = ""] }: Run): (text: string) => string | null {
+  if (HOSTS.includes(name)) return clientOf;
+  // A header may be missing, but a connection always has a peer.
+  return PEERS.includes(name) ? (text) => text === "" ? null : addressOf(text) : addressOf;
 }
 
-function stepOf(run: Run, field: Field, escape: string, rest: Step): Step {
-  switch (run.role) {
-    case undefined: {
-      if (!USERS.includes(run.names.join(""))) {
-        return (input, parts) => field.skip(input) && rest(input, parts);
-      }
-      const nobody = literal(`-${run.after}`);
-      return (input, parts) => (input.skipText(nobody) || field.skip(input)) && rest(input, parts);
-    }
-    case "client": {
-      const toClient = HOSTS.includes(run.names[0]!) ? clientOf : addressOf;
-      return (input, parts) => {
-        const text = field.read(input);
-        if (text !== null) parts.client = parts.counted?.recent(text) ?? toClient(text);
-        return parts.client !== null && rest(input, parts);
-      };
-    }
-    case "path": {
-      const path = pathReader(run, field, escape);
-      return (input, parts) => (parts.path = path.read(input)) !== null && rest(input, parts);
-    }
-    case "query":
-      return (input, parts) => (parts.query = field.read(input)) !== null && rest(input, parts);
-    case "status":
-      return (input, parts) =>
-        (parts.status = readStatus(input)) !== null && field.skipEnd(input) && rest(input, parts);
-    case "size":
-      return (input, parts) =>
-        (parts.size = readSize(input)) !== null && field.skipEnd(input) && rest(input, parts);
-  }
-}
-
-function pathReader({ names, after }: Run, field: Field, escape: string): Pick<Field, "read"> {
-  if (REQUEST_LINES.includes(names[0]!)) return new RequestField(field);
+function pathReader({ names, after }: Run, escape: string): (text: string) => string | null {
+  if (REQUEST_LINES.includes(names[0]!)) return pathOf;
   const hasHost = !ROLES.path.includes(names[0]!);
   // By default nginx writes a dash for `$args` that are missing, even right after the path.
   const hasDash = names.includes("$is_args") && escape === "default";
-
-  function read(input: Cursor): string | null {
-    let text = field.read(input);
-    if (text === null) return null;
+  return (text) => {
     if (hasHost) text = text.replace(/^[^/]*/, "");
     if (hasDash && !text.includes("?")) text = text.replace(/-$/, "");
     return after.startsWith('"') || PATH.test(text) ? text.trimEnd() || "-" : null;
-  }
-
-  return { read };
+  };
 }

@@ -4,8 +4,7 @@ import type { Cursor } from "../../streams/mod.ts";
 import { caddyEntry } from "./caddy.ts";
 import { COMMON } from "./common.ts";
 import { Records, withoutPrefixes } from "./containers.ts";
-import { entriesIn } from "./entries.ts";
-import { type Entry, isAddress, type Layout } from "./entry.ts";
+import { entriesIn, type Entry, isAddress, type Layout } from "./entry.ts";
 import type { Tally } from "./tally.ts";
 import { DIRECTIVE, w3cLayout } from "./w3c.ts";
 
@@ -17,13 +16,8 @@ interface Line {
 /** A longer line is malformed. */
 export const LIMIT = 4 * 1024 * 1024;
 
-/**
- * `parse` and `handle` are the two halves of `parseEach`. A parser may be run again when its line
- * arrives in pieces, so it changes nothing: all that is learned of the log is learned in `handle`.
- */
+/** Takes the lines of one log, one after another, and adds their entries to a tally. */
 export class LogReader {
-  /** The most lines that are parsed as one message. One for each would take a tenth longer. */
-  batch = 32;
   requests = 0;
   malformed = 0;
   firstMalformed: Line | undefined;
@@ -45,28 +39,22 @@ export class LogReader {
     this.#format = format;
   }
 
-  /** Reads entries in the layout that is expected, and ends with the text of any line that has not. */
-  readonly parse = (input: Cursor): (Entry | string)[] => {
-    const lines: (Entry | string)[] = [];
-    do {
-      const start = input.tellx();
-      const entry = this.#expected?.read(input, this.#tally.byClient);
-      if (!entry) {
-        input.seekx(start);
-        return [...lines, input.line()];
-      }
-      lines.push(entry);
-    } while (lines.length < this.batch && !input.eof);
-    return lines;
-  };
+  /** Counts the next line of the log. */
+  addLine(line: string): void {
+    this.#line++;
+    const mayHaveSeam = line.includes("\0") || line.includes("\r");
+    const entry = mayHaveSeam ? null : this.#expected?.read(line);
+    if (entry) return this.#add(entry);
+    // A byte-order mark stands in the middle of files that have been joined.
+    const text = line.replace(/^[\0\ufeff]+/, "");
+    const inner = this.#records.linesOf(text);
+    if (inner === undefined) this.#expected = this.#addText(text);
+    else for (const text of inner) this.#addText(text);
+  }
 
-  readonly handle = (lines: (Entry | string)[]): void => {
-    for (const line of lines) {
-      this.#line++;
-      if (typeof line === "string") this.#addLine(line);
-      else this.#add(line);
-    }
-  };
+  /** `parseEach(reader.parse, reader.handle)` does the same as `forEachLine` with `addLine`. */
+  readonly parse = (input: Cursor): string[] => [input.line()];
+  readonly handle = (lines: string[]): void => lines.forEach((line) => this.addLine(line));
 
   /** Counts a line that was too long to be read. */
   handleTooLong(): void {
@@ -82,14 +70,6 @@ export class LogReader {
     if (this.requests > 0 || this.#firstMessage === undefined) return;
     this.malformed = this.#line;
     this.firstMalformed = this.#firstMessage;
-  }
-
-  #addLine(line: string): void {
-    // A byte-order mark stands in the middle of files that have been joined.
-    const text = line.replace(/^[\0\ufeff]+/, "");
-    const inner = this.#records.linesOf(text);
-    if (inner === undefined) this.#expected = this.#addText(text);
-    else for (const text of inner) this.#addText(text);
   }
 
   /** Counts the entries of a line, and returns their layout if they stood bare. */

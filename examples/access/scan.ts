@@ -2,7 +2,6 @@
 
 import { InGzip, pin, StreamError } from "../../streams/mod.ts";
 import { LIMIT, type LogReader } from "./log_reader.ts";
-import { needsRecoding, parseRecoded } from "./recode.ts";
 
 /**
  * Hands each line to `reader`, and goes on after invalid text and lines that are too long. Returns
@@ -19,13 +18,10 @@ export async function scan(
   if (encoding === undefined) refuseUnmarkedUtf16(head, name);
   // A CR is data, as in a user agent, unless it is the only line end that the log has.
   log.lineEnd = head.includes(0x0d) && !head.includes(0x0a) ? "any" : "lf";
-  // The first call on text passes a byte-order mark, and settles the encoding.
-  await log.atEol();
   let invalidText: string | undefined;
   while (true) {
     try {
-      if (needsRecoding(log)) await parseRecoded(log, reader);
-      else await log.parseEach(reader.parse, reader.handle);
+      await log.forEachLine((line) => reader.addLine(line));
       reader.finish();
       return invalidText;
     } catch (error) {
@@ -35,8 +31,7 @@ export async function scan(
         invalidText = `${error.message.split(";")[0]}; all such text was replaced. ` +
           `If the log is in another encoding, name it with --encoding [${name}]`;
       } else if (!hasCode(error, "ERANGE")) throw error;
-      // The limit is that of a message, so first see whether a single line exceeds it.
-      else if (reader.batch > 1) reader.batch = 1;
+      // A line is also too long if it follows the run of NULs that `copytruncate` leaves.
       else if (await log.skipToken("\0") === 0) {
         await log.skipLine();
         reader.handleTooLong();

@@ -10,17 +10,11 @@ const SHORT = 16;
 /** The requests for each key. */
 export class Table {
   readonly #rows = new Map<string, Row>();
-  /** The latest row for each hash. A `Map` hashes a new string slowly: a tenth of the report's time. */
+  /** The latest row for each hash. With the `Map` alone, the report takes a quarter longer. */
   readonly #latest = new Array<Row | undefined>(SLOTS).fill(undefined);
 
   count(key: string): void {
     (key.length > SHORT ? this.#rowOf(key) : this.#latestRowOf(key)).requests++;
-  }
-
-  /** The table's own copy of `key`, if that has been counted lately. */
-  recent(key: string): string | undefined {
-    const latest = this.#latest[slotOf(key)];
-    return latest !== undefined && latest.key === key ? latest.key : undefined;
   }
 
   /** The `count` rows with the most requests. Sorting all would take long, with many keys. */

@@ -1,13 +1,9 @@
 // The W3C extended format of IIS, CloudFront and others, whose `#Fields` line tells the layout.
 
-import type { Cursor } from "../../streams/mod.ts";
-import { CSet } from "../../strings/mod.ts";
-import { addressOf, type Entry, type Layout, toEntry, withQuery } from "./entry.ts";
-import { sizeOf, statusOf } from "./numbers.ts";
+import { checkedEntry, type Entry, type Layout, withQuery } from "./entry.ts";
 
-const VALUE = new CSet("\0\t\r\n ").complement();
-const QUOTED = new CSet('\0\r\n"').complement();
-const SPACE = new CSet(" \t");
+/** A value may stand in quotes, and then two quotes stand for one. */
+const VALUE = /"(?:[^"]|"")*"(?![^ \t])|[^ \t]+/g;
 
 /** A line that describes the log. */
 export const DIRECTIVE = /^#[A-Z][\w-]*:/i;
@@ -24,31 +20,23 @@ export function w3cLayout(directive: string, warn: (text: string) => void): Layo
   const query = names.includes("cs-uri") ? -1 : names.indexOf("cs-uri-query");
   const size = names.indexOf("sc-bytes");
 
-  function read(input: Cursor): Entry | null {
-    const values = readValues(input);
+  function read(line: string): Entry | null {
+    const values = line.match(VALUE);
     if (values?.length !== names.length) return null;
-    const value = (index = -1): string => index < 0 ? "-" : values[index]!;
+    const value = (index: number = -1): string => index < 0 ? "-" : unquoted(values[index]!);
     const uri = withQuery(value(path), value(query));
-    return toEntry(addressOf(value(client)), uri, statusOf(value(status)), sizeOf(value(size)));
+    return values.some(isCutOff)
+      ? null
+      : checkedEntry(value(client), uri, value(status), value(size));
   }
 
   return { read, seam: /[\0\r]+/ };
 }
 
-function readValues(input: Cursor): string[] | null {
-  const values: string[] = [];
-  while (!input.eol) {
-    const value = input.skipText('"') ? readQuoted(input) : input.token(VALUE);
-    if (value === null || (input.skipToken(SPACE) === 0 && !input.eol)) return null;
-    values.push(value);
-  }
-  input.skipEol();
-  return values;
+function isCutOff(value: string): boolean {
+  return value.startsWith('"') && (value.length === 1 || !value.endsWith('"'));
 }
 
-/** Reads the rest of a value in quotes, in which two quotes stand for one. */
-function readQuoted(input: Cursor): string | null {
-  let text = input.token(QUOTED);
-  while (input.skipText('""')) text += `"${input.token(QUOTED)}`;
-  return input.skipText('"') ? text : null;
+function unquoted(value: string): string {
+  return value.startsWith('"') ? value.slice(1, -1).replaceAll('""', '"') : value;
 }

@@ -144,6 +144,18 @@ describe("a log without --format", PURE, () => {
   });
 });
 
+describe("a request whose client has left", PURE, () => {
+  it("has the status that was logged, in every layout", () => {
+    for (const status of ["0", "-1"]) {
+      const entry = `192.0.2.1 /a ${status} 100`;
+      assertReads(LINE.replace(" 200 ", ` ${status} `), entry);
+      assertReads(LINE.replace(" 200 ", ` ${status} `), entry, COMBINED);
+      assertEquals(read(["#Fields: c-ip cs-uri sc-status sc-bytes", entry]), [entry]);
+    }
+    for (const status of ["1", "00", "-2"]) assertReads(LINE.replace(" 200 ", ` ${status} `), null);
+  });
+});
+
 describe("a log from a container", PURE, () => {
   it("is read in any layout, behind any prefix", () => {
     for (const wrap of WRAPPERS) {
@@ -267,6 +279,55 @@ describe("--format", PURE, () => {
     ) {
       const format = `${fields} $uri $status $bytes_sent`;
       assertReads(`${text} /a 200 100`, `${client} /a 200 100`, format);
+    }
+  });
+
+  it("reads columns that are padded with spaces", () => {
+    const squid = "$msec $elapsed $remote_addr $cache/$status $bytes_sent $method $uri $ident";
+    for (const elapsed of ["120044", " 12004", "   456", "     3"]) {
+      assertReads(`1.5 ${elapsed} 192.0.2.1 TCP_MISS/200 100 GET /a - DIRECT/- a/b`, ENTRY, squid);
+      assertReads(`${elapsed} 192.0.2.1 /a 200 100`, ENTRY, "%D %h %U %s %b");
+      assertReads(`192.0.2.1 /a ${elapsed} 200 100`, ENTRY, "%h %U %D %s %b");
+    }
+    assertReads("192.0.2.1       /a     200    100", ENTRY, "%h %U %s %b");
+    assertReads("192.0.2.1   | /a   | 200  |   100", ENTRY, "%h | %U | %s | %b");
+    assertReads(
+      "1.5    456 192.0.2.1 TCP_MISS/200 100 GET /a",
+      null,
+      squid.replace(" $i", " $a $i"),
+    );
+  });
+
+  it("does not take an empty field for padding", () => {
+    const format = "$remote_addr $uri $cache $status $bytes_sent $request_length";
+    assertReads("192.0.2.1 /a  200 100 90", ENTRY, format);
+    assertReads("192.0.2.1 /a  200 100 90", ENTRY, "%h %U %q %s %b");
+    assertReads(" /a 200 100", "- /a 200 100", "$http_x_real_ip $uri $status $bytes_sent");
+    assertReads(" /a 200 100", null, "$remote_addr $uri $status $bytes_sent");
+  });
+
+  it("reads a request without a protocol, whatever parts the fields", () => {
+    for (const gap of ["\t", " ", "|", " | ", ","]) {
+      const format = ["$remote_addr", "$request", "$host", "$status", "$bytes_sent"].join(gap);
+      for (
+        const [request, path] of [
+          ["GET /b", "/b"],
+          ["CONNECT example.com:443", "example.com:443"],
+          ["GET /b HTTP/1.1", "/b"],
+          ["QUIT", "-"],
+          [raw`\x16\x03`, "-"],
+          ["", "-"],
+        ]
+      ) assertReads(["::1", request, "shop", 400, 9].join(gap), `::1 ${path} 400 9`, format);
+    }
+  });
+
+  it("gets through a megabyte of any one piece of its syntax", () => {
+    const format = '$upstream_addr $remote_addr:$remote_port $request "$x" $status $bytes_sent';
+    for (const piece of [" ", "\\\\", ", ", "a:", " HTTP/1", '" ']) {
+      for (const start of ["", "- ", "- ::1:80 GET /", '- ::1:80 - "']) {
+        assertEquals(read([`${start}${piece.repeat(1e6 / piece.length)}!`], format), [null]);
+      }
     }
   });
 

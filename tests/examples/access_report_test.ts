@@ -184,6 +184,11 @@ describe("the access report", PROCESSES, () => {
     assertMatch((await report(["-"], { input: input.join("") })).out, /% +-\n.* 009\n.* 200\n/);
   });
 
+  it("keeps the status 0 apart from 000", async () => {
+    const input = ["000", "0", "200"].map((status) => line().replace(" 200 ", ` ${status} `));
+    assertMatch((await report(["-"], { input: input.join("") })).out, /% +0\n.* 000\n.* 200\n/);
+  });
+
   it("adds sizes exactly", async () => {
     const input = line().replace(" 100 ", " 999999999999999 ").repeat(21);
     assertStringIncludes((await report(["-"], { input })).out, ` ${21n * 999999999999999n}\n`);
