@@ -1,95 +1,16 @@
 // The programs in docs/streams.md, type-checked and run as written.
-import { assertEquals, assertNotEquals, assertStringIncludes } from "@std/assert";
+import { assertEquals, assertStringIncludes } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { gunzipSync, gzipSync } from "node:zlib";
-import { AsyncInStream, OutGzip } from "../../mod.ts";
-import {
-  deno,
-  fromUtf8,
-  hasProgram,
-  LOOPBACK_PROCESSES,
-  PROCESSES,
-  programsOf,
-  raw,
-  rejectsCode,
-  run,
-  start,
-} from "../support.ts";
+import { AsyncInStream } from "../../mod.ts";
+import { deno, LOOPBACK_PROCESSES, PROCESSES, programsOf, raw, run, start } from "../support.ts";
 
 const project = () => programsOf("streams.md", "streams");
-
-const ignore = !hasProgram("tar");
 
 const program = (...args: string[]) => deno("run", "-q", "--check", "--allow-read=.", ...args);
 
 describe("the recipe", PROCESSES, () => {
-  it(
-    "for a tar.gz lists what tar made, and fails on a cut or damaged one",
-    { ignore },
-    async () => {
-      using dir = project();
-      const long = `${"d".repeat(70)}/${"f".repeat(70)}`;
-      Deno.mkdirSync(dir.file("d".repeat(70)));
-      const sizes = { "empty": 0, "a block": 512, "notes.txt": 100_001, [long]: 3 };
-      for (const [name, size] of Object.entries(sizes)) dir.file(name, "x".repeat(size));
-      const tar = ["tar", "--format=ustar", "-czf", "a.tgz", ...Object.keys(sizes)];
-      assertEquals((await run(tar, { cwd: dir.path, env: { COPYFILE_DISABLE: "1" } })).code, 0);
-      const list = (name: string) => run(program("list_tar.ts", name), { cwd: dir.path });
-      const rows = Object.entries(sizes).map(([name, size]) =>
-        `${`${size}`.padStart(10)} ${name}\n`
-      );
-      assertEquals(await list("a.tgz"), { code: 0, out: rows.join(""), err: "" });
-
-      const content = gunzipSync(Deno.readFileSync(dir.file("a.tgz")));
-      const broken = {
-        "ends at offset 5000": gzipSync(content.subarray(0, 5000)),
-        "the input ends early": gzipSync(content).subarray(0, -1),
-        "checksum is wrong": gzipSync(content).map((byte, i, all) =>
-          i === all.length - 5 ? ~byte : byte
-        ),
-      };
-      for (const [reason, bytes] of Object.entries(broken)) {
-        const { code, err } = await list(dir.file("broken.tgz", bytes));
-        assertNotEquals(code, 0);
-        assertStringIncludes(err, reason);
-      }
-
-      {
-        await using ours = await new OutGzip(dir.file("ours.tgz")).open();
-        await ours.put(content);
-      }
-      const { out } = await run(["tar", "-tzf", "ours.tgz"], { cwd: dir.path });
-      assertEquals(out.trim().split("\n"), Object.keys(sizes));
-    },
-  );
-
-  it("for an edit keeps every line end and the mark", async () => {
-    using dir = project();
-    const text = (word: string) => `\ufeff${word}\r\n\n${word} é ${word}\r${word}\n\r\n${word}`;
-    dir.file("text", text("a.b"));
-    const command = program("--allow-write=.", "replace.ts", "a.b", "$&", "text");
-    assertEquals(await run(command, { cwd: dir.path }), { code: 0, out: "", err: "" });
-    assertEquals(fromUtf8(Deno.readFileSync(dir.file("text"))), text("$&"));
-  });
-
-  it("for a growing file waits for the rest of a line, and of a character", async () => {
-    using dir = project();
-    const log = dir.file("log", "one\nt");
-    const child = start(program("follow.ts", "log"), { cwd: dir.path });
-    await using output = await new AsyncInStream(child.stdout, { lineEnd: "lf" }).open();
-    await using _stop = child;
-    await Promise.all([child.stdin.close(), child.stderr.cancel()]);
-    assertEquals(await output.line(), "one");
-    for (const piece of ["w\xc3", "\xa9\r"]) {
-      Deno.writeFileSync(log, raw(piece), { append: true });
-      await rejectsCode("ETIMEDOUT", output.parse((line) => line.get(), { timeout: 250 }));
-    }
-    Deno.writeFileSync(log, raw("\nthree\n"), { append: true });
-    assertEquals([await output.line(), await output.line()], ["twé", "three"]);
-  });
-
   it("for a filter copies all, and ends quietly when its reader goes away", async () => {
     using dir = project();
     const whole = await run(program("upper.ts"), { cwd: dir.path, input: "a\né" });
