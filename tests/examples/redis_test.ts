@@ -5,9 +5,11 @@ import { send } from "../../examples/redis/send.ts";
 import { AsyncInStream, InFile, InMemory, IpStream } from "../../mod.ts";
 import {
   deno,
+  fromUtf8,
   hasProgram,
   LOOPBACK,
   LOOPBACK_PROCESSES,
+  PROCESSES,
   PURE,
   raw,
   rejectsCode,
@@ -17,19 +19,21 @@ import {
   tempDir,
   throwsCode,
   utf8,
+  works,
 } from "../support.ts";
 import { freePort } from "./daemons.ts";
 
 /** Starts a real Redis that logs each write to an append-only file. */
-async function startRedis() {
+async function startRedis(...more: string[]) {
   const dir = tempDir();
   const port = freePort();
   const flags = `--bind 127.0.0.1 --port ${port} --appendonly yes --appendfsync always`.split(" ");
-  const child = start(["redis-server", ...flags, "--save", "", "--dir", dir.path]);
+  const child = start(["redis-server", ...flags, ...more, "--save", "", "--dir", dir.path]);
   const log = await new AsyncInStream(child.stdout).open();
   assert(await log.skipUntil("Ready to accept connections"), "Redis did not start");
   return {
     port,
+    dir,
     connect: (timeout = 10_000) => new IpStream("127.0.0.1", port, { timeout }).open(),
     /** Before version 7, Redis kept one file and no folder. */
     appendOnlyFile: [...Deno.readDirSync(dir.path)].some(({ isDirectory }) => isDirectory)
@@ -42,6 +46,13 @@ async function startRedis() {
     },
   };
 }
+
+/** Redis has written timestamps since version 7. */
+const hasTimestamps = () =>
+  works(() => {
+    const { stdout } = new Deno.Command("redis-server", { args: ["--version"] }).outputSync();
+    return Number(/v=(\d+)/.exec(fromUtf8(stdout))?.[1]) >= 7;
+  });
 
 const main = (...args: string[]) =>
   run(
@@ -62,6 +73,7 @@ describe("the Redis parser", PURE, () => {
   it("names what is wrong with a bad reply", () => {
     const cases = [
       ["HTTP/1.1 400", 'cannot start with "H"'],
+      ["%1\r\n", "RESP3"],
       ["$\r\n", 'Not an integer: ""'],
       [":1e3\r\n", 'Not an integer: "1e3"'],
       ["*-2\r\n", "cannot have -2 items"],
@@ -71,6 +83,32 @@ describe("the Redis parser", PURE, () => {
     ];
     for (const [text, reason] of cases) {
       assertThrows(() => new InMemory(text).open().parse(reply), Error, reason);
+    }
+  });
+});
+
+describe("the reader of Redis's files", PROCESSES, () => {
+  const PING = "*1\r\n$4\r\nPING\r\n";
+
+  it("passes over notes", async () => {
+    using dir = tempDir();
+    const path = dir.file("aof", `#TS:1700000000\r\n${PING}#TS:1700000001\r\n#\r\n${PING}#x\r\n`);
+    assertEquals(await main(path), { code: 0, out: '["PING"]\n["PING"]\n', err: "" });
+  });
+
+  it("names a file of another kind, and fails on one that is cut off", async () => {
+    using dir = tempDir();
+    for (
+      const [path, reason] of [
+        [dir.file("base.rdb", raw("REDIS0010\xfa\x09redis-ver")), "RDB snapshot"],
+        [dir.file("manifest", "file appendonly.aof.1.base.rdb seq 1 type b\n"), "the manifest"],
+        [dir.path, "is a folder"],
+        [dir.file("note", `${PING}#TS:17`), "offset 15"],
+      ]
+    ) {
+      const { code, err } = await main(path);
+      assertStringIncludes(err, reason);
+      assertEquals(code, 1);
     }
   });
 });
@@ -116,6 +154,36 @@ describe("the Redis client", { ...LOOPBACK_PROCESSES, ignore: !hasProgram("redis
     const texts = Array.from({ length: 20_000 }, (_, i) => `${i}`.repeat(i % 40));
     const replies = await Promise.all(texts.map((text) => send(redis, ["ECHO", text])));
     assertEquals(replies, texts.map(utf8));
+  });
+
+  it("reads an error that is not UTF-8, and goes on", async () => {
+    await using server = await startRedis();
+    await using redis = await server.connect();
+    const error = await send(redis, [raw("caf\xe9")]);
+    assert(error instanceof Error);
+    assertStringIncludes(error.message, "caf\ufffd");
+    assertEquals(await send(redis, ["PING"]), "PONG");
+  });
+
+  it("prints a value of over 16 MiB, and refuses a command after SUBSCRIBE", async () => {
+    await using server = await startRedis();
+    await using redis = await server.connect();
+    await send(redis, ["CONFIG", "SET", "appendonly", "no"]);
+    await send(redis, ["SET", "key", "x".repeat(17e6)]);
+    const large = await main(String(server.port), "GET key");
+    assertEquals([large.code, large.out.length], [0, 17e6 + 3]);
+    const { code, err } = await main(String(server.port), "subscribe a b", "PING");
+    assertStringIncludes(err, 'No command can follow "subscribe a b"');
+    assertEquals(code, 1);
+  });
+
+  it("reads a file with timestamps, and names its base", { ignore: !hasTimestamps() }, async () => {
+    await using server = await startRedis("--aof-timestamp-enabled", "yes");
+    await main(String(server.port), "SET a b");
+    assertStringIncludes(Deno.readTextFileSync(server.appendOnlyFile), "#TS:");
+    assertEquals((await main(server.appendOnlyFile)).out, '["SELECT" "0"]\n["SET" "a" "b"]\n');
+    const base = await main(server.dir.file("appendonlydir/appendonly.aof.1.base.rdb"));
+    assertStringIncludes(base.err, "RDB snapshot");
   });
 
   it("never takes a late reply for that of the next command", async () => {
