@@ -5,6 +5,7 @@ import { Buffer } from "node:buffer";
 import { promisify } from "node:util";
 import type { IpStream, TlsOptions } from "../../mod.ts";
 import { message, put, putStartUp, terminated } from "./messages.ts";
+import { saslPrep } from "./saslprep.ts";
 
 export interface Login {
   user: string;
@@ -15,6 +16,7 @@ export interface Login {
 }
 
 const OK = 0, PASSWORD = 3, SASL = 10, SASL_CONTINUE = 11, SASL_FINAL = 12;
+const UNSUPPORTED: Record<number, string> = { 5: "MD5", 7: "GSSAPI", 9: "SSPI" };
 
 export async function logIn(socket: IpStream, login: Login): Promise<void> {
   const { user, password, database = user, tls } = login;
@@ -40,6 +42,10 @@ async function request(socket: IpStream, ...steps: number[]) {
     if (next.kind === "error") throw next.error;
     if (next.kind !== "authentication") continue;
     if (steps.includes(next.step)) return { step: next.step, text: `${Buffer.from(next.data)}` };
+    const method = UNSUPPORTED[next.step];
+    if (method !== undefined) {
+      throw new Error(`The server wants ${method} (step ${next.step}), which is not supported`);
+    }
     throw new Error(`The server sent authentication step ${next.step}, not ${steps.join(" or ")}`);
   }
 }
@@ -59,8 +65,7 @@ async function scram(socket: IpStream, password: string): Promise<void> {
     [];
   if (!nonce.startsWith(ownNonce)) throw new Error(`A bad challenge: ${JSON.stringify(text)}`);
 
-  // Of SASLprep this does only the normalising, so a password must have no invisible characters.
-  const secret = password.normalize("NFKC");
+  const secret = saslPrep(password);
   const key = await promisify(pbkdf2)(secret, Buffer.from(salt, "base64"), +rounds!, 32, "sha256");
   const last = `c=biws,r=${nonce}`;
   const exchange = `${first},${text},${last}`;

@@ -64,7 +64,9 @@ function value(input: Cursor): Value {
 
 function error(input: Cursor): PostgresError {
   const fields = new Map<string, string>();
-  while (!input.skipText("\0")) fields.set(input.get(), input.readUntil("\0"));
+  // An error during the log-in is in the server's own encoding, which need not be UTF-8.
+  const decoder = new TextDecoder();
+  while (!input.skipText("\0")) fields.set(input.get(), decoder.decode(input.readBytesUntil("\0")));
   return new PostgresError(fields.get("M") ?? "", fields.get("C") ?? "");
 }
 

@@ -9,7 +9,7 @@ export interface Result {
   tag: string;
 }
 
-/** A connection to PostgreSQL. The `timeout` is for each message. */
+/** A connection to PostgreSQL. */
 export class Postgres implements AsyncDisposable {
   readonly #socket: IpStream;
   #latest: Promise<unknown> = Promise.resolve();
@@ -18,8 +18,18 @@ export class Postgres implements AsyncDisposable {
     this.#socket = socket;
   }
 
-  static async connect(host: string, port: number, login: Login, timeout = 30_000) {
-    const socket = await new IpStream(host, port, { binary: true, timeout }).open();
+  /**
+   * Connects and logs in. Each message from the server, such as a row, may take `timeout`
+   * milliseconds and have `limit` bytes. A larger one is `ERANGE`, and closes the connection.
+   */
+  static async connect(
+    host: string,
+    port: number,
+    login: Login,
+    timeout: number = 30_000,
+    limit: number = 16 * 1024 * 1024,
+  ): Promise<Postgres> {
+    const socket = await new IpStream(host, port, { binary: true, timeout, limit }).open();
     const client = new Postgres(socket);
     try {
       await logIn(socket, login);

@@ -99,6 +99,11 @@ describe("the PostgreSQL parser", PURE, () => {
     assertEquals<unknown>([...input.parseAll(message)], expected);
   });
 
+  it("reads an error that is not UTF-8", () => {
+    const error = new PostgresError("r\ufffdle", "28000");
+    assertEquals(parse("E\0\0\0\x12C28000\0Mr\xf4le\0\0"), { kind: "error", error });
+  });
+
   it("refuses lengths that do not fit", () => {
     throwsCode("EBADMSG", () => parse(`D\0\0\0\x0b\0\x01\0\0\0\x02a${ROW}`));
     throwsCode("ERANGE", () => parse("D\x7f\0\0\0"));
@@ -190,6 +195,45 @@ describe("the PostgreSQL client", { ...LOOPBACK_PROCESSES, ignore: INITDB === un
     for (const database of [ended, copying, slow]) {
       await rejectsCode("EBADF", database.query("select 1"));
     }
+  });
+
+  it("prepares a password as the server does, and reads a row above the default limit", async () => {
+    await using server = await startPostgres();
+    await using admin = await server.connect();
+    await admin.query("create user scram");
+    for (
+      const password of [
+        "a\u00adb\u00a0c\u200bd\u1680", // These are dropped, or become spaces.
+        "\u00ad", // Nothing would be left.
+        "ﬁ\x07", // These three are forbidden.
+        "ﬁ\ue000",
+        "ﬁ\u0340",
+        "ﬁ😀", // These two came after Unicode 3.2.
+        "\u1d2c",
+        "א\u00a0ב", // Only the first of these keeps the rules of direction.
+        "א\u00a01",
+        "אﬁב",
+      ]
+    ) {
+      await admin.query(`alter user scram password '${password}'`);
+      await using database = await server.connect({ user: "scram", password });
+      assertEquals(await rowsOf(database, "select current_user"), [["scram"]]);
+    }
+
+    const command = deno(
+      "run",
+      "--allow-net=127.0.0.1",
+      "--allow-env",
+      `${ROOT}examples/postgres/main.ts`,
+    );
+    const args = ["127.0.0.1", `${server.port}`, "admin", "select repeat('x', 21000000) as x"];
+    const main = (...flags: string[]) =>
+      run([...command, ...flags, ...args], { env: { PGDATABASE: "postgres" } });
+    const [small, large] = [await main(), await main("--limit", "22000000")];
+    assertStringIncludes(small.err, "give --limit BYTES");
+    assertEquals([small.code, large.code, large.err], [1, 0, ""]);
+    assertEquals(large.out.replace("x".repeat(21e6), "..."), '["x"]\n["..."]\nSELECT 1\n');
+    assertStringIncludes((await main("--limit=1e3")).err, "a number of bytes");
   });
 
   it("logs in by password and SCRAM, upgrades to TLS, and prints rows", async () => {
