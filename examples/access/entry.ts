@@ -39,9 +39,16 @@ export function toEntry(client: string, path: string, status: string, size: stri
   return {
     client,
     path,
-    status: status.length === 3 ? Number(status) : status as Entry["status"],
-    size: size === "-" ? 0 : size.length > 15 ? BigInt(size) : Number(size),
+    status: status.length === 3 ? numberOf(status) : status as Entry["status"],
+    size: size === "-" ? 0 : size.length > 15 ? BigInt(size) : numberOf(size),
   };
+}
+
+/** Gives the value of a run of digits. With `Number`, the report takes a tenth longer. */
+function numberOf(digits: string): number {
+  let value = 0;
+  for (let i = 0; i < digits.length; i++) value = value * 10 + (digits.charCodeAt(i) - 0x30);
+  return value;
 }
 
 /** Makes an entry of fields that have not been checked, or gives `null` if one is wrong. */
