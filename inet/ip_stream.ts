@@ -2,6 +2,7 @@ import { failure, lifecycleOf, notOpen } from "../streams/_internal.ts";
 import { endpointName, toEndpoint } from "./_addresses/address.ts";
 import { Host } from "./_addresses/host.ts";
 import type { Connection, StartTls } from "./_connections/connection.ts";
+import { ServerTls } from "./_connections/server_tls.ts";
 import { keepPeer, openingOf, peerOf, setUps } from "./_connections/set_up.ts";
 import { connectTcp, turnOn } from "./_connections/tcp.ts";
 import { checkTlsOptions, isTls } from "./_connections/tls.ts";
@@ -145,12 +146,17 @@ export class IpStream extends DuplexStream {
     if (!opening?.isStarting) this.ensureOpen();
     if (opening?.output === undefined || opening.isClosing) throw notOpen(this);
     const connection = opening.output;
-    if (connection.isAccepted) {
-      const text =
-        "Cannot start TLS on this stream: it was accepted, and only a client can upgrade";
+    if (!connection.isAccepted) {
+      return await upgrade(connection, this.#asClient(options, connection));
+    }
+    if (options.cert === undefined) {
+      const text = "Cannot start TLS on this stream: it was accepted, and only a client can do " +
+        "without cert and key";
       throw failure(this, "EINVAL", text);
     }
-    await upgrade(connection, this.#asClient(options, connection));
+    const tls = new ServerTls(this, given);
+    tls.requireUpgrade("startTls() on an accepted stream");
+    await upgrade(connection, tls.starter(this)!);
   }
 
   /** Whether the runtime can start TLS with these options on a connection that is made already. */

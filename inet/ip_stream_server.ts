@@ -2,12 +2,13 @@ import { checkOptions } from "../streams/_internal.ts";
 import { Acceptor } from "./_connections/acceptor.ts";
 import { boundName, toEndpoint } from "./_addresses/address.ts";
 import { bindWith } from "./_addresses/bind.ts";
-import { withoutDelay } from "./_connections/tcp.ts";
-import { refuseTls } from "./_connections/tls.ts";
+import { turnOn, withoutDelay } from "./_connections/tcp.ts";
+import { ServerTls } from "./_connections/server_tls.ts";
+import { setUps } from "./_connections/set_up.ts";
 import { noSocket } from "./_waiting/inbox.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import { IpStream } from "./ip_stream.ts";
-import type { Endpoint, SocketOptions } from "./types.ts";
+import type { Endpoint, ServerTlsOptions, SocketOptions } from "./types.ts";
 
 /**
  * A TCP server on one or more addresses. It needs `--allow-net` for them.
@@ -30,18 +31,30 @@ import type { Endpoint, SocketOptions } from "./types.ts";
 export class IpStreamServer implements Disposable {
   readonly #acceptor: Acceptor<IpStream>;
   readonly #bound: Endpoint[] = [];
+  readonly #tls: ServerTls | undefined;
 
   /** Makes a server with no address. `options` are for each stream; `signal` ends `serve` too. */
-  constructor(options: SocketOptions & { keepAlive?: boolean | undefined } = {}) {
+  constructor(options?: SocketOptions & { keepAlive?: boolean | undefined });
+  /** Makes a server whose streams are under TLS. A stream's first call waits for its handshake. */
+  constructor(
+    options: SocketOptions & { keepAlive?: boolean | undefined; tls: ServerTlsOptions | undefined },
+  );
+  constructor(given: SocketOptions & { keepAlive?: boolean | undefined; tls?: unknown } = {}) {
+    const { tls, ...options } = checkOptions(new.target, given);
     // A bad option fails here, not at the first connection.
-    refuseTls(this, checkOptions(new.target, options));
     new IpStream(undefined, 0, options);
+    const serverTls = this.#tls = tls ? new ServerTls(this, tls) : undefined;
+    if (options.keepAlive) serverTls?.requireUpgrade("keepAlive under TLS");
     const checkReady = (): void => {
       throw noSocket(this, "call bind() first");
     };
     this.#acceptor = new Acceptor(this, checkReady, (conn) => {
       const { ip, port } = toEndpoint(withoutDelay(conn).remoteAddr);
-      return new IpStream(ip, port, options);
+      const stream = new IpStream(ip, port, options);
+      if (serverTls === undefined) return stream;
+      if (options.keepAlive) turnOn(conn, "setKeepAlive");
+      setUps.set(stream, { prepare: (made) => made.secure(serverTls.starter(stream)) });
+      return stream;
     }, options.signal);
   }
 
@@ -53,7 +66,10 @@ export class IpStreamServer implements Disposable {
   /** Listens on an address now, and returns its bind number, from 0. Port 0 picks a free one. */
   bind(ip: IpAddress | string, port: number): number {
     this.#acceptor.inbox.checkOpen();
-    const listener = bindWith(this, ip, port, (at) => Deno.listen({ ...at, tcpBacklog: 4096 }));
+    const listener = bindWith(this, ip, port, (at) => {
+      const address = { ...at, tcpBacklog: 4096 };
+      return this.#tls?.listen(address) ?? Deno.listen(address);
+    });
     this.#bound.push(toEndpoint(listener.addr));
     return this.#acceptor.add(listener);
   }
@@ -76,6 +92,19 @@ export class IpStreamServer implements Disposable {
   /** The next connection as an open stream, or `null` on timeout, which loses none. */
   serve(bindNum: number = -1, timeout: number = -1): Promise<IpStream | null> {
     return this.#acceptor.serve(bindNum, timeout);
+  }
+
+  /**
+   * Runs `handle` for each connection, all at the same time, and closes each stream after it.
+   */
+  serveEach(
+    handle: (peer: IpStream) => unknown,
+    options: {
+      maxConnections?: number | undefined;
+      onError?: ((error: unknown, peer: IpStream) => void) | undefined;
+    } = {},
+  ): Promise<void> {
+    return this.#acceptor.serveEach(handle, options, () => this.close());
   }
 
   /** Yields open streams until `close()` or the abort of `signal`. */

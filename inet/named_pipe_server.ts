@@ -90,6 +90,17 @@ export class NamedPipeServer implements Disposable {
     );
   }
 
+  /** Runs `handle` for each connection, as {@linkcode IpStreamServer.serveEach} does. */
+  serveEach(
+    handle: (peer: NamedPipe) => unknown,
+    options: {
+      maxConnections?: number | undefined;
+      onError?: ((error: unknown, peer: NamedPipe) => void) | undefined;
+    } = {},
+  ): Promise<void> {
+    return this.#acceptor.serveEach(handle, options, () => this.close());
+  }
+
   /** Yields open streams until `close()` or the abort of `signal`. */
   [Symbol.asyncIterator](): AsyncIterableIterator<NamedPipe> {
     return this.#acceptor.iterate();

@@ -43,6 +43,16 @@ export interface TlsOptions {
   key?: string | undefined;
 }
 
+/** How a server speaks TLS. It cannot ask clients for a certificate. */
+export interface ServerTlsOptions {
+  /** The server's certificate and then its chain, as PEM text. */
+  cert: string;
+  /** The private key of `cert`, as PEM text with no passphrase. */
+  key: string;
+  /** The protocols to accept, such as `"h2"`, the preferred one first. */
+  alpnProtocols?: string[] | undefined;
+}
+
 /** How an {@linkcode IpStream} connects, reads, writes and waits. */
 export interface IpStreamOptions extends SocketOptions {
   /** Whether `open()` starts TLS, and how. */

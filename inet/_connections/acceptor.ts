@@ -1,7 +1,8 @@
-import { errorCode, failure, type Named } from "../../streams/_internal.ts";
+import { checkOptions, errorCode, failure, type Named } from "../../streams/_internal.ts";
 import { Inbox } from "../_waiting/inbox.ts";
 import type { DuplexStream } from "../duplex_stream.ts";
 import type { Conn } from "../types.ts";
+import { serveEach, type ServeOptions } from "./serve_each.ts";
 import { setUps } from "./set_up.ts";
 
 /** Failures that pass once other connections have closed. */
@@ -46,6 +47,22 @@ export class Acceptor<Stream extends DuplexStream> {
       conn[Symbol.dispose]();
       throw error;
     }
+  }
+
+  /** Serves every connection with `handle`. `close` closes the server. */
+  async serveEach(
+    handle: (peer: Stream) => unknown,
+    options: ServeOptions<Stream>,
+    close: () => void,
+  ): Promise<void> {
+    const { streamName } = this.#owner;
+    const server = { streamName, stream: this.#owner, signal: this.#signal, close };
+    this.inbox.checkReady();
+    await serveEach(
+      { ...server, connections: this.iterate() },
+      handle,
+      checkOptions({ name: streamName }, options),
+    );
   }
 
   /** Yields connections until the server closes. A shortage of handles only makes it pause. */

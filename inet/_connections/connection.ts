@@ -102,6 +102,11 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
     return this.#bytesWritten;
   }
 
+  /** Whether the socket is open, and yet its bytes wait for the handshake of a TLS server. */
+  get isShaking(): boolean {
+    return this.opening.state === "open" && !this.#isReady;
+  }
+
   get isUpgrading(): boolean {
     return this.#upgrade !== undefined;
   }
@@ -339,6 +344,6 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
 
   #send(): void {
     this.#isGathering = false;
-    if (this.out.state === "open") this.#output.sendWhenFree();
+    if (!this.out.isOver) this.#output.sendWhenFree();
   }
 }

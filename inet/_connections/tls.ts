@@ -1,5 +1,5 @@
 import { checkOptions, failure, type Named } from "../../streams/_internal.ts";
-import type { Conn, TlsOptions } from "../types.ts";
+import type { Conn, ServerTlsOptions, TlsOptions } from "../types.ts";
 
 /** A connection under TLS. */
 interface TlsConn extends Conn {
@@ -33,7 +33,7 @@ export function checkTlsOptions(owner: Named, options: TlsOptions = {}): TlsOpti
   const known: TlsOptions = { caCerts: [...caCerts], alpnProtocols: [...alpnProtocols] };
   if (hostname !== undefined) known.hostname = hostname;
   if (cert === undefined && key === undefined) return known;
-  need(cert !== undefined && key !== undefined, "A client certificate takes both cert and key");
+  need(cert !== undefined && key !== undefined, "A certificate takes both cert and key");
   need(isListOf([cert], certificate), "cert must be a certificate as PEM text");
   need(
     isListOf([key], /-----BEGIN (?:RSA |EC )?PRIVATE KEY-----(?!\s*Proc-Type)/),
@@ -42,10 +42,26 @@ export function checkTlsOptions(owner: Named, options: TlsOptions = {}): TlsOpti
   return { ...known, cert: cert!, key: key! };
 }
 
+/** A copy of a server's options. One that it cannot honour is `ENOTSUP`, so none is passed over. */
+export function checkServerTlsOptions(owner: Named, options: unknown): ServerTlsOptions {
+  const { cert, key, alpnProtocols, ...others } = Object(options) as TlsOptions;
+  if (cert === undefined && key === undefined) {
+    throw failure(owner, "EINVAL", "A server's TLS needs cert and key, as Deno.listenTls does");
+  }
+  const [unknown] = Object.entries(others).find(([, value]) => value !== undefined) ?? [];
+  if (unknown !== undefined) {
+    const text =
+      `A server's TLS takes only cert, key and alpnProtocols, and cannot honour ${unknown}`;
+    throw failure(owner, "ENOTSUP", text);
+  }
+  const checked = checkTlsOptions(owner, { cert, key, alpnProtocols });
+  return { cert: cert!, key: key!, alpnProtocols: checked.alpnProtocols };
+}
+
 /** Throws if `options` ask for TLS from a class that would go on in plain text. */
 export function refuseTls(owner: Named, options: object | undefined): void {
   if (!Object(options).tls) return;
-  const text = "Only an IpStream takes tls; a TLS server is Deno.listenTls with a ConnStream";
+  const text = "Only an IpStream and an IpStreamServer take the option tls";
   throw failure(owner, "EINVAL", text);
 }
 

@@ -45,7 +45,7 @@ export async function upgrade(connection: Connection, start: StartTls): Promise<
 function refusalOf(connection: Connection, hasTurn: boolean): Error | undefined {
   const { conn, opening } = connection;
   if (opening.state !== "open") return undefined;
-  if (isTls(conn!)) return refuse(connection, "TLS is on already");
+  if (isTls(conn!) || connection.isShaking) return refuse(connection, "TLS is on already");
   if (!hasTurn || !opening.input!.isReading) return undefined;
   const why = "a read is pending since a timeout or waitFor(); read the answer first";
   return refuse(connection, why);

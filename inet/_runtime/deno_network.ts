@@ -29,6 +29,12 @@ export const denoNetwork = {
   },
 };
 
+/** Whether this is Deno 2.`minor`.`patch` or a later one. */
+export function isDenoAtLeast(minor: number, patch: number): boolean {
+  const [first = 0, second = 0, third = 0] = Deno.version.deno.split(/\D/).map(Number);
+  return (first - 2 || second - minor || third - patch) >= 0;
+}
+
 let isPrepared = false;
 
 /**
@@ -39,8 +45,7 @@ let isPrepared = false;
 export function prepareToServe(): void {
   if (isPrepared || typeof Deno === "undefined") return;
   isPrepared = true;
-  const [major = 0, minor = 0, patch = 0] = Deno.version.deno.split(/\D/).map(Number);
-  if ((major - 2 || minor - 9 || patch - 3) < 0 || Object(Deno.build).standalone) return;
+  if (!isDenoAtLeast(9, 3) || Object(Deno.build).standalone) return;
   try {
     Deno.addSignalListener("SIGURG", ignore);
     Deno.removeSignalListener("SIGURG", ignore);

@@ -105,6 +105,11 @@ export class Inbox<Item> {
     if (this.#isClosed) throw failure(this.#owner, "EBADF", "The socket is closed; make a new one");
   }
 
+  /** Throws if no socket is open or on its way. A closed inbox is left for its loops to notice. */
+  checkReady(): void {
+    if (!this.#isClosed) this.#check(-1);
+  }
+
   /** Returns `number` if it is that of a socket. */
   checkNumber(number: number): number {
     this.#check(number);

@@ -82,6 +82,7 @@ export class AsyncOutput extends Output implements Outlet {
   start(writer: Writer): void {
     this.attach(writer.medium);
     this.#writer = writer;
+    if (this.buffer.held > 0) writer.afterPut?.();
     this.#pump();
   }
 

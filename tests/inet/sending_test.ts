@@ -3,7 +3,7 @@ import { assertEquals, assertLess } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { type Builder, ConnStream, type IpStream } from "../../mod.ts";
 import { delay, LOOPBACK, raw, rejectsCode, throwsCode, utf8 } from "../support.ts";
-import { connected, count, dial, hear, HERE, say } from "./peers.ts";
+import { client, connected, count, dial, hear, HERE, say } from "./peers.ts";
 
 /** A stream on a real connection, whose writes are noted by size. */
 async function watched() {
@@ -66,6 +66,15 @@ describe("a socket's output", LOOPBACK, () => {
     assertEquals([ends.writes, ends.stream.unsent], [[], 5000]);
     await new Promise((resolve) => setImmediate(resolve));
     assertEquals(ends.writes, [5000]);
+  });
+
+  it("leaves with no further call if it was put while the socket connected", async () => {
+    using listener = Deno.listen(HERE);
+    await using stream = client(listener);
+    const calls = Promise.all([stream.open(), stream.putLine("early")]);
+    using peer = await listener.accept();
+    assertEquals(await hear(peer), "early\n");
+    await calls;
   });
 
   it("leaves at once when a read starts to wait", async () => {
