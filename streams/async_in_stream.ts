@@ -1,5 +1,6 @@
 import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
+import type { InputBuffer } from "./_buffer/input_buffer.ts";
 import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
 import { encodingName } from "./_encodings/encoding.ts";
 import { cancellation, notOpen } from "./_errors/failure.ts";
@@ -13,7 +14,10 @@ import { noteNesting } from "./_life/nesting.ts";
 import type { Opening } from "./_life/opening.ts";
 import { toReader } from "./_media/async_medium.ts";
 import { whenOpen } from "./_media/inner_stream.ts";
+import { ChunkedPart } from "./_rules/parts/chunked_part.ts";
 import { CountedPart } from "./_rules/parts/counted_part.ts";
+import { DelimitedPart } from "./_rules/parts/delimited_part.ts";
+import { InflatedPart } from "./_rules/parts/inflated_part.ts";
 import type { Part } from "./_rules/parts/part.ts";
 import { checkParent, opensOnce, parentInUse } from "./_rules/parts/sub_streams.ts";
 import * as blocks from "./_rules/blocks.ts";
@@ -38,6 +42,7 @@ import { AsyncPartSource } from "./_waiting/async_part_source.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import type { Cursor } from "./cursor.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
+import type { StreamError } from "./stream_error.ts";
 import type {
   AsyncSource,
   InOptions,
@@ -280,6 +285,11 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#run((buffer) => bytes.skip(buffer, count));
   }
 
+  /** Skips `count` bytes, or is `ENODATA`. */
+  skipBytes(count: number): Promise<void> {
+    return this.#run((buffer) => bytes.skipBytes(buffer, count));
+  }
+
   /** Reads one byte; -1 at the end. */
   getByte(): Promise<number> {
     return this.#run(bytes.getByte);
@@ -443,6 +453,36 @@ export class AsyncInStream extends AsyncIOBase {
     options: InOptions & WaitOptions & { name?: string | undefined } = {},
   ): AsyncInStream {
     return this.#take(() => new CountedPart(this, count), options);
+  }
+
+  /** An open stream of the bytes before the next `delimiter`. */
+  takeUntil(
+    delimiter: string | Uint8Array,
+    options: InOptions & WaitOptions & { name?: string | undefined } = {},
+  ): AsyncInStream {
+    return this.#take(() => new DelimitedPart(this, delimiter), options);
+  }
+
+  /** An open stream that joins chunks, each of which has a head. */
+  takeChunks(
+    head: (input: Cursor, index: number) => number | null,
+    options: InOptions & WaitOptions & { name?: string | undefined } = {},
+  ): AsyncInStream {
+    return this.#take(() => new ChunkedPart(this, head, parseForPart), options);
+  }
+
+  /** An open stream of the content of one compressed stream. */
+  takeInflated(
+    format: "deflate" | "deflate-raw" | "gzip",
+    options: InOptions & WaitOptions & { name?: string | undefined } = {},
+  ): AsyncInStream {
+    return this.#take(() => new InflatedPart(this, format), options);
+  }
+
+  /** Makes an `EBADMSG` that names the position and the stream, for the caller to throw. */
+  malformed(message: string): StreamError {
+    const { buffer, opening } = this.#open;
+    return buffer.malformed(message, opening.child?.tell() ?? buffer.offset);
   }
 
   /** The offset of the next byte. */
@@ -636,4 +676,9 @@ export class AsyncInStream extends AsyncIOBase {
       ? { timeout: options.timeout ?? this.timeout, signal: options.signal }
       : undefined;
   }
+}
+
+/** Runs a parser on the parent of a sub-stream. */
+function parseForPart<T>(parent: InputBuffer, parser: (input: Cursor) => T): T {
+  return feedOf(parent).runParser(messages.parse, parser, undefined);
 }

@@ -1,6 +1,7 @@
 import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
+import type { StreamError } from "./stream_error.ts";
 import type { SeekMode } from "./types.ts";
 
 /**
@@ -105,6 +106,10 @@ export interface Cursor {
   skipToken(chars: CSet | string): number;
   /** Skips `count` bytes, or as many as are left, and returns their number. */
   skip(count: number): number;
+  /** Skips `count` bytes, or is `ENODATA`. */
+  skipBytes(count: number): void;
+  /** Makes an `EBADMSG` that names the position and the stream, for the caller to throw. */
+  malformed(message: string): StreamError;
 
   /** The offset of the next byte. */
   tellx(): number;

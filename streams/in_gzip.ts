@@ -1,8 +1,10 @@
 import { checkChoice } from "./_errors/checks.ts";
 import { GzipReader } from "./_gzip/gzip_reader.ts";
 import { isPath, mediumOf, nameAfter } from "./_gzip/opening.ts";
+import { lifecycleOf } from "./_life/lifecycle.ts";
 import { toReader } from "./_media/async_medium.ts";
 import { openToRead } from "./_media/files.ts";
+import type { AsyncFeed } from "./_waiting/async_feed.ts";
 import { AsyncInStream } from "./async_in_stream.ts";
 import type { AsyncSource, InOptions, SyncSource, WaitOptions, WrapOptions } from "./types.ts";
 
@@ -42,8 +44,9 @@ export class InGzip extends AsyncInStream {
     options: InOptions & WrapOptions & WaitOptions & { orPlain?: boolean | undefined } = {},
   ) {
     super(async (signal) => {
+      const opening = lifecycleOf<AsyncFeed>(this).current!;
       const medium = await mediumOf<AsyncSource | SyncSource>(source, openToRead, signal);
-      return new GzipReader(this, toReader(this, medium, isOwned), orPlain);
+      return new GzipReader(opening, toReader(this, medium, isOwned), orPlain);
     }, options);
     nameAfter(this, source);
     const isOwned = isPath(source) || (options?.autoClose ?? true);

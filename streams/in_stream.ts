@@ -10,7 +10,10 @@ import { hooksOf } from "./_life/hooks.ts";
 import { noteNesting } from "./_life/nesting.ts";
 import { closeMedium } from "./_media/inner_stream.ts";
 import { isStandardStream } from "./_media/runtime.ts";
+import { ChunkedPart } from "./_rules/parts/chunked_part.ts";
 import { CountedPart } from "./_rules/parts/counted_part.ts";
+import { DelimitedPart } from "./_rules/parts/delimited_part.ts";
+import { InflatedPart } from "./_rules/parts/inflated_part.ts";
 import type { Part } from "./_rules/parts/part.ts";
 import {
   checkParent,
@@ -266,6 +269,11 @@ export class InStream extends IOBase implements Cursor {
     return bytes.skip(opened(this), count);
   }
 
+  /** Skips `count` bytes, or is `ENODATA`. */
+  skipBytes(count: number): void {
+    bytes.skipBytes(opened(this), count);
+  }
+
   /** Reads one byte; -1 at the end. */
   getByte(): number {
     return bytes.getByte(opened(this));
@@ -416,6 +424,39 @@ export class InStream extends IOBase implements Cursor {
     return this.#take(() => new CountedPart(this, count), options);
   }
 
+  /** An open stream of the bytes before the next `delimiter`. */
+  takeUntil(
+    delimiter: string | Uint8Array,
+    options: InOptions & { name?: string | undefined } = {},
+  ): InStream {
+    return this.#take(() => new DelimitedPart(this, delimiter), options);
+  }
+
+  /** An open stream that joins chunks, each of which has a head. */
+  takeChunks(
+    head: (input: Cursor, index: number) => number | null,
+    options: InOptions & { name?: string | undefined } = {},
+  ): InStream {
+    return this.#take(
+      () => new ChunkedPart(this, head, (buffer, parser) => this.#parseForPart(buffer, parser)),
+      options,
+    );
+  }
+
+  /** An open stream of the content of one compressed stream. */
+  takeInflated(
+    format: "deflate" | "deflate-raw" | "gzip",
+    options: InOptions & { name?: string | undefined } = {},
+  ): InStream {
+    return this.#take(() => new InflatedPart(this, format), options);
+  }
+
+  /** Makes an `EBADMSG` that names the position and the stream, for the caller to throw. */
+  malformed(message: string): StreamError {
+    const buffer = this.#child === undefined ? opened(this) : this.#feed!.buffer;
+    return buffer.malformed(message, bufferOf(this)?.offset ?? this.#child!.part.tell(buffer));
+  }
+
   /** The offset of the next byte. */
   override tellx(): number {
     const buffer = bufferOf(this);
@@ -474,6 +515,17 @@ export class InStream extends IOBase implements Cursor {
     this.#child = { part, stream };
     setBuffer(this, undefined);
     return stream;
+  }
+
+  /** Runs a parser for the open sub-stream. This stream is its cursor, and has the buffer meanwhile. */
+  #parseForPart<T>(buffer: InputBuffer, parser: (input: Cursor) => T): T {
+    if (buffer.hold !== undefined) throw parentInUse(this);
+    setBuffer(this, buffer);
+    try {
+      return messages.parse(buffer, this, parser, undefined);
+    } finally {
+      setBuffer(this, undefined);
+    }
   }
 
   /** Takes the position back from `child`, which is closing, unless this stream has closed first. */

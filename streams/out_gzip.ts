@@ -2,11 +2,11 @@ import { checkCount } from "./_errors/checks.ts";
 import { failure } from "./_errors/failure.ts";
 import { GzipWriter } from "./_gzip/gzip_writer.ts";
 import { isPath, mediumOf, nameAfter } from "./_gzip/opening.ts";
-import { loadZlib } from "./_gzip/zlib.ts";
 import { toWriter } from "./_media/async_medium.ts";
 import { openToWrite } from "./_media/files.ts";
 import { isStandardOutput } from "./_media/runtime.ts";
 import { watchForLoss } from "./_writing/exit.ts";
+import { loadZlib } from "./_zlib/zlib.ts";
 import { AsyncOutStream } from "./async_out_stream.ts";
 import type { AsyncSink, OutOptions, SyncSink, WaitOptions, WrapOptions } from "./types.ts";
 
@@ -41,7 +41,7 @@ export class OutGzip extends AsyncOutStream {
     options: OutOptions & WrapOptions & WaitOptions & { level?: number | undefined } = {},
   ) {
     super(async (signal) => {
-      const zlib = loadZlib();
+      const zlib = loadZlib(this);
       if (zlib === undefined) throw failure(this, "ENOTSUP", NO_ZLIB);
       const medium = await mediumOf<AsyncSink | SyncSink>(sink, createFile, signal);
       watchForLoss(this, medium);

@@ -18,6 +18,13 @@ export class StreamError extends Error {
   readonly code: string;
   /** The stream or socket that failed. */
   declare readonly stream: object | undefined;
+  /**
+   * The place that the message names, in bytes from the start of `stream`. Every `EBADMSG`,
+   * `EILSEQ`, `ENODATA` and `ERANGE` of a reading call has it.
+   */
+  declare readonly offset?: number;
+  /** The line and column of that place, both from 1, if the stream counts lines. */
+  declare readonly location?: { line: number; column: number };
 
   /** Makes an error with the given code and message. */
   constructor(

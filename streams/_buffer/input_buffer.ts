@@ -453,9 +453,8 @@ export class InputBuffer {
 
   /** Names the place of `bytes[at]`, for an error. */
   where(at: number = this.pos): string {
-    const { base, isTranscoded } = this.store;
-    const location = this.#counter?.locate(base + at);
-    return `offset ${base + at}${isTranscoded ? " of the decoded text" : ""}` +
+    const { offset, location } = this.placeOf(at);
+    return `offset ${offset}${this.store.isTranscoded ? " of the decoded text" : ""}` +
       (location === undefined ? "" : ` (line ${location.line}, column ${location.column})`);
   }
 
@@ -465,15 +464,26 @@ export class InputBuffer {
 
   /** An error whose `text` names the place of `bytes[at]`. It carries that place as data too. */
   errorAt(at: number, code: string, text: string, cause?: unknown): StreamError {
+    return Object.assign(this.error(code, text, cause), this.placeOf(at));
+  }
+
+  /** The place of `bytes[at]`, as an error carries it. */
+  placeOf(at: number): Pick<StreamError, "offset" | "location"> {
     const offset = this.store.base + at;
-    const location = this.#counter?.locate(offset);
-    return Object.assign(this.error(code, text, cause), { offset }, location && { location });
+    const location = at >= 0 && at <= this.store.length ? this.#counter?.locate(offset) : undefined;
+    return location === undefined ? { offset } : { offset, location };
   }
 
   /** The error for a `what` that starts at `bytes[at]` and is above `limit`. */
   tooLong(what: string, limit: number, at: number = this.pos): StreamError {
     const text = `The ${what} at ${this.where(at)} is longer than the limit of ${limit} bytes`;
-    return this.error("ERANGE", text);
+    return this.errorAt(at, "ERANGE", text);
+  }
+
+  /** The `EBADMSG` for input at `offset` that the user's code has found wrong. */
+  malformed(message: string, offset: number): StreamError {
+    const at = offset - this.store.base;
+    return this.errorAt(at, "EBADMSG", `${String(message)} at ${this.where(at)}`);
   }
 
   /** The error for a parser that needs a byte beyond its limit. */
@@ -488,10 +498,14 @@ export class InputBuffer {
     const missing = `Missing ${what} at ${this.where()}`;
     const frame = this.#hold?.frame;
     if (frame === undefined) {
-      return this.error("ENODATA", `${missing}: the input ends at ${this.where(this.end)}`);
+      return this.errorAt(
+        this.pos,
+        "ENODATA",
+        `${missing}: the input ends at ${this.where(this.end)}`,
+      );
     }
     const name = `the frame of ${frame.cap - frame.start} bytes at offset ${frame.start}`;
-    return this.error("EBADMSG", `${missing}: ${name} ends at ${this.where(this.end)}`);
+    return this.errorAt(this.pos, "EBADMSG", `${missing}: ${name} ends at ${this.where(this.end)}`);
   }
 
   /** Whether `end` is the end of a frame. */

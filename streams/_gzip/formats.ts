@@ -1,6 +1,6 @@
 // Tells by its first bytes what kind of input this is.
 
-import type { PackedInput } from "./packed_input.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 
 export interface Format {
   name: string;
@@ -20,24 +20,11 @@ const FORMATS: Format[] = [
   { name: "zip", command: "unzip -p", starts: ["PK\x03\x04", "PK\x05\x06", "PK\x07\x08"] },
 ];
 
-/** The format of `input`, if it is known. It consumes nothing, and waits only while in doubt. */
-export async function formatOf(input: PackedInput): Promise<Format | undefined> {
-  for (const format of FORMATS) {
-    for (const start of format.starts) if (await startsWith(input, start)) return format;
-  }
-  return undefined;
-}
-
-/** Whether the next bytes are those of a gzip header, as far as there are any. */
-export async function mayBeGzip(input: PackedInput): Promise<boolean> {
-  if (await startsWith(input, GZIP.starts[0]!)) return true;
-  return input.held.length === 0 || (input.held.length === 1 && input.held[0] === 0x1f);
-}
-
-async function startsWith(input: PackedInput, start: string): Promise<boolean> {
-  for (let i = 0; i < start.length; i++) {
-    if (!await input.has(i + 1)) return false;
-    if (start[i] !== "?" && input.held[i] !== start.charCodeAt(i)) return false;
-  }
-  return true;
+/** The rule for the format of the input. It consumes nothing, and waits only while in doubt. */
+export function formatOf(buffer: InputBuffer): Format | null {
+  const isNext = (start: string): boolean =>
+    [...start].every((char, i) =>
+      buffer.has(i + 1) && (char === "?" || buffer.bytes[buffer.pos + i] === char.charCodeAt(0))
+    );
+  return FORMATS.find(({ starts }) => starts.some(isNext)) ?? null;
 }

@@ -1,61 +1,92 @@
-import { failure, type Named } from "../_errors/failure.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { cancellation } from "../_errors/failure.ts";
+import { toStreamError } from "../_errors/system_error.ts";
+import { NO_TIMEOUT } from "../_life/call_queue.ts";
+import { lifecycleOf } from "../_life/lifecycle.ts";
+import type { Opening } from "../_life/opening.ts";
 import { Filter, type Reader } from "../_media/shapes.ts";
-import { formatOf, GZIP, mayBeGzip } from "./formats.ts";
-import { cutOff, Members } from "./members.ts";
-import { PackedInput } from "./packed_input.ts";
+import { brokenText } from "../_rules/parts/inflated_part.ts";
+import type { AsyncFeed } from "../_waiting/async_feed.ts";
+import { PartReader } from "../_waiting/part_reader.ts";
+import { loadZlib } from "../_zlib/zlib.ts";
+import { AsyncInStream } from "../async_in_stream.ts";
+import { ArchivePart } from "./archive_part.ts";
+import { type Format, formatOf, GZIP } from "./formats.ts";
 import { webMember } from "./web_member.ts";
-import { loadZlib, type Zlib } from "./zlib.ts";
 
-type Decoder = Pick<Reader, "read" | "release">;
+/** The size of the reads of the archive itself. */
+const PACKED = 64 * 1024;
+
+type Decoder = Pick<Reader, "read" | "readNow" | "release">;
 
 /** What an `InGzip` reads. The first read looks at the input, and picks its decoder. */
 export class GzipReader extends Filter implements Reader {
-  readonly #stream: Named;
-  readonly #input: PackedInput;
+  readonly #own: Opening<AsyncFeed>;
+  readonly #source: Reader;
+  /** The archive as it comes. It borrows `#source`, and has no timeout of its own. */
+  readonly #packed: AsyncInStream;
   readonly #orPlain: boolean;
-  #zlib: Zlib | undefined;
   #decoder: Decoder | undefined;
 
-  constructor(stream: Named, source: Reader, orPlain: boolean) {
+  /** `own` is the opening of the `InGzip`. */
+  constructor(own: Opening<AsyncFeed>, source: Reader, orPlain: boolean) {
     super();
-    this.#stream = stream;
-    this.#input = new PackedInput(stream, source);
+    const { stream } = own;
+    this.#own = own;
+    this.#source = source;
     this.#orPlain = orPlain;
-    // Deno takes longer to load it than to read megabytes, so plain input is spared that.
-    if (!orPlain) this.#zlib = loadZlib();
+    const read = (p: Uint8Array): Promise<number | null> =>
+      source.read(p).catch((error) => Promise.reject(toStreamError(stream, error)));
+    this.#packed = new AsyncInStream({ read }, { name: stream.streamName, bufSize: PACKED });
+    this.#packed.active = true;
   }
 
   async read(p: Uint8Array): Promise<number | null> {
-    if (this.#decoder === undefined) {
-      const isGzip = await this.#isGzip();
-      this.#input.ensureOpen();
-      this.#decoder = isGzip ? this.#gunzip() : { read: (p) => this.#input.read(p), release() {} };
-    }
+    this.#decoder ??= await this.#pickDecoder();
     return await this.#decoder.read(p);
+  }
+
+  readNow(p: Uint8Array): number | null | undefined {
+    return this.#decoder?.readNow?.(p);
   }
 
   release(): unknown {
     this.#decoder?.release();
-    return this.#input.release();
+    return Promise.all([this.#packed.close(), this.#source.release()]);
   }
 
-  /** Whether the input is gzip. It throws for other input that is not to be read as it is. */
-  async #isGzip(): Promise<boolean> {
-    const [stream, input] = [this.#stream, this.#input];
-    const format = await formatOf(input);
-    if (format === GZIP) return true;
-    if (format !== undefined) {
-      const text = `The input is ${format.name}, not gzip; pipe it through ${format.command}`;
-      throw failure(stream, this.#orPlain ? "ENOTSUP" : "EBADMSG", text);
+  async #pickDecoder(): Promise<Decoder> {
+    const packed = lifecycleOf<AsyncFeed>(this.#packed).current!;
+    const format = await packed.calls.run(() => packed.input!.attempt(formatOf), NO_TIMEOUT);
+    const { stream, signal, input, isOver } = this.#own;
+    if (isOver) throw cancellation(stream);
+    const content = input!.buffer, archive = packed.input!.buffer;
+    if (format !== GZIP) {
+      this.#checkPlain(format, content, archive);
+      const hasHeld = (): boolean => archive.pos < archive.end || archive.isEnded;
+      return { read: (p) => (hasHeld() ? this.#packed : this.#source).read(p), release() {} };
     }
-    if (this.#orPlain) return false;
-    if (await mayBeGzip(input)) throw cutOff(stream, input);
-    throw failure(stream, "EBADMSG", "The input is not gzip; the option orPlain reads it as it is");
+    // Deno takes longer to load zlib than to read megabytes, so plain input has been spared that.
+    if (loadZlib(stream) === undefined) return webMember(this.#packed, content);
+    const part = Object.assign(new ArchivePart(stream), { child: content });
+    return new PartReader(part, packed, signal);
   }
 
-  #gunzip(): Decoder {
-    this.#zlib ??= loadZlib();
-    if (this.#zlib === undefined) return webMember(this.#stream, this.#input);
-    return new Members(this.#stream, this.#input, this.#zlib);
+  /** Throws unless input that is no gzip is to be read as it is. */
+  #checkPlain(format: Format | null, content: InputBuffer, archive: InputBuffer): void {
+    const where = content.where();
+    if (format !== null) {
+      const text =
+        `The input is ${format.name}, not gzip, at ${where}; pipe it through ${format.command}`;
+      throw content.errorAt(0, this.#orPlain ? "ENOTSUP" : "EBADMSG", text);
+    }
+    if (this.#orPlain) return;
+    const { bytes, end } = archive;
+    if (end === 0 || (end === 1 && bytes[0] === 0x1f)) {
+      const reason = `the input ends early, at offset ${end}`;
+      throw content.errorAt(0, "ENODATA", brokenText("The gzip archive", where, reason));
+    }
+    const text = `The input is not gzip at ${where}; the option orPlain reads it as it is`;
+    throw content.errorAt(0, "EBADMSG", text);
   }
 }

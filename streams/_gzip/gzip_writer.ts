@@ -3,7 +3,8 @@ import { ignore } from "../_errors/promises.ts";
 import { Progress } from "../_media/progress.ts";
 import { Filter, type Writer } from "../_media/shapes.ts";
 import { giveWay } from "../_time/pace.ts";
-import { Engine, FINISH, NO_FLUSH, SYNC_FLUSH, type Zlib } from "./zlib.ts";
+import { Engine, FINISH, NO_FLUSH, SYNC_FLUSH } from "../_zlib/engine.ts";
+import type { Zlib } from "../_zlib/zlib.ts";
 
 /** The most bytes that are compressed, and the most that are written, in one step. */
 const STEP = 128 * 1024;
@@ -23,7 +24,7 @@ export class GzipWriter extends Filter implements Writer {
     super();
     this.#stream = stream;
     this.#sink = sink;
-    this.#engine = new Engine(zlib.createGzip({ level }));
+    this.#engine = new Engine(zlib.module.createGzip({ level }));
     this.#progress = new Progress(stream);
     this.#signal = signal;
   }

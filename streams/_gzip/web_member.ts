@@ -1,48 +1,55 @@
 // Gzip where there is no zlib. A browser's `DecompressionStream` reads one member, and does not
 // tell where that ended.
 
-import { failure, type Named } from "../_errors/failure.ts";
+import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { ignore } from "../_errors/promises.ts";
 import type { Reader } from "../_media/shapes.ts";
 import { unchunk } from "../_media/unchunk.ts";
-import { cutOff, damaged } from "./members.ts";
-import type { PackedInput } from "./packed_input.ts";
+import { brokenText } from "../_rules/parts/inflated_part.ts";
+import type { AsyncInStream } from "../async_in_stream.ts";
 
 /** A browser decodes all that it is given at once, and that can be a thousand times as much. */
 const PIECE = 4 * 1024;
 
-/** Decodes an archive of one member. */
-export function webMember(stream: Named, input: PackedInput): Reader {
+/** Decodes an archive of one member from `packed`, for the buffer `content`. */
+export function webMember(packed: AsyncInStream, content: InputBuffer): Reader {
   if (typeof DecompressionStream !== "function") {
-    throw failure(stream, "ENOTSUP", "Reading gzip needs zlib or DecompressionStream");
+    throw content.error("ENOTSUP", "Reading gzip needs zlib or DecompressionStream");
   }
   const { readable, writable } = new DecompressionStream("gzip");
   const [reader, writer] = [readable.getReader(), writable.getWriter()];
   /** The error that stands for the one that the browser has met. */
-  let explain = (error: Error): Error => refusal(stream, error);
+  let explain = (error: Error): Error => refusal(content, error);
 
   async function feed(): Promise<void> {
-    const hasMore = (): Promise<boolean> =>
-      input.has(1).catch(async (error) => {
+    const piece = new Uint8Array(PIECE);
+    const read = (): Promise<number | null> =>
+      packed.read(piece).catch(async (error) => {
         explain = () => error;
         await writer.abort(error);
         throw error;
       });
-    while (await hasMore()) await writer.write(input.drop(PIECE).slice());
-    explain = () => cutOff(stream, input);
+    for (let size; (size = await read()) !== null;) await writer.write(piece.slice(0, size));
+    const reason = `the input ends early, at offset ${packed.tellx()}`;
+    explain = () => broken(content, "ENODATA", reason);
     await writer.close();
   }
 
   // A failure of either side comes out of the other.
   feed().catch(ignore);
   const next = () => reader.read().catch((error) => Promise.reject(explain(error)));
-  return unchunk(stream, next, () => void reader.cancel().catch(ignore));
+  return unchunk(content.stream, next, () => void reader.cancel().catch(ignore));
 }
 
-function refusal(stream: Named, { message }: Error): Error {
+function refusal(content: InputBuffer, { message }: Error): Error {
   // Browsers tell bytes after the end from damage only in words, each in its own.
-  if (!/\b(after|past) (the )?end\b/i.test(message)) return damaged(stream, message);
+  if (!/\b(after|past) (the )?end\b/i.test(message)) return broken(content, "EBADMSG", message);
   const text = "Bytes follow the first member of the gzip archive, and a browser's " +
     "DecompressionStream reads no further";
-  return failure(stream, "ENOTSUP", text);
+  return content.error("ENOTSUP", text);
+}
+
+function broken(content: InputBuffer, code: string, reason: string): Error {
+  const at = content.store.length;
+  return content.errorAt(at, code, brokenText("The gzip archive", content.where(at), reason));
 }

@@ -1,8 +1,7 @@
 // The rules for a counted stretch of bytes or text, and for all that is left.
 
 import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../../strings/_internal.ts";
-import { checkCount } from "../_errors/checks.ts";
-import { markBinary, need, sliceOf, take } from "./bytes.ts";
+import { checkLength, markBinary, need, sliceOf, take } from "./bytes.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { charAt, firstFault, requireText, takeText, textOf } from "./text.ts";
 
@@ -84,14 +83,18 @@ function readAnyText(buffer: InputBuffer, size: number): string {
 
 /** Returns `count`, which often comes from the input, if it is valid and within the limit. */
 export function checkSize(buffer: InputBuffer, count: number): number {
-  const size = checkCount(buffer.stream, count, "count");
+  const size = checkLength(buffer, count);
   if (size > buffer.limit) throw aboveLimit(buffer, size);
   return size;
 }
 
 function aboveLimit(buffer: InputBuffer, count: number): Error {
   const limit = `the limit of ${buffer.limit} bytes`;
-  return buffer.error("ERANGE", `The count ${count} at ${buffer.where()} is above ${limit}`);
+  return buffer.errorAt(
+    buffer.pos,
+    "ERANGE",
+    `The count ${count} at ${buffer.where()} is above ${limit}`,
+  );
 }
 
 /** The size of the next `count` characters, or of as many as are left. */
@@ -126,5 +129,9 @@ function splitCharacter(buffer: InputBuffer, count: number): Error | undefined {
   const text = `The ${count} bytes at ${buffer.where()} end inside the character at ${
     buffer.where(at)
   }`;
-  return buffer.error("EILSEQ", `${text}; is the count in bytes, and the encoding right?`);
+  return buffer.errorAt(
+    buffer.pos,
+    "EILSEQ",
+    `${text}; is the count in bytes, and the encoding right?`,
+  );
 }

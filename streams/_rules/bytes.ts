@@ -44,7 +44,25 @@ export function skip(buffer: InputBuffer, count: number): number {
   return count;
 }
 
+/** Like `skip`, but input that ends first is `ENODATA`. */
+export function skipBytes(buffer: InputBuffer, count: number): void {
+  const size = checkLength(buffer, count);
+  const missing = size - skip(buffer, size);
+  if (missing > 0) throw buffer.cutOff(`${missing} of the ${size} bytes to skip`);
+}
+
 // For the other families.
+
+/** Returns `count` if it is a whole number from 0. It often comes from the input, so an error says where. */
+export function checkLength(buffer: InputBuffer, count: number): number {
+  // This gives a small integer in place of a float, as `checkCount` does.
+  if (typeof count === "number" && (count | 0) === count && count >= 0) return count | 0;
+  try {
+    return checkCount(buffer.stream, count, `count at ${buffer.where()}`);
+  } catch (error) {
+    throw Object.assign(error as Error, buffer.placeOf(buffer.pos));
+  }
+}
 
 /** Waits for `size` bytes, or is `ENODATA`. */
 export function need(buffer: InputBuffer, size: number): void {

@@ -4,6 +4,7 @@ import { abridge } from "../../format/_internal.ts";
 import { asciiWord } from "./ascii_word.ts";
 import { take } from "./bytes.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { failure, type Named } from "../_errors/failure.ts";
 import { END, type Next } from "./items.ts";
 import { Search } from "./search.ts";
 import { requireText, textOf } from "./text.ts";
@@ -58,6 +59,14 @@ export function skipUntil(buffer: InputBuffer, delimiter: string | Uint8Array): 
   return true;
 }
 
+/** Throws `EINVAL` unless `delimiter` is text or bytes, and not empty. */
+export function checkDelimiter(stream: Named, delimiter: string | Uint8Array): void {
+  if ((typeof delimiter === "string" || delimiter instanceof Uint8Array) && delimiter.length) {
+    return;
+  }
+  throw badDelimiter(stream, "string or Uint8Array");
+}
+
 function takeField(buffer: InputBuffer, size: number): string {
   const { pos } = buffer;
   const isTiny = size > 0 && size <= 2 && pos + size <= buffer.textEnd;
@@ -73,7 +82,9 @@ function measureText(buffer: InputBuffer, delimiter: string, limit?: number): nu
 }
 
 function measureAnyText(buffer: InputBuffer, delimiter: string, limit: number): number {
-  if (typeof delimiter !== "string" || delimiter === "") throw badDelimiter(buffer, "string");
+  if (typeof delimiter !== "string" || delimiter === "") {
+    throw badDelimiter(buffer.stream, "string");
+  }
   requireText(buffer);
   return measure(buffer, delimiter, limit);
 }
@@ -140,11 +151,8 @@ function sizeInWindow(buffer: InputBuffer, delimiter: string): number {
 
 /** Begins the call, and looks in a new window if that may help. */
 function sizeInNextWindow(buffer: InputBuffer, delimiter: string | Uint8Array): number {
-  const isText = typeof delimiter === "string";
-  if (!(isText || delimiter instanceof Uint8Array) || delimiter.length === 0) {
-    throw badDelimiter(buffer, "string or Uint8Array");
-  }
-  if (isText) buffer.beginText();
+  checkDelimiter(buffer.stream, delimiter);
+  if (typeof delimiter === "string") buffer.beginText();
   else buffer.beginBytes();
   if (!isShortText(delimiter) || !buffer.has(1)) return -1;
   return buffer.slideWindow() ? sizeInWindow(buffer, delimiter) : -1;
@@ -154,15 +162,16 @@ function isShortText(delimiter: unknown): delimiter is string {
   return typeof delimiter === "string" && delimiter.length > 0 && delimiter.length <= SHORT;
 }
 
-function badDelimiter(buffer: InputBuffer, type: string): Error {
-  return buffer.error("EINVAL", `A delimiter must be a ${type} that is not empty`);
+function badDelimiter(stream: Named, type: string): Error {
+  return failure(stream, "EINVAL", `A delimiter must be a ${type} that is not empty`);
 }
 
 function missing(buffer: InputBuffer, delimiter: string | Uint8Array): Error {
   return buffer.cutOff(`the ${nameOf(delimiter)} that ends the field`);
 }
 
-function nameOf(delimiter: string | Uint8Array): string {
+/** A delimiter, as an error shows it. */
+export function nameOf(delimiter: string | Uint8Array): string {
   if (typeof delimiter === "string") return JSON.stringify(abridge(delimiter));
   return abridge(`[${delimiter.subarray(0, 64).join(", ")}]`);
 }

@@ -49,7 +49,11 @@ function readAnyInteger(buffer: InputBuffer, base: number): number {
     throw isFollowed ? noDigit(buffer, size, base) : buffer.cutOff("an integer");
   }
   if (value > Number.MAX_SAFE_INTEGER) {
-    throw buffer.error("ERANGE", `The integer at ${buffer.where()} is beyond ±(2^53-1)`);
+    throw buffer.errorAt(
+      buffer.pos,
+      "ERANGE",
+      `The integer at ${buffer.where()} is beyond ±(2^53-1)`,
+    );
   }
   buffer.pos += size;
   // Subtracting gives no negative zero.
@@ -60,5 +64,9 @@ function noDigit(buffer: InputBuffer, signSize: number, base: number): Error {
   const { bytes, pos, end, codec } = buffer;
   const found = quoteBytes(bytes.subarray(pos, end), signSize > 0 ? 2 : 1, codec);
   const what = base === 10 ? "an integer" : `an integer in base ${base}`;
-  return buffer.error("EBADMSG", `Expected ${what} at ${buffer.where()} but found ${found}`);
+  return buffer.errorAt(
+    buffer.pos,
+    "EBADMSG",
+    `Expected ${what} at ${buffer.where()} but found ${found}`,
+  );
 }

@@ -16,7 +16,7 @@ interface Comparison {
 }
 
 export function skipText(buffer: InputBuffer, text: Literal): boolean {
-  if (typeof text !== "string") return skipBytes(buffer, text);
+  if (typeof text !== "string") return skipMatchingBytes(buffer, text);
   const isNext = isAsciiNext(buffer, text);
   if (isNext === undefined) return skipAnyText(buffer, text).outcome === "same";
   if (isNext) buffer.pos += text.length;
@@ -28,7 +28,7 @@ export function expect(buffer: InputBuffer, text: Literal): void {
   else expectAnyText(buffer, text);
 }
 
-function skipBytes(buffer: InputBuffer, wanted: Uint8Array): boolean {
+function skipMatchingBytes(buffer: InputBuffer, wanted: Uint8Array): boolean {
   const { bytes, pos, byteEnd } = buffer;
   // All that is compared lies below the fence, and with an empty `wanted` so does the position.
   const isAtHand = wanted instanceof Uint8Array && pos + wanted.length < byteEnd;
@@ -51,7 +51,7 @@ function isAsciiNext({ bytes, pos, textEnd }: InputBuffer, text: Literal): boole
 }
 
 function expectAnyText(buffer: InputBuffer, text: Literal): void {
-  if (typeof text !== "string" && skipBytes(buffer, text)) return;
+  if (typeof text !== "string" && skipMatchingBytes(buffer, text)) return;
   const comparison = skipAnyText(buffer, text);
   if (comparison.outcome !== "same") throw mismatch(buffer, text, comparison);
 }
@@ -122,7 +122,8 @@ function mismatch(buffer: InputBuffer, text: Literal, { outcome, size }: Compari
   const held = bytes.subarray(pos, end);
   const found = isText ? quoteBytes(held, [...text].length, codec) : quoteBytes(held, text.length);
   const from = size > 0 ? `, which differs at ${buffer.where(pos + size)}` : "";
-  return buffer.error(
+  return buffer.errorAt(
+    buffer.pos,
     "EBADMSG",
     `Expected ${expected} at ${buffer.where()} but found ${found}${from}`,
   );

@@ -1,12 +1,11 @@
 // The rules for binary numbers.
 
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
-import { checkCount } from "../_errors/checks.ts";
 import { copySwapped } from "../_writing/number_arrays.ts";
 import { layoutOf, unknownNumberType } from "../_writing/numbers.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "../number_type.ts";
 import { readBytes } from "./blocks.ts";
-import { take } from "./bytes.ts";
+import { checkLength, take } from "./bytes.ts";
 import { readVarint } from "./varints.ts";
 
 /** Consumes a number. `take` may move the bytes, so it runs before `view` is looked at. */
@@ -58,7 +57,7 @@ export function readNumbers<T extends NumberType>(
   if (width === 0 || width === 3) {
     throw buffer.error("EINVAL", `readNumbers takes the type of a typed array, not ${type}`);
   }
-  const size = checkCount(buffer.stream, count, "count") * width;
+  const size = checkLength(buffer, count) * width;
   if (size > buffer.limit) throw buffer.tooLong(`run of ${count} numbers`, buffer.limit);
   const bytes = readBytes(buffer, size);
   if (!isMachineOrder) copySwapped(bytes, new DataView(bytes.buffer), width);

@@ -69,6 +69,7 @@ export function seek(buffer: InputBuffer, request: SeekRequest): number {
 export function release(buffer: InputBuffer, staysInUse: boolean): void {
   const { seeker, store, offset } = buffer;
   store.close();
+  buffer.setCounting(false);
   // A call that is under way must find nothing more.
   buffer.restart(offset);
   if (staysInUse && seeker.canSeek && !store.isTranscoded) seeker.moveTo(offset);

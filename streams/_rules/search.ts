@@ -13,7 +13,12 @@ interface Needle {
   readonly isBytes: boolean;
   /** For each length of a partial match, the longest shorter one that ends at the same place. */
   readonly fallback: readonly number[];
+  /** For each byte, how far a match must lie ahead if that byte is where its last one would be. */
+  shifts?: Uint8Array;
 }
+
+/** A delimiter of this many bytes is worth skipping for, in input of this many. */
+const LONG = 8, BULK = 1024;
 
 const encoder = /* @__PURE__ */ new TextEncoder();
 const needles = /* @__PURE__ */ new BoundedCache((): { codec?: Codec; needle?: Needle } => ({}));
@@ -43,7 +48,7 @@ export class Search {
     let start = buffer.pos + this.before;
     let at = start + this.size;
     while (matched < codes.length) {
-      if (matched === 0 && isBytes) start = at = findByte(buffer.view, at, buffer.end, codes[0]!);
+      if (matched === 0 && isBytes) start = at = this.#findStart(at);
       const char = this.#charAt(at);
       if (char === INCOMPLETE) break;
       at += sizeOf(char);
@@ -59,6 +64,25 @@ export class Search {
     this.before = start - buffer.pos;
     this.size = at - start;
     return matched === codes.length;
+  }
+
+  /**
+   * The first place from `at` where a match may start. It skips as in Horspool's search, but leaves
+   * the comparing to `advance`, which never goes back. So the time stays linear.
+   */
+  #findStart(at: number): number {
+    const { bytes, view, end } = this.#buffer;
+    const needle = this.#needle, { codes } = needle;
+    const first = codes[0]!, span = codes.length - 1;
+    if (codes.length >= LONG && end - at >= BULK) {
+      const shifts = needle.shifts ??= shiftsFor(codes), last = codes[span]!;
+      while (at + span < end) {
+        const byte = bytes[at + span]!;
+        if (byte === last && bytes[at] === first) return at;
+        at += shifts[byte]!;
+      }
+    }
+    return findByte(view, at, end, first);
   }
 
   #charAt(at: number): number {
@@ -82,6 +106,14 @@ function spell(text: string, codec: Codec): Needle {
   const isUtf8 = codec === UTF8 && text.isWellFormed() && !text.includes("\ufffd");
   if (isUtf8) return prepare(Array.from(encoder.encode(text)), true);
   return prepare(codesOf(text, codec), codec === LATIN1);
+}
+
+function shiftsFor(codes: readonly number[]): Uint8Array {
+  const shifts = new Uint8Array(256).fill(Math.min(codes.length, 255));
+  for (let i = Math.max(codes.length - 256, 0); i < codes.length - 1; i++) {
+    shifts[codes[i]!] = codes.length - 1 - i;
+  }
+  return shifts;
 }
 
 function prepare(codes: number[], isBytes: boolean): Needle {

@@ -57,7 +57,7 @@ export function invalidAt(buffer: InputBuffer, at: number): StreamError {
   const { encoding } = buffer.detector;
   const where = buffer.where(at);
   if (encoding.refusal !== undefined) {
-    return buffer.error("EILSEQ", `Cannot read text at ${where}. ${encoding.refusal}`);
+    return buffer.errorAt(at, "EILSEQ", `Cannot read text at ${where}. ${encoding.refusal}`);
   }
   const example = buffer.codec === UTF8 ? '"windows-1252"' : "label";
   // The options of `pin` are not the user's to give.
@@ -66,7 +66,7 @@ export function invalidAt(buffer: InputBuffer, at: number): StreamError {
     : `name the right one in the encoding option, as in { encoding: ${example} }, or set the ` +
       `option { invalid: "replace" }`;
   const name = encodingName(encoding).toUpperCase();
-  return buffer.error("EILSEQ", `Invalid ${name} at ${where}; ${advice}`);
+  return buffer.errorAt(at, "EILSEQ", `Invalid ${name} at ${where}; ${advice}`);
 }
 
 /** Where the bytes from the position to `stop` cease to be whole, valid characters. */
@@ -117,7 +117,7 @@ function decode(buffer: InputBuffer, stop: number): string {
     text = codec.decode(bytes.subarray(pos, stop));
   } catch (cause) {
     const why = `${stop - pos} bytes at ${buffer.where()} are too many for one string`;
-    throw buffer.error("ERANGE", why, cause);
+    throw buffer.errorAt(buffer.pos, "ERANGE", why, cause);
   }
   if (replaces(buffer) || !text.includes("\ufffd")) return text;
   // A U+FFFD stands for invalid bytes, or was in the text.

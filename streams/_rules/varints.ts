@@ -33,7 +33,11 @@ function waitForSize(buffer: InputBuffer): number {
   if (!buffer.until(isSettled)) throw buffer.cutOff("the end of the varint");
   const size = sizeBefore(buffer, buffer.end);
   if (size > 0) return size;
-  throw buffer.error("EBADMSG", `The varint at ${buffer.where()} is longer than ${MOST} bytes`);
+  throw buffer.errorAt(
+    buffer.pos,
+    "EBADMSG",
+    `The varint at ${buffer.where()} is longer than ${MOST} bytes`,
+  );
 }
 
 function readLarge(buffer: InputBuffer, size: number, isBig: boolean): bigint {
@@ -41,5 +45,9 @@ function readLarge(buffer: InputBuffer, size: number, isBig: boolean): bigint {
     .reduceRight((sum, byte) => sum << 7n | BigInt(byte & 0x7f), 0n);
   if (isBig && value < 2n ** 64n) return (take(buffer, size), value);
   const bound = isBig ? "2^64-1" : '2^53-1; read it as "varint64"';
-  throw buffer.error("ERANGE", `The varint ${value} at ${buffer.where()} is above ${bound}`);
+  throw buffer.errorAt(
+    buffer.pos,
+    "ERANGE",
+    `The varint ${value} at ${buffer.where()} is above ${bound}`,
+  );
 }

@@ -10,6 +10,8 @@ import type { StreamError } from "../../stream_error.ts";
 export abstract class Part {
   /** The sub-stream's buffer. Its feed sets it, before any rule runs. */
   child!: InputBuffer;
+  /** How many bytes the sub-stream has been given, which is its offset of the next one. */
+  protected given = 0;
   /** What the part has found wrong. Reading on or closing throws the same, so it is reported once. */
   #failure: { error: unknown } | undefined;
 
@@ -66,7 +68,7 @@ export abstract class Part {
   /** An error of the sub-stream at the end of what it was given. `say` is told that place. */
   protected errorAtEnd(code: string, say: (where: string) => string): StreamError {
     const { child } = this;
-    const at = child.store.length;
+    const at = child.store.isTranscoded ? child.store.length : this.given - child.store.base;
     return child.errorAt(at, code, say(child.where(at)));
   }
 }

@@ -14,8 +14,6 @@ import { Part } from "./part.ts";
  * parent can go on from just where the sub-stream stopped, however far that had read ahead.
  */
 export abstract class PlainPart extends Part {
-  /** How many bytes the sub-stream has been given, which is its offset of the next one. */
-  protected given = 0;
   /** Where the present run starts: in the parent, once that is known, and in the sub-stream. */
   #runStart: number | undefined;
   #runOffset = 0;

@@ -4,14 +4,8 @@
 // decoded when they meet an error, and take what follows an archive for its end or for damage
 // according to how it was cut. The handle below them is what `pngjs` and the like rely on.
 
-/** The part of `node:zlib` that is used. */
-export interface Zlib {
-  createInflateRaw(): Wrapper;
-  createGzip(options: { level: number }): Wrapper;
-  crc32(data: Uint8Array, value: number): number;
-}
-
-interface Wrapper {
+/** A stream of `node:zlib`, with the private members that are used. */
+export interface Wrapper {
   /** After a step: the room that is left, and the input that is left. */
   _writeState?: Uint32Array;
   _handle: {
@@ -35,11 +29,6 @@ export const NO_FLUSH = 0;
 export const SYNC_FLUSH = 2;
 export const FINISH = 4;
 
-/** The runtime's zlib, or nothing in a browser. */
-export function loadZlib(): Zlib | undefined {
-  return globalThis.process?.getBuiltinModule?.("node:zlib") as unknown as Zlib | undefined;
-}
-
 /** One compressor or decompressor. It holds memory of the system's until it is closed. */
 export class Engine {
   readonly #wrapper: Wrapper;
@@ -53,10 +42,12 @@ export class Engine {
   /** Works until `input` is used up, `output` is full, or the compressed data ends. */
   step(flush: number, input: Uint8Array, output: Uint8Array): Step {
     const { _handle: handle, _writeState: state } = this.#wrapper;
-    state?.set([output.length, input.length]);
+    if (state !== undefined) [state[0], state[1]] = [output.length, input.length];
+    this.#fault = undefined;
     const result = handle.writeSync(flush, input, 0, input.length, output, 0, output.length);
-    const [room = output.length, rest = input.length] = state ?? result?.reverse() ?? [];
-    return { read: input.length - rest, written: output.length - room, fault: this.#fault };
+    const room = (state === undefined ? result?.[1] : state[0]) ?? output.length;
+    const unread = (state === undefined ? result?.[0] : state[1]) ?? input.length;
+    return { read: input.length - unread, written: output.length - room, fault: this.#fault };
   }
 
   reset(): void {
