@@ -4,6 +4,7 @@ import { keepPeer, peerOf } from "./_connections/set_up.ts";
 import { pipePath, unsettled } from "./_connections/socket_file.ts";
 import { refuseTls } from "./_connections/tls.ts";
 import { network } from "./_runtime/network.ts";
+import { sleep } from "./_waiting/sleep.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { Conn, SocketOptions } from "./types.ts";
 
@@ -73,16 +74,4 @@ export class NamedPipe extends DuplexStream {
       await sleep(pause * (1 + Math.random()) / 2, signal);
     }
   }
-}
-
-function sleep(milliseconds: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const end = (): void => {
-      clearTimeout(timer);
-      signal.removeEventListener("abort", end);
-      resolve();
-    };
-    const timer = setTimeout(end, milliseconds);
-    signal.addEventListener("abort", end);
-  });
 }

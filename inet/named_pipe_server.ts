@@ -5,6 +5,7 @@ import { PipeListener } from "./_connections/pipe_listener.ts";
 import {
   claimed,
   inUse,
+  isAbstract,
   isListed,
   pipePath,
   removeStale,
@@ -130,6 +131,7 @@ export class NamedPipeServer implements Disposable {
       } catch (error) {
         if (errorCode(error) !== "EADDRINUSE") throw error;
       }
+      if (isAbstract(this.#path)) throw inUse(this);
       requireSocket(this, this.#path);
       if (isListed(this.#path)) throw inUse(this);
       return false;

@@ -13,7 +13,6 @@ export { toReader, toWriter } from "./_media/async_medium.ts";
 export { Linger } from "./_media/linger.ts";
 export { nodeReader, nodeWriter } from "./_media/node_medium.ts";
 export {
-  inWords,
   isNodeReadable,
   isNodeWritable,
   type NodeReadable,

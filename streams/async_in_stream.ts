@@ -452,7 +452,10 @@ export class AsyncInStream extends AsyncIOBase {
     count: number,
     options: InOptions & WaitOptions & { name?: string | undefined } = {},
   ): AsyncInStream {
-    return this.#take(() => new CountedPart(this, count), options);
+    return this.#take(
+      (buffer) => new CountedPart(this, buffer ? bytes.checkLength(buffer, count) : count),
+      options,
+    );
   }
 
   /** An open stream of the bytes before the next `delimiter`. */
@@ -646,13 +649,13 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   #take(
-    newPart: () => Part,
+    newPart: (buffer?: InputBuffer) => Part,
     options: InOptions & WaitOptions & { name?: string | undefined },
   ): AsyncInStream {
     const parent = this.#life.latest!;
     const isStarting = parent?.isStarting && !parent.child?.isOpen;
     const buffer = isStarting ? undefined : this.#unshared.buffer;
-    const part = newPart();
+    const part = newPart(buffer);
     checkParent(this, buffer);
     const source = opensOnce(this, () => new AsyncPartSource(part, parent, child.#life.current!));
     const { limit = this.#settings.limit, timeout = this.timeout, name = this.streamName } =

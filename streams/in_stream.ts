@@ -22,6 +22,7 @@ import {
   parentInUse,
 } from "./_rules/parts/sub_streams.ts";
 import * as blocks from "./_rules/blocks.ts";
+import { addSlot, bufferOf, isOver, opened, setBuffer } from "./_rules/buffer_slot.ts";
 import * as bytes from "./_rules/bytes.ts";
 import * as characters from "./_rules/characters.ts";
 import * as copying from "./_rules/copying.ts";
@@ -43,15 +44,6 @@ import { IOBase } from "./io_base.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
 import type { StreamError } from "./stream_error.ts";
 import type { InOptions, SeekMode, SyncSink, SyncSource, WrapOptions } from "./types.ts";
-
-// A stream keeps its buffer in a hidden property with a plain name, and no private field: once a
-// program has five kinds of stream, V8 looks a private field up on every call. A name is still
-// resolved where the call is inlined. For the same reason, the functions below are no methods.
-interface Slot {
-  "#buffer": InputBuffer | undefined;
-}
-
-const EMPTY_SLOT: PropertyDescriptor = { value: undefined, writable: true };
 
 /**
  * Reads lines, tokens, characters and bytes from a synchronous source. The calls mix freely.
@@ -83,7 +75,7 @@ export class InStream extends IOBase implements Cursor {
   /** Wraps `source`. A function is called by each `open()`, which is all that a new medium needs. */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
     super(checkOptions(new.target, options).bufSize);
-    Object.defineProperty(this, "#buffer", EMPTY_SLOT);
+    addSlot(this);
     if (source instanceof CursorSource) source.setBuffer = (buffer) => setBuffer(this, buffer);
     setName(this, options.name);
     this.#openSource = typeof source === "function" ? source : () => source;
@@ -421,7 +413,10 @@ export class InStream extends IOBase implements Cursor {
    * ```
    */
   take(count: number, options: InOptions & { name?: string | undefined } = {}): InStream {
-    return this.#take(() => new CountedPart(this, count), options);
+    return this.#take(
+      (buffer) => new CountedPart(this, buffer ? bytes.checkLength(buffer, count) : count),
+      options,
+    );
   }
 
   /** An open stream of the bytes before the next `delimiter`. */
@@ -503,9 +498,12 @@ export class InStream extends IOBase implements Cursor {
     return { stream: this, settings: this.#settings, buffer: this.#feed?.buffer, isPending: false };
   }
 
-  #take(newPart: () => Part, options: InOptions & { name?: string | undefined }): InStream {
+  #take(
+    newPart: (buffer?: InputBuffer) => Part,
+    options: InOptions & { name?: string | undefined },
+  ): InStream {
     const buffer = opened(this);
-    const part = newPart();
+    const part = newPart(buffer);
     checkParent(this, buffer);
     const source = new SyncPartSource(part, buffer, () => this.#endTake(part, stream));
     const { limit = buffer.limit, name = this.streamName } = checkOptions(InStream, options);
@@ -548,32 +546,4 @@ export class InStream extends IOBase implements Cursor {
   ): () => Next<T> {
     return () => isOver(this) ? END : messages.nextMessage(opened(this), this, parser, options);
   }
-}
-
-/** The buffer of `stream`, while calls may read it. */
-function bufferOf(stream: object): InputBuffer | undefined {
-  return (stream as Slot)["#buffer"];
-}
-
-function setBuffer(stream: object, buffer: InputBuffer | undefined): void {
-  (stream as Slot)["#buffer"] = buffer;
-}
-
-/** The buffer of `stream`, or the reason why there is none. */
-function opened(stream: InStream): InputBuffer {
-  const buffer = bufferOf(stream);
-  return buffer === undefined ? refuse(stream) : buffer;
-}
-
-function refuse(stream: InStream): InputBuffer {
-  // A standard stream opens here.
-  stream["ensureOpen"]();
-  const buffer = bufferOf(stream);
-  if (buffer === undefined) throw parentInUse(stream);
-  return buffer;
-}
-
-/** Whether `stream` was open and has been closed. */
-function isOver(stream: InStream): boolean {
-  return bufferOf(stream) === undefined && stream["isSpent"];
 }

@@ -1,5 +1,7 @@
 import { addStandardStream, requireRuntime, writeStderr, writeStdout } from "./_media/runtime.ts";
 import { StandardSource } from "./_media/standard_input.ts";
+import { opened } from "./_rules/buffer_slot.ts";
+import { setBinary } from "./_rules/settings.ts";
 import { flushOrReport, STDOUT_NAME } from "./_writing/exit.ts";
 import { IO_CREATED } from "./constants.ts";
 import { InStream } from "./in_stream.ts";
@@ -8,6 +10,7 @@ import type { OutOptions } from "./types.ts";
 
 class StandardInput extends InStream {
   #source: StandardSource | undefined;
+  #binary = false;
 
   constructor() {
     super(() => {
@@ -17,6 +20,15 @@ class StandardInput extends InStream {
       return this.#source = new StandardSource(() => flushOrReport(pout));
     }, { name: "<stdin>" });
     addStandardStream(this);
+  }
+
+  get binary(): boolean {
+    return this.#binary;
+  }
+
+  set binary(binary: boolean) {
+    setBinary(opened(this), binary);
+    this.#binary = binary;
   }
 
   protected override ensureOpen(): void {
@@ -48,7 +60,8 @@ class StandardOutput extends OutStream {
  * Standard input. It opens on first use, and flushes {@linkcode pout} before it waits.
  *
  * Redirected from a regular file it can seek, and its first seek beyond the buffer reads the file
- * once. On a terminal, `pin.seekx(0, IO_CURRENT)` goes on after Ctrl-D.
+ * once. Set `pin.binary = true` before the first byte is consumed, and no byte-order mark is looked
+ * for, as with the option `binary`. On a terminal, `pin.seekx(0, IO_CURRENT)` goes on after Ctrl-D.
  *
  * @example
  * ```ts
@@ -60,7 +73,7 @@ class StandardOutput extends OutStream {
  * }
  * ```
  */
-export const pin: InStream = /* @__PURE__ */ new StandardInput();
+export const pin: InStream & { binary: boolean } = /* @__PURE__ */ new StandardInput();
 
 /**
  * Standard output. It opens on first use. `flushEol` is on, so that it keeps its order with

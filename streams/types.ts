@@ -71,21 +71,32 @@ export interface WaitOptions {
   signal?: AbortSignal | undefined;
 }
 
-/** What an {@linkcode InStream} reads. Its `seekSync` and `close` are used if it has them. */
+/** What an {@linkcode InStream} reads. */
 export interface SyncSource {
   /** Fills part of `p` and returns the count, or `null` at the end. */
   readSync(p: Uint8Array): number | null;
+  /** Moves to `offset` from the place that the {@linkcode SeekMode} `whence` names, and returns the new offset. */
+  seekSync?(offset: number, whence: number): number;
+  /** Is called when the stream closes, unless `autoClose` is false. */
+  close?(): unknown;
 }
 
-/** What an {@linkcode OutStream} writes to. Its `seekSync` and `close` are used if it has them. */
+/** What an {@linkcode OutStream} writes to. */
 export interface SyncSink {
   /** Takes some or all of `p` and returns the count. */
   writeSync(p: Uint8Array): number;
+  /** Moves to `offset` from the place that the {@linkcode SeekMode} `whence` names, and returns the new offset. */
+  seekSync?(offset: number, whence: number): number;
+  /** Is called when the stream closes, unless `autoClose` is false. */
+  close?(): unknown;
+  /** Is called in place of `close` if the output was cut off, by `cancel()` or by a failed write. */
+  abort?(reason: unknown): unknown;
 }
 
 /**
  * What an {@linkcode AsyncInStream} reads. Node's `Readable` is an async iterable, and the last two
- * are its `FileHandle` and an {@linkcode InStream}.
+ * are its `FileHandle` and an {@linkcode InStream}. A plain reader may also have the optional members
+ * of {@linkcode SyncSource}.
  */
 export type AsyncSource =
   | { read(p: Uint8Array): Promise<number | null> }
@@ -96,7 +107,8 @@ export type AsyncSource =
 
 /**
  * What an {@linkcode AsyncOutStream} writes to. The last three are Node's `Writable` and
- * `FileHandle`, and an {@linkcode OutStream}.
+ * `FileHandle`, and an {@linkcode OutStream}. A plain writer may also have the optional members of
+ * {@linkcode SyncSink}.
  */
 export type AsyncSink =
   | { write(p: Uint8Array): Promise<number> }

@@ -1,5 +1,5 @@
 import { isGranted } from "../../streams/_internal.ts";
-import { aliasOf, settleAfter } from "./socket_file.ts";
+import { aliasOf, isAbstract, settleAfter } from "./socket_file.ts";
 
 /**
  * A listening Unix socket, whose file is removed exactly once.
@@ -16,12 +16,12 @@ export class PipeListener {
   readonly #isLinked: boolean;
 
   constructor(path: string) {
-    const linked = listenByLink(path);
+    const linked = isAbstract(path) ? undefined : listenByLink(path);
     this.socket = linked ?? Deno.listen({ transport: "unix", path });
     this.#path = path;
     this.#inode = inodeOf(path);
     this.#isLinked = linked !== undefined;
-    addEventListener("unload", this.#remove);
+    if (!isAbstract(path)) addEventListener("unload", this.#remove);
   }
 
   /** Removes the file. `closeSocket` closes the socket, and returns the accept that is pending. */

@@ -8,10 +8,15 @@ export const unsettled: Map<string, Promise<unknown>> = new Map();
 /** The paths that servers of this process hold or are about to. */
 export const claimed: Set<string> = new Set();
 
+/** Whether `path` names an abstract socket of Linux, which has no file. */
+export function isAbstract(path: string): boolean {
+  return path.startsWith("\0");
+}
+
 /** A bare name lives in `/tmp`. */
 export function pipePath(owner: Named, pipeName: string): string {
   if (pipeName === "") throw failure(owner, "EINVAL", "The pipe has no name");
-  return pipeName.includes("/") ? pipeName : `/tmp/${pipeName}`;
+  return pipeName.includes("/") || isAbstract(pipeName) ? pipeName : `/tmp/${pipeName}`;
 }
 
 /** A new path beside `path`, which a server binds in its stead. */

@@ -1,6 +1,6 @@
 import type { Named } from "../../streams/_internal.ts";
 import { IO_CONNECTING, IO_RESOLVED, IO_RESOLVING } from "../../streams/constants.ts";
-import { toEndpoint } from "../_addresses/address.ts";
+import { literalIp, toEndpoint } from "../_addresses/address.ts";
 import type { Host } from "../_addresses/host.ts";
 import { checkHostName } from "../_addresses/look_up.ts";
 import { checkPort } from "../_errors/checks.ts";
@@ -8,10 +8,11 @@ import { unusableKeys } from "../_errors/connection_errors.ts";
 import { socketError } from "../_errors/look_up_error.ts";
 import { network } from "../_runtime/network.ts";
 import type { Conn, TlsOptions } from "../types.ts";
+import { connectToAny } from "./any_address.ts";
 
 /**
- * Connects, and announces the statuses on the way. A name is left to the runtime, which looks it up
- * once, tries each of its addresses and can be stopped. Only afterwards is it known to have resolved.
+ * Connects, and announces the statuses on the way. A name is looked up as part of connecting, so
+ * only afterwards is it known to have resolved.
  * With `tls`, it starts TLS as it connects, for a runtime that cannot do so afterwards.
  */
 export async function connectTcp(
@@ -36,9 +37,13 @@ export async function connectTcp(
   else checkHostName(owner, hostname);
 
   signal.throwIfAborted();
-  const connecting = tls === undefined
-    ? runtime.connectTcp(owner, hostname, port, signal)
-    : runtime.connectTls!(hostname, port, tls);
+  const dial = (host: string, stop: AbortSignal): Promise<Conn> =>
+    tls === undefined
+      ? runtime.connectTcp(owner, host, port, stop)
+      : runtime.connectTls!(host, port, tls);
+  const connecting = literalIp(peer.given!) === undefined
+    ? connectToAny(owner, hostname, port, dial, signal)
+    : dial(hostname, signal);
   const conn = await connecting.catch((cause) => {
     const error = socketError(owner, hostname, cause);
     if (tls !== undefined && error.code === "EIO") throw unusableKeys(owner, cause);

@@ -1,4 +1,4 @@
-import { failure, inWords, type Named } from "../../streams/_internal.ts";
+import { failure, type Named } from "../../streams/_internal.ts";
 import { unusableKeys } from "../_errors/connection_errors.ts";
 import type { Conn, TlsOptions } from "../types.ts";
 import { NodeConn, type NodeSocket, NodeTlsConn } from "./node_conn.ts";
@@ -42,21 +42,13 @@ export const nodeNetwork = {
   },
 };
 
-async function connect(
+function connect(
   owner: Named,
   to: { host: string; port: number } | { path: string },
   signal: AbortSignal,
 ): Promise<Conn> {
   const socket = process.getBuiltinModule("node:net").connect({ ...to, allowHalfOpen: true });
-  const conn = new NodeConn(owner, socket as NodeSocket);
-  try {
-    return await conn.connected(signal);
-  } catch (error) {
-    if (!(error instanceof AggregateError)) throw error;
-    // Each address of the name has failed. One that refused says more than one that is out of reach.
-    const refusal = error.errors.find(({ code }) => code === "ECONNREFUSED");
-    throw inWords(owner, refusal ?? error.errors[0]);
-  }
+  return new NodeConn(owner, socket as NodeSocket).connected(signal);
 }
 
 /** The latest context. One with issuers of its own parses all the runtime's too, which is slow. */
@@ -65,14 +57,24 @@ let latest: { made: string; context: never } | undefined;
 function contextFor(owner: Named, { caCerts = [], cert, key }: TlsOptions): never {
   const made = JSON.stringify([caCerts, cert, key]);
   if (latest?.made === made) return latest.context;
-  const tls = process.getBuiltinModule("node:tls");
-  const ca = caCerts.length > 0
-    ? [...tls.getCACertificates?.() ?? tls.rootCertificates, ...caCerts]
-    : undefined;
   try {
-    latest = { made, context: tls.createSecureContext({ ca, cert, key }) as never };
+    // The option `ca` would replace the runtime's issuers, and those of the system with them.
+    const context = process.getBuiltinModule("node:tls").createSecureContext({ cert, key });
+    for (const issuer of caCerts) context.context.addCACert(issuer);
+    if (caCerts.length > 0) addExtraIssuers(context.context);
+    latest = { made, context: context as never };
     return latest.context;
   } catch (error) {
     throw unusableKeys(owner, error);
+  }
+}
+
+/** Early versions of Node 22 forget `NODE_EXTRA_CA_CERTS` once another issuer is added. */
+function addExtraIssuers(context: { addCACert(pem: string): void }): void {
+  const path = process.env.NODE_EXTRA_CA_CERTS;
+  try {
+    if (path) context.addCACert(process.getBuiltinModule("node:fs").readFileSync(path, "utf8"));
+  } catch {
+    // The runtime has warned of that file already, and goes on without it.
   }
 }

@@ -43,6 +43,7 @@ export class ByteStore {
   /** Whether `bytes` has grown for a large call, and is to be given up after it. */
   isOversized = false;
   #isEnded = false;
+  #hasEnded = false;
   #isFilling = false;
   #readSize: number;
   #shortReads = 0;
@@ -63,6 +64,11 @@ export class ByteStore {
   /** Whether the source has said that nothing follows. */
   get isEnded(): boolean {
     return this.#isEnded;
+  }
+
+  /** Whether it has said so since the bytes held were read. A file may have changed since then. */
+  get hasEnded(): boolean {
+    return this.#hasEnded;
   }
 
   /** Whether a read may be writing to `room()`, so that the bytes must stay where they are. */
@@ -123,7 +129,7 @@ export class ByteStore {
   /** Notes that the source has ended. */
   finish(): void {
     if (this.#transcoder && !this.isEnded) this.#add(this.#transcoder.convert());
-    this.#isEnded = true;
+    this.#isEnded = this.#hasEnded = true;
   }
 
   /** Has the source asked again, since it may have grown or moved. */
@@ -151,6 +157,7 @@ export class ByteStore {
   restart(offset: number): void {
     this.base = offset;
     this.length = 0;
+    this.#hasEnded = false;
   }
 
   /** Turns the bytes from index `at`, and all that follow, from the encoding `name` into UTF-8. */

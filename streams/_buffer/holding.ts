@@ -15,6 +15,15 @@ export function holdMessage(buffer: InputBuffer, limit: number): Hold {
   return hold;
 }
 
+/** Begins a stretch of any length that the buffer can be put back over. */
+export function holdAll(buffer: InputBuffer): Hold {
+  const { limit } = buffer;
+  const hold = holdMessage(buffer, Infinity);
+  hold.limit = limit;
+  buffer.setHold(hold);
+  return hold;
+}
+
 /** Begins a frame of the next `size` bytes, which are held and in sight. */
 export function holdFrame(buffer: InputBuffer, size: number): Hold {
   const hold = buffer.nextHold();

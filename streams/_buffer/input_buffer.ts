@@ -308,7 +308,7 @@ export class InputBuffer {
     if (count !== null) {
       detector.note(room, this.#progress.check(count, room.length), store.endOffset);
       store.commit(room, count);
-    } else if (this.#isSniffing && this.seeker.isFile) {
+    } else if (this.#isSniffing && this.seeker.isFile && store.endOffset > 0) {
       // A short file has not been read to its end just because its encoding was looked for.
       detector.settle(true);
     } else store.finish();
@@ -383,6 +383,15 @@ export class InputBuffer {
     this.#gotEnd = -1;
     this.#owedLf = undefined;
     this.#beginAnew();
+  }
+
+  /** Drops the unread bytes, because the source has been moved back to the position. */
+  dropUnread(): void {
+    // This makes the counter forget what it has found further on.
+    this.#counter?.locate(this.offset);
+    this.store.length = this.pos;
+    this.window.clear();
+    this.#refresh();
   }
 
   /** The hold for the next depth, with what `rewind` needs noted in it. It passes a late LF. */

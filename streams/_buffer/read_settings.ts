@@ -9,7 +9,7 @@ export interface ReadSettings extends EncodingChoice {
   lineEnd: "any" | "lf";
   readonly limit: number;
   countLines: boolean;
-  readonly binary: boolean;
+  binary: boolean;
 }
 
 export const INVALID = ["throw", "replace"] as const;

@@ -27,7 +27,11 @@ export interface Codec {
 /** A `decode` that leaves a leading U+FEFF alone. */
 export function decoderFor(name: string): Codec["decode"] {
   const decoder = new TextDecoder(name, { ignoreBOM: true });
-  return (bytes) => decoder.decode(bytes);
+  // Some versions of Node take Latin-1 for this encoding, unless they are told that more will come.
+  const isMistaken = name === "windows-1252" && decoder.decode(Uint8Array.of(0x80)) !== "€";
+  if (!isMistaken) return (bytes) => decoder.decode(bytes);
+  const careful = new TextDecoder(name);
+  return (bytes) => careful.decode(bytes, { stream: true });
 }
 
 export function byteAt(bytes: Uint8Array, at: number): number {

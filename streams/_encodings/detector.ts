@@ -57,6 +57,12 @@ export class Detector {
     this.#isSettled = false;
   }
 
+  /** Has the first bytes looked at anew, because the file may have changed. */
+  forgetHead(): void {
+    this.#head.length = 0;
+    this.#isSettled = false;
+  }
+
   /** Tells whether the encoding is known. `isWhole` says that no more bytes will come. */
   settle(isWhole: boolean): boolean {
     if (this.#isSettled || this.verdict === "binary") return true;

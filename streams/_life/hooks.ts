@@ -9,6 +9,7 @@ import type { Attempt, CallOptions } from "./call_queue.ts";
 export interface Hooks extends Named {
   cancelled: boolean;
   readonly active: boolean;
+  readonly isSpent: boolean;
   readonly bufSize: number;
   readonly error: StreamError | undefined;
   readonly onStatus: unknown;

@@ -5,7 +5,7 @@ import { codesOf, mayBecome } from "../_encodings/spelling.ts";
 import { checkEmptyCall } from "./bytes.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { quote, quoteBytes } from "./quote.ts";
-import { charAt, requireText } from "./text.ts";
+import { charAt, lookForText, requireText } from "./text.ts";
 
 type Literal = string | Uint8Array;
 
@@ -18,7 +18,7 @@ interface Comparison {
 export function skipText(buffer: InputBuffer, text: Literal): boolean {
   if (typeof text !== "string") return skipMatchingBytes(buffer, text);
   const isNext = isAsciiNext(buffer, text);
-  if (isNext === undefined) return skipAnyText(buffer, text).outcome === "same";
+  if (isNext === undefined) return skipAnyText(buffer, text);
   if (isNext) buffer.pos += text.length;
   return isNext;
 }
@@ -32,7 +32,7 @@ function skipMatchingBytes(buffer: InputBuffer, wanted: Uint8Array): boolean {
   const { bytes, pos, byteEnd } = buffer;
   // All that is compared lies below the fence, and with an empty `wanted` so does the position.
   const isAtHand = wanted instanceof Uint8Array && pos + wanted.length < byteEnd;
-  if (!isAtHand) return skipAnyText(buffer, wanted).outcome === "same";
+  if (!isAtHand) return skipAnyText(buffer, wanted);
   const { length } = wanted;
   for (let i = 0; i < length; i++) if (wanted[i] !== bytes[pos + i]) return false;
   buffer.pos = pos + length;
@@ -52,16 +52,30 @@ function isAsciiNext({ bytes, pos, textEnd }: InputBuffer, text: Literal): boole
 
 function expectAnyText(buffer: InputBuffer, text: Literal): void {
   if (typeof text !== "string" && skipMatchingBytes(buffer, text)) return;
-  const comparison = skipAnyText(buffer, text);
-  if (comparison.outcome !== "same") throw mismatch(buffer, text, comparison);
+  const error = skipOr(buffer, text, (comparison) => mismatch(buffer, text, comparison));
+  if (error !== undefined) throw error;
 }
 
-function skipAnyText(buffer: InputBuffer, text: Literal): Comparison {
-  const comparison = text instanceof Uint8Array
-    ? compareBytes(buffer, text)
-    : compare(buffer, text);
-  if (comparison.outcome === "same") buffer.pos += comparison.size;
-  return comparison;
+function skipAnyText(buffer: InputBuffer, text: Literal): boolean {
+  return skipOr(buffer, text, () => true) === undefined;
+}
+
+/** Skips `text` if it is next, and otherwise returns what `miss` makes of the comparison. */
+function skipOr<T>(
+  buffer: InputBuffer,
+  text: Literal,
+  miss: (comparison: Comparison) => T,
+): T | undefined {
+  const rule = (): T | undefined => {
+    const comparison = text instanceof Uint8Array
+      ? compareBytes(buffer, text)
+      : compare(buffer, text);
+    if (comparison.outcome !== "same") return miss(comparison);
+    buffer.pos += comparison.size;
+  };
+  return typeof text === "string"
+    ? lookForText(buffer, rule, (missed) => missed === undefined)
+    : rule();
 }
 
 /** Compares character by character, and waits only while what has come could still match. */
@@ -122,9 +136,19 @@ function mismatch(buffer: InputBuffer, text: Literal, { outcome, size }: Compari
   const held = bytes.subarray(pos, end);
   const found = isText ? quoteBytes(held, [...text].length, codec) : quoteBytes(held, text.length);
   const from = size > 0 ? `, which differs at ${buffer.where(pos + size)}` : "";
+  const advice = isText && isLatin1Of(text, held)
+    ? "; text is matched in the stream's encoding, so give these bytes as a Uint8Array"
+    : "";
   return buffer.errorAt(
     buffer.pos,
     "EBADMSG",
-    `Expected ${expected} at ${buffer.where()} but found ${found}${from}`,
+    `Expected ${expected} at ${buffer.where()} but found ${found}${from}${advice}`,
   );
+}
+
+/** Whether `bytes`, as far as they have come, are the codes of `text`, and some are beyond ASCII. */
+function isLatin1Of(text: string, bytes: Uint8Array): boolean {
+  const start = bytes.subarray(0, text.length);
+  return start.some((byte) => byte >= 0x80) &&
+    start.every((byte, i) => byte === text.charCodeAt(i));
 }

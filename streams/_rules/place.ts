@@ -48,12 +48,18 @@ export function seek(buffer: InputBuffer, request: SeekRequest): number {
   // A file cannot be moved, or even measured, while it is being read.
   while (store.isFilling && seeker.startSeeking()) buffer.supply.wait(() => !store.isFilling);
   const target = seeker.target(request, from);
-  if (target >= store.base && target <= store.endOffset) buffer.moveTo(target);
-  else {
+  // A program that seeks after the end wants what the file holds now.
+  const isStale = store.hasEnded && seeker.startSeeking();
+  if (!isStale && target >= store.base && target <= store.endOffset) buffer.moveTo(target);
+  else if (isStale && target === from && target > 0) {
+    seeker.moveTo(target);
+    buffer.dropUnread();
+  } else {
     seeker.require();
     // The mark decides how text is read everywhere, so look at it before leaving the start.
-    if (buffer.isBuffered) buffer.sniff();
+    if (buffer.isBuffered && target > 0) buffer.sniff();
     seeker.moveTo(target);
+    if (isStale && target === 0) detector.forgetHead();
     buffer.restart(target);
   }
   if (target !== from) {

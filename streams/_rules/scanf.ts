@@ -12,7 +12,7 @@ import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../../strings/_internal.ts"
 import { isPairAt, letterOf } from "../_encodings/pairs.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { LF } from "./line_ends.ts";
-import { charAt, invalidAt, requireText, textOf } from "./text.ts";
+import { charAt, invalidAt, lookForText, requireText, textOf } from "./text.ts";
 
 /** How many bytes that are at hand are decoded beyond those that a scan is known to need. */
 const SPARE = 256;
@@ -21,12 +21,17 @@ const state = /* @__PURE__ */ new ScanState();
 
 export function scanf<F extends string>(buffer: InputBuffer, format: F): ScanResult<F> | null {
   const plan = scanPlan(format);
-  let values = scanWindow(buffer, plan);
-  if (values === undefined) {
+  const values = scanWindow(buffer, plan);
+  return (values === undefined ? scanAny(buffer, plan) : values) as ScanResult<F> | null;
+}
+
+function scanAny(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null {
+  const rule = (): ScanValue[] | null => {
     requireText(buffer);
-    if (buffer.slideWindow()) values = scanWindow(buffer, plan);
-  }
-  return (values === undefined ? scanGrowing(buffer, plan) : values) as ScanResult<F> | null;
+    const values = buffer.slideWindow() ? scanWindow(buffer, plan) : undefined;
+    return values === undefined ? scanGrowing(buffer, plan) : values;
+  };
+  return lookForText(buffer, rule, (values) => values !== null);
 }
 
 /** Scans the part of the window that is within the limit. Only a flat one is quickly cut there. */

@@ -44,6 +44,19 @@ export function setCountLines(target: Settable, countLines: boolean): void {
   buffer?.setCounting(countLines);
 }
 
+/** For `pin`, whose options are not the user's to give. */
+export function setBinary(buffer: InputBuffer, binary: boolean): void {
+  const { stream, settings } = buffer;
+  if (checkChoice(stream, binary, "binary", BOOLEANS) === settings.binary) return;
+  if (!isAtStart(buffer) || buffer.store.isTranscoded) {
+    throw buffer.error("EINVAL", "binary can be set only until the first byte is consumed");
+  }
+  change({ stream, settings, buffer, isPending: false }, "binary", { binary });
+  // A look at the text may have passed what it took for a mark.
+  buffer.moveTo(buffer.seeker.origin);
+  buffer.setVerdict(binary ? "binary" : undefined);
+}
+
 /** Whether nothing has been consumed, but for a byte-order mark that a look at the text has passed. */
 function isAtStart({ offset, store, seeker, detector, isTextBegun }: InputBuffer): boolean {
   const isPastMark = isTextBegun && offset === detector.encoding.mark;

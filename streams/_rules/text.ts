@@ -8,6 +8,7 @@ import {
   packChar,
   sizeOf,
 } from "../../strings/_internal.ts";
+import { holdAll } from "../_buffer/holding.ts";
 import { UTF8 } from "../_encodings/codec.ts";
 import { encodingName } from "../_encodings/encoding.ts";
 import { isStandardStream } from "../_media/runtime.ts";
@@ -25,6 +26,32 @@ export function requireText(buffer: InputBuffer): void {
   buffer.beginText();
   const isRefused = buffer.detector.encoding.refusal !== undefined;
   if (isRefused && buffer.has(1)) throw invalidAt(buffer, buffer.pos);
+}
+
+/**
+ * Runs a text rule that looks for something, and tells by `isMatch` whether it was there. A miss at
+ * offset 0 leaves a byte-order mark in place, for the input may be binary and the mark data.
+ */
+export function lookForText<T>(
+  buffer: InputBuffer,
+  rule: () => T,
+  isMatch: (result: T) => boolean,
+): T {
+  if (buffer.offset > 0 || !buffer.isBuffered) return rule();
+  buffer.sniff();
+  if (buffer.detector.encoding.mark === 0) return rule();
+  const hold = holdAll(buffer);
+  let isKept = false;
+  try {
+    const result = rule();
+    // A mark with nothing after it is an empty text, which a loop over messages must get past.
+    isKept = isMatch(result) ||
+      (buffer.pos === buffer.end && buffer.isEnded && hold.outer !== undefined);
+    return result;
+  } finally {
+    if (!isKept) buffer.rewind(hold);
+    buffer.setHold(hold.outer);
+  }
 }
 
 /** The packed character at `at`. It is `INCOMPLETE` at `end`, or if the rest of it may yet come. */

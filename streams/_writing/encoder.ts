@@ -2,6 +2,7 @@
 
 import { ByteBuffer, render } from "../../format/_internal.ts";
 import { isAscii } from "../../strings/_internal.ts";
+import { decoderFor } from "../_encodings/codec.ts";
 import { nameFor } from "../_encodings/labels.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 
@@ -112,9 +113,7 @@ class OneByte implements Encoder {
 
   constructor(name: string) {
     const bytes = Uint8Array.from({ length: 256 }, (_, byte) => byte);
-    const text = name === "latin1"
-      ? String.fromCharCode(...bytes)
-      : new TextDecoder(name).decode(bytes);
+    const text = name === "latin1" ? String.fromCharCode(...bytes) : decoderFor(name)(bytes);
     const units = Array.from(text, (char) => char === "\ufffd" ? -1 : char.charCodeAt(0));
     this.#name = name;
     this.#table = new Int16Array(Math.max(...units) + 1).fill(-1);
