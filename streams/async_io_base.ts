@@ -142,7 +142,8 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
   protected override ensureOpen(): void {
     const { latest, signal } = this.#life;
     if (signal?.aborted) throw cancellation(this, signal.reason);
-    if (latest?.failure !== undefined) throw latest.failure;
+    const failure = latest?.failure;
+    if (failure !== undefined) throw failure === this.error ? this.fail(failure) : failure;
     if (latest?.isStarting) throw notOpen(this);
     super.ensureOpen();
   }

@@ -120,8 +120,9 @@ export class ByteStore {
   commit(room: Uint8Array, count: number): void {
     const { least, most } = this.#sizes;
     this.#shortReads = count < least ? Math.min(this.#shortReads + 1, CALM) : 0;
-    if (count >= this.#readSize) this.#readSize = Math.min(4 * this.#readSize, most);
-    else if (this.#shortReads === CALM) this.#readSize = least;
+    if (count >= Math.min(this.#readSize, room.length)) {
+      this.#readSize = Math.min(4 * this.#readSize, most);
+    } else if (this.#shortReads === CALM) this.#readSize = least;
     if (this.#transcoder) this.#add(this.#transcoder.convert(room.subarray(0, count)));
     else this.length += Math.floor(count);
   }

@@ -2,7 +2,7 @@ import { cancellation } from "../_errors/failure.ts";
 import { ignore, isThenable } from "../_errors/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import { IO_CLOSING } from "../constants.ts";
-import type { StreamError } from "../stream_error.ts";
+import { StreamError } from "../stream_error.ts";
 import { unwatchAbort, watchAbort } from "./abort.ts";
 import { type CallOptions, CallQueue } from "./call_queue.ts";
 import type { Guard } from "./guard.ts";
@@ -152,7 +152,12 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
 
   /** Ends an opening that cannot get its medium, and gives `cause` as its failure. */
   async refuse(cause: unknown): Promise<StreamError> {
-    const error = this.fail(cause);
+    let error = this.fail(cause);
+    if (this.#state === "waiting" && this.#keepsRefusal && this.calls.isEmpty) {
+      // What the last closing could not write has reached no caller yet, so it stays due.
+      const { code, message, stream } = error;
+      this.stream.defer(error = new StreamError(code, message, { stream, cause: error }));
+    }
     if (!this.isOver) this.#refusal = error;
     this.#closing ??= Promise.withResolvers();
     this.#release(error);

@@ -26,7 +26,9 @@ export function parentInUse(parent: Named): StreamError {
 /** The failure of a sub-stream whose parent ends under it. It has none if it was read to its end. */
 export function failureOnCutOff(part: Part, cause?: unknown): StreamError | undefined {
   const { child } = part;
-  return part.isEnded && child.pos === child.end ? undefined : closedBelow(child.stream, cause);
+  // The last bytes may have been given, and still be on their way into the buffer.
+  const isWhole = part.isEnded && child.pos === child.end && !child.store.isFilling;
+  return isWhole ? undefined : closedBelow(child.stream, cause);
 }
 
 /** A function for a sub-stream's constructor, which gives `source` to the first `open()` alone. */
