@@ -2,7 +2,7 @@
 //
 //   deno run --allow-net=127.0.0.1 examples/kv_server.ts [PORT]
 
-import { type IpStream, IpStreamServer, perr, pout } from "../mod.ts";
+import { IpStreamServer, pout } from "../mod.ts";
 
 const store = new Map<string, string>();
 
@@ -16,18 +16,15 @@ function execute(line: string): string {
   return "ERROR expected SET key value, GET key, DEL key or QUIT";
 }
 
-async function converse(stream: IpStream): Promise<void> {
-  await using client = stream;
-  // No flush is needed: a socket sends by itself, and the answers of one turn together.
-  for await (const line of client.lines()) {
-    if (line === "QUIT") break;
-    await client.putLine(execute(line));
-  }
-}
-
 using server = new IpStreamServer({ limit: 64 * 1024, timeout: 60_000, eol: "\n" });
 server.bind("127.0.0.1", Number(Deno.args[0] ?? 7379));
 pout.putf("Listening on %a:%d\n", server.address().ip, server.address().port);
 
 // Clients are served side by side, and the failure of one ends that one alone.
-for await (const client of server) converse(client).catch((error) => perr.putLine(error.message));
+await server.serveEach(async (client) => {
+  // No flush is needed: a socket sends by itself, and the answers of one turn together.
+  for await (const line of client.lines()) {
+    if (line === "QUIT") break;
+    await client.putLine(execute(line));
+  }
+});
