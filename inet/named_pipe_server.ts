@@ -144,7 +144,7 @@ export class NamedPipeServer implements Disposable {
     const { inbox } = this.#acceptor;
     try {
       if (unsettled.has(this.#path)) await unsettled.get(this.#path);
-      await removeStale(this, this.#path);
+      if (!isAbstract(this.#path)) await removeStale(this, this.#path);
       inbox.checkOpen();
       if (!this.#tryBind()) throw inUse(this);
     } catch (error) {

@@ -33,22 +33,35 @@ export class AsyncPartSource extends PartReader implements Child {
   }
 
   /** Lets the parent read again: after the part, or if cancelled, after what was consumed of it. */
-  override async release(): Promise<void> {
-    const { parent, part } = this;
+  override release(): unknown {
     this.#isOpen = false;
-    if (parent.isClosing) return part.close();
-    this.#leave();
-    if (this.#own.isCancelled) return part.close();
+    if (!this.parent.isClosing) this.#leave();
+    return this.parent.isClosing || this.#own.isCancelled ? this.part.close() : this.#finish();
+  }
+
+  /**
+   * Skips the rest of the part. If the sub-stream's time runs out, the skip stays first in the
+   * parent's line, so that no later call misreads.
+   */
+  async #finish(): Promise<void> {
+    const { parent, part } = this, own = this.#own;
+    const rule: Rule<void> = (buffer) => part.finish(buffer);
     const giveUp = new AbortController();
-    const finished = this.call((buffer) => part.finish(buffer), giveUp.signal);
-    finished.then(() => part.close(), () => part.close());
+    let isLate = false;
+    const finished = parent.calls.run((isLast) => {
+      try {
+        return this.attempt(rule, isLast);
+      } catch (error) {
+        // Only the parent's calls are left to tell, and they must not start inside the part.
+        if (isLate) parent.end(parent.fail(error));
+        throw error;
+      }
+    }, { timeout: -1, signal: giveUp.signal }).finally(() => part.close());
     try {
-      await this.#own.waitFor(finished, { timeout: this.#own.stream.timeout });
+      await own.waitFor(finished, { timeout: own.stream.timeout });
     } catch (error) {
-      if (this.#own.isCancelled || parent.isClosing) return giveUp.abort(error);
-      // If only the time ran out, the skip stays first in the parent's line, so that no later call
-      // misreads. Should it then fail, only the parent's calls are left to tell.
-      finished.catch((late) => late === error ? undefined : parent.end(parent.fail(late)));
+      if (own.isCancelled || parent.isClosing) return giveUp.abort(error);
+      isLate = true;
       throw error;
     }
   }

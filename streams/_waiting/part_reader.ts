@@ -36,11 +36,14 @@ export class PartReader extends Filter implements Reader {
 
   /** Runs `rule` on the parent in its turn. Only `signal` and the parent's closing end the wait. */
   protected call<T>(rule: Rule<T>, signal?: AbortSignal): Promise<T> {
+    return this.parent.calls.run((isLast) => this.attempt(rule, isLast), { timeout: -1, signal });
+  }
+
+  /** Tries `rule` on the parent, for a call that has the turn. */
+  protected attempt<T>(rule: Rule<T>, isLast?: boolean): T | undefined {
     const { parent } = this;
-    return parent.calls.run((isLast) => {
-      if (parent.state !== "open") throw parent.cancellation();
-      return parent.input!.attempt(rule, isLast);
-    }, { timeout: -1, signal });
+    if (parent.state !== "open") throw parent.cancellation();
+    return parent.input!.attempt(rule, isLast);
   }
 
   /** Runs `rule` on the parent, if it has the turn at once. It gives `undefined` if it must wait. */

@@ -72,9 +72,13 @@ export class SyncFeed extends Feed {
   }
 
   #read(room: Uint8Array): number | null {
+    const { source } = this;
     this.#checkUse?.();
-    const count = this.source.readSync(room);
-    if (count === null && this.#failure !== undefined) throw this.#failure.error;
+    const count = source.readSync(room);
+    if (count === null && this.#failure !== undefined) {
+      // A part or a stream of ours never ends falsely, so it may end right after a failure.
+      if (!(source instanceof SyncPartSource || isInner(source))) throw this.#failure.error;
+    }
     if (count !== 0) this.#failure = undefined;
     return count;
   }
