@@ -8,7 +8,7 @@ import { createServer, type Socket } from "node:net";
 import { AsyncInStream, InStream, IpStream, StreamError } from "../../mod.ts";
 import { HERE, OWN, say, TRUST } from "../inet/peers.ts";
 import { fc, fromUtf8, LOOPBACK, tempDir, utf8 } from "../support.ts";
-import { type Layer, LAYERS } from "./layers.ts";
+import { LAYERS } from "./layers.ts";
 import { runs } from "./reading_cases.ts";
 
 type Stream = AsyncInStream;
@@ -166,7 +166,7 @@ const READS: Record<string, (input: Stream, got: (text: string) => void) => Prom
 
 const cases = fc.record({
   lines: fc.integer({ min: 1, max: 12 }),
-  layers: fc.array(fc.constantFrom(...Object.keys(LAYERS) as (keyof typeof LAYERS)[]), {
+  layers: fc.array(fc.constantFrom(...Object.keys(LAYERS)), {
     maxLength: 3,
   }),
   read: fc.constantFrom(...Object.keys(READS)),
@@ -196,7 +196,7 @@ const endOf = (work: () => unknown) =>
 
 async function play(name: string, given: Case) {
   const content = Array.from({ length: given.lines }, (_, n) => `row ${n}\n`).join("");
-  const layers: Layer[] = given.layers.map((key) => LAYERS[key]);
+  const layers = given.layers.map((key) => LAYERS[key]);
   const contents = [utf8(content) as Uint8Array];
   for (let i = layers.length - 1; i >= 0; i--) contents.unshift(layers[i].write(contents[0], i));
   const [wire] = contents;

@@ -43,7 +43,7 @@ const inflated = (format: "deflate" | "deflate-raw" | "gzip", pack: typeof gzipS
 });
 
 /** The sub-streams. Each finds its own end, so other bytes may follow it. */
-export const PARTS = {
+export const PARTS: Record<string, Layer> = {
   take: {
     write: (content) => content,
     open: (parent, size, _depth, options) => parent.take(size, options),
@@ -59,10 +59,10 @@ export const PARTS = {
   deflate: inflated("deflate", deflateSync),
   deflateRaw: inflated("deflate-raw", deflateRawSync),
   gzip: inflated("gzip", gzipSync),
-} satisfies Record<string, Layer>;
+};
 
 /** Those, and the streams that wrap another one to its end. */
-export const LAYERS = {
+export const LAYERS: Record<string, Layer> = {
   ...PARTS,
   InGzip: {
     write: (content) => join(gzipSync(content)),
@@ -75,4 +75,4 @@ export const LAYERS = {
         ? new InStream(inner).open() as never
         : new AsyncInStream(inner).open(),
   },
-} satisfies Record<string, Layer>;
+};

@@ -83,6 +83,7 @@ export function arbitraries(encoding: EncodingName, { hasLimits, isWide }: Choic
         ...ifWide<fc.Arbitrary<Call>>(
           tie("frame"),
           tie("frame"),
+          fc.tuple(fc.constant("skipBytes"), fc.nat(9)),
           fc.tuple(fc.constantFrom("seekBy", "seekFromEnd"), fc.integer({ min: -4, max: 12 })),
         ),
       ),

@@ -120,6 +120,9 @@ export class ReadingModel {
   get = () => this.eof ? "\0" : this.#takeText(this.#sizeOf(1), 0);
   peek = (count: number) => this.#text(this.#sizeOf(count));
 
+  skipBytes(count: number) {
+    refuseIf(this.skip(count) < count, this.#cutOff);
+  }
   readBytes(count: number) {
     refuseIf(count > this.#left, this.#cutOff);
     return this.#take(count);

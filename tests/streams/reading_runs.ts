@@ -1,5 +1,5 @@
 // Runs calls, which are plain data, on the reading model and on streams of every kind.
-import { assertEquals } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
 import { isDeepStrictEqual } from "node:util";
 import {
   AsyncInStream,
@@ -76,10 +76,24 @@ export function parserOf(calls: Call[], manner: string) {
 }
 
 export function codeOf(error: unknown) {
+  if (error instanceof StreamError) checkPlace(error);
   if (error === OWN || error instanceof Refusal || error instanceof StreamError) {
     return (error as StreamError).code;
   }
   throw error;
+}
+
+/** An error about the input carries the place that its message names first. */
+function checkPlace({ code, message, offset, location }: StreamError) {
+  if (!["EBADMSG", "EILSEQ", "ENODATA", "ERANGE"].includes(code)) return;
+  const [, ...named] = /offset (\d+)(?: of the decoded text)?(?: \(line (\d+), column (\d+))?/.exec(
+    message,
+  )!;
+  assertEquals(
+    [offset, location?.line, location?.column],
+    named.map((n) => n ? Number(n) : undefined),
+    message,
+  );
 }
 
 const isInterruption = (code?: string) => code === "ETIMEDOUT" || code === "EIO";
@@ -142,7 +156,8 @@ export async function persist(
     const count = Number(call[1]);
     attempt = input instanceof ReadingModel ? () => input.copied(count) : copyOf(input, count);
   }
-  for (;; resume()) {
+  for (let tries = 0;; resume()) {
+    assert(++tries < 1e5, "It fails for ever");
     const result = await outcome(attempt);
     if (!isInterruption(result.error)) return items ? { ...result, items } : result;
   }
