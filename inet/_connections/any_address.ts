@@ -53,9 +53,11 @@ async function* hostsOf(owner: Named, name: string, port: number): AsyncGenerato
   if (isDeno) yield name;
   if (!isGranted({ name: "net", host: name })) return;
   const ips = await lookUp(owner, name, port).catch((error) => isDeno ? [] : Promise.reject(error));
+  // Deno has tried one of them, and does not tell which.
+  if (isDeno && ips.length === 1) return;
   const [first, second] = [true, false].map((isFirst) =>
     ips.filter(({ family }) => (family === ips[0]!.family) === isFirst)
   );
   const order = ips.flatMap((_, i) => [first![i] ?? [], second![i] ?? []].flat());
-  for (const ip of order.slice(isDeno ? 1 : 0)) if (isAllowed(ip, port)) yield ip.toString();
+  for (const ip of order) if (isAllowed(ip, port)) yield ip.toString();
 }

@@ -21,7 +21,9 @@ export class LegacyCodec implements Codec {
   constructor(name: string) {
     this.name = name;
     this.hasPair = name === "big5" ? hasPair : undefined;
-    this.decode = decoderFor(name);
+    const decode = decoderFor(name);
+    const isRotated = decode(Uint8Array.of(0x7f)) !== "\x7f";
+    this.decode = isRotated ? (bytes) => rotateBack(decode(bytes)) : decode;
   }
 
   charAt(bytes: Uint8Array, at: number, end: number): number {
@@ -42,6 +44,7 @@ export class LegacyCodec implements Codec {
 
   /** Decodes `sequence`, of which every shorter prefix is incomplete. */
   #probe(sequence: Uint8Array): number {
+    if (sequence[0]! < 0x80) return packChar(sequence[0]!, 1);
     const decoder = new TextDecoder(this.name);
     const text = decoder.decode(sequence, { stream: true });
     decoder.decode();
@@ -53,4 +56,11 @@ export class LegacyCodec implements Codec {
     const again = text.length > 1 ? sequence.findIndex((byte) => byte < 0x80) : -1;
     return packChar(INVALID, again > 0 ? again : sequence.length);
   }
+}
+
+/** For Shift_JIS and IBM866, Node's decoder gives three control characters in place of each other. */
+function rotateBack(text: string): string {
+  const [given, meant] = ["\x1c\x7f\x1a", "\x1a\x1c\x7f"];
+  // deno-lint-ignore no-control-regex
+  return text.replace(/[\x1a\x1c\x7f]/g, (char) => meant[given.indexOf(char)]!);
 }

@@ -173,7 +173,7 @@ export class CallQueue {
     pause(() => {
       this.#isPaused = false;
       this.#proceed();
-    });
+    }, () => !this.isEmpty);
     return this.#isPaused = true;
   }
 

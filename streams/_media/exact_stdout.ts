@@ -12,6 +12,8 @@ const LF = 0x0a;
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 /** The line buffer has 1024 bytes. The longest piece that surely fits, and one that surely does not. */
 const SHORT = 1023, LONG = 8192;
+/** The bits of a file's mode that give its type, and two of the types. */
+const S_IFMT = 0o170000, S_IFIFO = 0o010000, S_IFSOCK = 0o140000;
 
 /** A descriptor that is never busy; one that takes small writes whole; one that may split any. */
 type Kind = "file" | "pipe" | "unix socket" | "splitting";
@@ -41,8 +43,9 @@ function wholeSize(): number {
 }
 
 function learnKind(): Kind {
-  const stat = process.getBuiltinModule("node:fs").fstatSync(1);
-  if (!stat.isSocket()) return stat.isFIFO() ? "pipe" : "file";
+  // An old Deno answers false to `isFIFO()` and `isSocket()`, whatever the descriptor is.
+  const type = process.getBuiltinModule("node:fs").fstatSync(1).mode & S_IFMT;
+  if (type !== S_IFSOCK) return type === S_IFIFO ? "pipe" : "file";
   try {
     // No public call tells a Unix socket from TCP. Without this one, output is only slower.
     const { binding } = process as unknown as {

@@ -14,7 +14,7 @@ export function unchunk(stream: Named, next: () => Promise<Chunk>, release: () =
   const read = async (p: Uint8Array): Promise<number | null> => {
     for (let tries = 1; unread.length === 0; tries++) {
       // Empty chunks are legal, but an endless run of them must not keep timers from running.
-      if (tries > 1) await giveWay();
+      if (tries > 1) await giveWay(() => !isReleased);
       if (isReleased) return null;
       const { done, value } = await next();
       if (done || isReleased) return null;

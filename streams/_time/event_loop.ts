@@ -5,6 +5,8 @@ type Callback = () => void;
 
 /** The callbacks for the end of this turn. They share one `afterTurn`. */
 let batch: Callback[] | undefined;
+/** The callbacks that wait for a message, where there is no `setImmediate` to rely on. */
+const messaged: Callback[] = [];
 
 /** How many turns it takes until the runtime has surely polled, that is, asked about its sockets. */
 export function turnsPerPoll(): number {
@@ -14,22 +16,16 @@ export function turnsPerPoll(): number {
 
 /** Whether a timer's or an immediate's `handle` is known to be the runtime's own, and no mock's. */
 export function isGenuine(handle: unknown): boolean {
-  return typeof handle === "object" && handle !== null &&
-    ("_destroyed" in handle || "_immediateId" in handle);
+  return typeof handle === "object" && handle !== null && "_destroyed" in handle;
 }
 
 /** Calls `callback` in a task of its own after this turn, even while a test mocks the timers. */
 export function afterTurn(callback: Callback): void {
-  // Before Deno 2.4 `setImmediate` is no global, and a browser has none.
-  const timers: Partial<Pick<typeof globalThis, "setImmediate" | "clearImmediate">> | undefined =
-    "setImmediate" in globalThis ? globalThis : nodeTimers();
-  const handle = timers?.setImmediate?.(callback);
+  const handle = globalThis.setImmediate?.(callback);
   if (isGenuine(handle)) return;
-  timers?.clearImmediate?.(handle);
-  // Unlike a timer, a message is neither mocked nor slowed down by a browser.
-  const { port1, port2 } = new MessageChannel();
-  port1.onmessage = () => (port1.close(), port2.close(), callback());
-  port2.postMessage(0);
+  globalThis.clearImmediate?.(handle);
+  // A browser has no `setImmediate`, and in an old Deno it is a timer.
+  if (messaged.push(callback) === 1) sendMessage();
 }
 
 /** Like `afterTurn`, and cheaper, since all such callbacks share one task. They must not throw. */
@@ -48,6 +44,19 @@ export function nodeTimers(): typeof globalThis | undefined {
   return globalThis.process?.getBuiltinModule?.("node:timers") as unknown as
     | typeof globalThis
     | undefined;
+}
+
+/** Unlike a timer, a message is neither mocked nor slowed down. One at a time keeps them apart. */
+function sendMessage(): void {
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = () => {
+    port1.close();
+    port2.close();
+    const callback = messaged.shift()!;
+    if (messaged.length > 0) sendMessage();
+    callback();
+  };
+  port2.postMessage(0);
 }
 
 function endTurn(): void {

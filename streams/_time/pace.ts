@@ -16,7 +16,7 @@ let lookedAt = 0;
 /** When this half of the slice began. Only the second half pays for watching the event loop. */
 let halfStart: number | undefined;
 let isSecondHalf = false;
-let paused: (() => void)[] = [];
+let paused: { resume: () => void; isAwaited: () => boolean }[] = [];
 
 /** Counts a call, and tells whether it must pause. It looks at the clock only now and then. */
 export function isSliceOver(): boolean {
@@ -38,11 +38,14 @@ export function isSliceOverNow(): boolean {
   return false;
 }
 
-/** Calls `resume` when timers and other sockets have had their turn. */
-export function pause(resume: () => void): void {
+/**
+ * Calls `resume` when timers and other sockets have had their turn. A pause that nobody awaits any
+ * longer ends sooner, so that a closed stream leaves nothing running.
+ */
+export function pause(resume: () => void, isAwaited: () => boolean = () => true): void {
   // Streams that have just been woken get a few calls, since they did not use up the slice.
   left = stride;
-  if (paused.push(resume) > 1) return;
+  if (paused.push({ resume, isAwaited }) > 1) return;
   const latest = performance.now() + SLICE;
   let turnsLeft = turnsPerPoll();
   const end = (): void => {
@@ -53,7 +56,8 @@ export function pause(resume: () => void): void {
   const onTurn = (): void => {
     if (turnsLeft === 0) return;
     // Where other work makes the turns long, that work has had its share before the poll comes.
-    if (--turnsLeft === 0 || performance.now() > latest) end();
+    const isOver = --turnsLeft === 0 || performance.now() > latest;
+    if (isOver || !paused.some(({ isAwaited }) => isAwaited())) end();
     else atTurnEnd(onTurn);
   };
   atTurnEnd(onTurn);
@@ -62,8 +66,8 @@ export function pause(resume: () => void): void {
 }
 
 /** For a loop of reads or writes: a promise to await, if the slice is over. */
-export function giveWay(): Promise<void> | undefined {
-  return isSliceOverNow() ? new Promise(pause) : undefined;
+export function giveWay(isAwaited?: () => boolean): Promise<void> | undefined {
+  return isSliceOverNow() ? new Promise((resume) => pause(resume, isAwaited)) : undefined;
 }
 
 function beginSlice(): void {
@@ -75,6 +79,6 @@ function beginSlice(): void {
 function resumeAll(): void {
   const [first, ...others] = paused;
   paused = [];
-  for (const resume of others) resume();
-  first?.();
+  for (const { resume } of others) resume();
+  first?.resume();
 }

@@ -143,7 +143,8 @@ export class AsyncFeed extends Feed {
   /** Stops the rule if the time slice is over. It is run again after the pause. */
   giveWay(): void {
     if (!isSliceOverNow()) return;
-    pause(() => this.opening.calls.advance());
+    const { calls } = this.opening;
+    pause(() => calls.advance(), () => !calls.isEmpty);
     this.#isTryDue = true;
     this.#stop(() => true);
   }

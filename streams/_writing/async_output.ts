@@ -226,7 +226,7 @@ export class AsyncOutput extends Output implements Outlet {
   }
 
   #newPause(): Promise<void> {
-    return new Promise<void>(pause).then(() => this.#pause = undefined);
+    return new Promise<void>((resume) => pause(resume)).then(() => this.#pause = undefined);
   }
 
   /** Puts the buffered bytes on their way. */
