@@ -10,6 +10,8 @@ export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const MOD = new URL("../mod.ts", import.meta.url).href;
 export const isLinux = Deno.build.os === "linux";
 export const isWindows = Deno.build.os === "windows";
+/** Whether `deno task oldest` runs the tests on its Deno. */
+export const isOldDeno = Deno.version.deno.startsWith("2.2.");
 
 // What a suite may do. A permission that is not named is denied.
 export const PURE = { permissions: "none" } as const;

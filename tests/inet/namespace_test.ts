@@ -1,18 +1,9 @@
 // Broadcast, multicast and look-ups that leave the hosts file, in a network of the test's own.
 import { assertEquals, assertMatch } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { deno, hasIpv6, PROCESSES, ROOT, run, script, tempDir, works } from "../support.ts";
+import { deno, hasIpv6, PROCESSES, script, tempDir } from "../support.ts";
+import { canUnshare, isolated } from "./namespace.ts";
 
-const NETWORK =
-  "ip link set lo up multicast on && ip addr add 192.0.2.1/24 dev lo && ip route add default dev lo";
-const unshare = ["unshare", "--map-root-user", "-n", "-m", "bash", "-ec"];
-const canUnshare = works(() =>
-  new Deno.Command("unshare", { args: [...unshare.slice(1), NETWORK] }).outputSync().success
-);
-
-/** Runs `shell`, in which "$@" is `command`, in a new namespace with only a loopback interface. */
-const isolated = (command: string[], shell = '"$@"') =>
-  run([...unshare, `${NETWORK} || exit; ${shell}`, "-", ...command], { cwd: ROOT });
 const program = (code: string) => script(code, "--allow-net", "--unstable-net");
 
 /** A name server with aliases, and a host for each way in which a look-up can end. */

@@ -4,8 +4,11 @@ import { describe, it } from "@std/testing/bdd";
 import { fromUtf8, hasProgram, PROCESSES, ROOT, run, tempDir } from "../support.ts";
 import { fromNpm, installTarball, succeed } from "./tarball.ts";
 
-/** The first is the oldest that is supported: the first 22 with `process.getBuiltinModule`. */
-const NODES = ["22.3.0", "24.16.0"];
+/**
+ * The first is the oldest that is supported: the first 22 with `process.getBuiltinModule`. The
+ * `TextDecoder` of the second takes Windows-1252 for Latin-1.
+ */
+const NODES = ["22.3.0", "22.13.0", "24.16.0"];
 const BUN = "1.5.0";
 const COMPILERS = ["typescript@5.9.3", "typescript@7.1.2"];
 

@@ -4,9 +4,11 @@ import { describe, it } from "@std/testing/bdd";
 import * as p from "../../mod.ts";
 import { clientCases } from "../fixtures/client_cases.js";
 import { nodeCases } from "../fixtures/node_cases.js";
+import { canUnshare, isolated } from "../inet/namespace.ts";
 import { startPeers } from "../inet/node_peers.ts";
 import { hear, HERE, say } from "../inet/peers.ts";
 import {
+  hasIpv6,
   hasProgram,
   isWindows,
   LOOPBACK_PROCESSES,
@@ -31,17 +33,30 @@ async function assertRunsSockets(runtime: string[], dir: Dir, hasNodeStreams: bo
   const command = (
     part: string,
   ) => [...runtime, dir.file("run_cases.js"), part, JSON.stringify(peers.settings)];
-  const assertPrints = async (part: string, lines: string[]) => {
+  const assertPrints = async (part: string, lines: string[], env = {}) => {
     const out = lines.map((line) => `${line}\n`).join("");
-    assertEquals(await run(command(part), { cwd: dir.path }), { code: 0, out, err: "" });
+    assertEquals(await run(command(part), { cwd: dir.path, env }), { code: 0, out, err: "" });
   };
   const passed = (cases: object) => Object.keys(cases).map((name) => `ok ${name}`);
   await assertPrints("clients", passed(clientCases(p, peers.settings)));
   await assertPrints("idle", ["false", "false", "30000000"]);
+  await assertTriesEachAddress(runtime, dir);
   if (!hasNodeStreams) return;
+  const NODE_EXTRA_CA_CERTS = dir.file("ca.pem", peers.settings.keys.ca);
+  await assertPrints("issuers", ["trusted"], { NODE_EXTRA_CA_CERTS });
   await assertPrints("streams", passed(nodeCases(p, peers.settings)));
   await assertLetsGoOfInput(command("stdin"));
   await assertRunsServer(runtime, dir);
+}
+
+/** In a network of its own, `localhost` has two addresses: one refuses, and one is slow to answer. */
+async function assertTriesEachAddress(runtime: string[], dir: Dir) {
+  if (!canUnshare || !hasIpv6() || !hasProgram("python3")) return;
+  const hosts = dir.file("hosts", "::1 localhost\n127.0.0.1 localhost\n");
+  const client = [...runtime, dir.file("run_cases.js"), "addresses", "[4004, 4006]"];
+  const command = ["python3", `${ROOT}tests/fixtures/slow_listener.py`, ...client];
+  const result = await isolated(command, `mount --bind ${hosts} /etc/hosts; "$@"`);
+  assertEquals(result, { code: 0, out: "127.0.0.1\n::1\n", err: "" });
 }
 
 async function assertLetsGoOfInput(command: string[]) {
@@ -71,13 +86,23 @@ async function pathOf(spec: string, dir: Dir, ...command: string[]) {
 const ignore = isWindows || !hasProgram("npm");
 
 describe("the tarball's sockets", { ...LOOPBACK_PROCESSES, ignore }, () => {
-  for (const version of ["22.3.0", "24.16.0"]) {
-    it(`work on Node ${version}`, { ignore: !hasProgram("micromamba") }, async () => {
-      using dir = tempDir();
-      const from = ["--override-channels", "-c", "conda-forge", `nodejs=${version}`];
-      await succeed(["micromamba", "create", "-qy", "-p", dir.file("node"), ...from], dir.path);
-      await assertRunsSockets([dir.file("node/bin/node")], dir, true);
-    });
+  for (const [version, libuv] of [["22.3.0", "1.51"], ["24.16.0", "1.52"]]) {
+    it(
+      `work on Node ${version} with libuv ${libuv}`,
+      { ignore: !hasProgram("micromamba") },
+      async () => {
+        using dir = tempDir();
+        const from = [
+          "--override-channels",
+          "-c",
+          "conda-forge",
+          `nodejs=${version}`,
+          `libuv=${libuv}`,
+        ];
+        await succeed(["micromamba", "create", "-qy", "-p", dir.file("node"), ...from], dir.path);
+        await assertRunsSockets([dir.file("node/bin/node")], dir, true);
+      },
+    );
   }
 
   it("work on Bun 1.5.0", async () => {

@@ -7,7 +7,7 @@ import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { AsyncInStream, InStream, IpStream, StreamError } from "../../mod.ts";
 import { HERE, OWN, say, TRUST } from "../inet/peers.ts";
-import { fc, fromUtf8, LOOPBACK, tempDir, utf8 } from "../support.ts";
+import { fc, fromUtf8, isOldDeno, LOOPBACK, tempDir, utf8 } from "../support.ts";
 import { LAYERS } from "./layers.ts";
 import { runs } from "./reading_cases.ts";
 
@@ -285,7 +285,9 @@ describe("a reader, whatever happens below it,", {
   permissions: { ...LOOPBACK.permissions, read: true, write: true },
 }, () => {
   for (const name of Object.keys(MEDIA)) {
-    it(`sees a clean end only with all the data, on ${name}`, async () => {
+    // The peer is a server of `node:net`, which on an old Deno never tells that it has closed.
+    const ignore = name === "TCP" && isOldDeno;
+    it(`sees a clean end only with all the data, on ${name}`, { ignore }, async () => {
       const count = /TCP|TLS/.test(name) ? 150 : 400;
       await fc.assert(fc.asyncProperty(cases, (given) => settles(play(name, given))), runs(count));
     });

@@ -220,7 +220,8 @@ describe("a file whose closing loses output", { ...PROCESSES, ignore: !isLinux }
       try { using _ = thrown; } catch { /* It has been seen. */ }
       cancelled.cancel();
       const other = await new p.AsyncOutStream({ write: () => Promise.reject(new Error("gone")) }).open();
-      await other.put("x"), await other.close();`;
+      await other.put("x");
+      await other.close();`;
     assertEquals(await exit(code), [0, ""]);
   });
 });

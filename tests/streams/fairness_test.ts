@@ -4,7 +4,16 @@ import { describe, it } from "@std/testing/bdd";
 import { mock } from "node:test";
 import { AsyncInStream, AsyncOutStream, InMemory, OutGzip, pnull } from "../../mod.ts";
 import { hear, say, withRawPeer } from "../inet/peers.ts";
-import { LOOPBACK, PROCESSES, PURE, rejectsCode, run, script, utf8 } from "../support.ts";
+import {
+  isOldDeno,
+  LOOPBACK,
+  PROCESSES,
+  PURE,
+  rejectsCode,
+  run,
+  script,
+  utf8,
+} from "../support.ts";
 import { fedStream } from "./steps.ts";
 
 // The stand-ins for @std have no fake clock.
@@ -100,7 +109,8 @@ describe("a loop of take beside a call that is late", PROCESSES, () => {
   });
 });
 
-describe("a stream with a timeout", PURE, () => {
+// An old Deno has no mock timers, and its own timers cannot be told from a mock's.
+describe("a stream with a timeout", { ...PURE, ignore: isOldDeno }, () => {
   it("sets one timer for many calls in a row, and still times the last one in full", async () => {
     await using input = await fedStream({ timeout: 60_000 });
     const real = setTimeout;
@@ -127,7 +137,7 @@ describe("a stream with a timeout", PURE, () => {
   });
 });
 
-describe("a timeout under a fake clock", LOOPBACK, () => {
+describe("a timeout under a fake clock", { ...LOOPBACK, ignore: isOldDeno }, () => {
   type Clock = { tick(ms: number): void } & Disposable;
   // A mock takes over even a `setImmediate` that was saved before it.
   const turns = async () => {

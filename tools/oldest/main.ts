@@ -1,0 +1,107 @@
+// Runs all tests of the streams on the oldest Deno, and those of encodings and gzip on the oldest
+// Node. Deno and esbuild come from npm, and Node from conda-forge.
+
+import { cpSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import config from "../../deno.json" with { type: "json" };
+
+const DENO = "deno@2.2.0", NODE = "nodejs=22.3.0", ESBUILD = "esbuild@0.25.12";
+const ON_NODE = ["encoding", "out_encoding", "in_gzip", "out_gzip", "parts"];
+
+/** What the tests use of a newer runtime. Each test file imports the assertions first. */
+const NEWER_METHODS = `
+  import { Buffer } from "node:buffer";
+  import { clearImmediate, setImmediate } from "node:timers";
+  Object.assign(globalThis, { clearImmediate, setImmediate });
+  Uint8Array.prototype.toHex ??= function () { return Buffer.from(this).toString("hex"); };
+  Uint8Array.prototype.toBase64 ??= function () { return Buffer.from(this).toString("base64"); };`;
+
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const copy = Deno.makeTempDirSync();
+
+/** Runs a program in the copy, and throws unless it succeeds. */
+async function run(program: string, ...args: string[]): Promise<void> {
+  const env = {
+    DENO_NO_UPDATE_CHECK: "1",
+    ACTIVE_IMPORT_MAP: `${copy}/tests/offline/import_map.json`,
+  };
+  const { success } = await new Deno.Command(program, { args, cwd: copy, env }).spawn().status;
+  if (!success) throw new Error(`${program} ${args.join(" ")} failed`);
+}
+
+function runFromNpm(spec: string, ...command: string[]): Promise<void> {
+  return run("npm", "exec", "--yes", "--prefer-offline", `--package=${spec}`, "--", ...command);
+}
+
+async function testOnDeno(): Promise<void> {
+  // That Deno refuses the `test` settings, and checks for leaks without them.
+  Deno.writeTextFileSync(`${copy}/deno.json`, JSON.stringify({ ...config, test: undefined }));
+  const flags = ["--no-check", "--parallel", "-A", "--import-map=tests/offline/import_map.json"];
+  // The recipes are run with `--check`, which that Deno passes only for a package from a registry.
+  flags.push("--ignore=tests/streams/recipes_test.ts");
+  await runFromNpm(DENO, "deno", "test", ...flags, "tests/streams");
+}
+
+async function testOnNode(): Promise<void> {
+  await run(
+    "micromamba",
+    "create",
+    "-qy",
+    "-p",
+    `${copy}/node`,
+    "--override-channels",
+    "-c",
+    "conda-forge",
+    NODE,
+  );
+  Deno.writeTextFileSync(`${copy}/package.json`, '{ "type": "module" }');
+  await run(
+    "npm",
+    "install",
+    "--prefer-offline",
+    "--no-audit",
+    config.imports["fast-check"].slice(4),
+  );
+  const bundle = (...args: string[]): Promise<void> =>
+    runFromNpm(
+      ESBUILD,
+      "esbuild",
+      "--bundle",
+      "--format=esm",
+      "--platform=node",
+      "--target=node22.3",
+      "--log-level=error",
+      ...args,
+    );
+  // The library is bundled apart from the tests, so that only they see the stand-in for `Deno`.
+  await bundle("mod.ts", "--outfile=library.js");
+  Deno.writeTextFileSync(`${copy}/mod.ts`, 'export * from "library";');
+  const files = ON_NODE.map((name) => `tests/streams/${name}_test.ts`);
+  await bundle(
+    ...files,
+    "--outdir=tests",
+    `--alias:library=${copy}/library.js`,
+    `--external:${copy}/library.js`,
+    "--alias:@std/assert=./tests/offline/assert.ts",
+    "--alias:@std/testing/bdd=./tests/offline/bdd.ts",
+    "--inject:./tools/oldest/deno_on_node.ts",
+  );
+  await run(
+    `${copy}/node/bin/node`,
+    "--test",
+    "--test-reporter=spec",
+    ...ON_NODE.map((name) => `tests/${name}_test.js`),
+  );
+}
+
+try {
+  for (const name of [...config.publish.include, "docs", "examples", "tests", "tools"]) {
+    cpSync(ROOT + name, `${copy}/${name}`, { recursive: true });
+  }
+  Deno.writeTextFileSync(`${copy}/tests/offline/assert.ts`, NEWER_METHODS, { append: true });
+  const wanted = Deno.args.length > 0 ? Deno.args : ["deno", "node"];
+  if (wanted.includes("deno")) await testOnDeno();
+  if (wanted.includes("node")) await testOnNode();
+} finally {
+  Deno.removeSync(copy, { recursive: true });
+}
