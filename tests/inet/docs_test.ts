@@ -111,6 +111,17 @@ describe("the recipes on networking", { ...LOOPBACK_PROCESSES, ignore: isWindows
     assertEquals(await client.line(), "ALIVE");
   });
 
+  it("have a server that upgrades, and refuses to go on in plain text", async () => {
+    using dir = project();
+    await using server = await serve(dir, program("upgrade_server.ts", 0));
+    const outcome = await run(program("upgrade.ts", server.port), { cwd: dir.path });
+    assertEquals(outcome, { code: 0, out: "+OK USER reader\n", err: "" });
+
+    await using plain = await new IpStream("127.0.0.1", server.port).open();
+    await plain.putLine("USER reader");
+    assertEquals(await plain.readAllText(), "+OK ready\r\n-ERR Only STLS is handled\r\n");
+  });
+
   it("have a proxy that passes a half-close on, either way", async () => {
     using dir = project();
     using listener = Deno.listen(HERE);
