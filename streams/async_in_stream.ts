@@ -53,11 +53,24 @@ import type {
 } from "./types.ts";
 
 /**
- * Reads lines, tokens, characters and bytes from a reader, a web stream or an async iterable, by
- * the rules of {@linkcode InStream}. A read that timed out consumes nothing, but a skip keeps its
- * progress.
+ * Reads lines, fields, numbers and bytes from an asynchronous source, such as a web stream. It is
+ * the base of {@linkcode InGzip} and of the sockets.
  *
- * @example
+ * It has the calls of {@linkcode InStream}, most of which are described on {@linkcode Cursor}.
+ * These things differ:
+ *
+ * - A call that may wait returns a promise, and an iterator is asynchronous.
+ * - `eof` and `eol` are the calls `atEof()` and `atEol()`.
+ * - Calls may overlap, time out and be cancelled, as {@linkcode AsyncIOBase} describes. A read that
+ *   timed out has consumed nothing and may be tried again, except that a skip or a copy keeps its
+ *   progress.
+ * - A parser may run more than once for one message.
+ *
+ * Any call may fail with the codes that {@linkcode InStream} and {@linkcode AsyncIOBase} list. If
+ * the source fails, the bytes that came before the failure can still be read. Every call that needs
+ * more throws the failure.
+ *
+ * @example Reading the body of a response
  * ```ts
  * import { AsyncInStream } from "@ptypes/core/streams";
  * import { assertEquals } from "@std/assert";
@@ -74,8 +87,18 @@ export class AsyncInStream extends AsyncIOBase {
   readonly #life: Lifecycle<AsyncFeed> = lifecycleOf(this);
 
   /**
-   * Wraps `source`. A function is called by each `open()`, which is all that a new medium needs; its
-   * signal aborts when the stream closes or gives up.
+   * Makes a closed stream that reads from `source`.
+   *
+   * If `source` is another stream of this library, this stream opens it if need be, and goes by its
+   * name. Cancelling this stream cancels that one. This stream then cannot seek beyond its buffer.
+   * Give the `timeout` to this stream, because a timeout of the inner one is final.
+   *
+   * A Node socket is made half-open. A Node HTTP request is drained on closing, and is not
+   * destroyed.
+   *
+   * @param source An {@linkcode AsyncSource}, or a function that opens one. Each `open()` calls
+   * that function, with a signal that aborts when the stream closes or gives up opening.
+   * @throws {StreamError} `EINVAL` if an option is invalid, such as an unknown `encoding`.
    */
   constructor(
     source: AsyncSource | ((signal: AbortSignal) => AsyncSource | Promise<AsyncSource>),
@@ -89,8 +112,8 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /**
-   * The name of the encoding in use. A byte-order mark can change it at the first text call, unless
-   * it has been set: that is final, and holds for every later call and `open()`.
+   * The name of the encoding that text is read in. Setting it is `EINVAL` while a call is pending.
+   * See {@linkcode InStream.prototype.encoding}.
    */
   get encoding(): string {
     return encodingName(this.#feed?.buffer.detector.encoding ?? this.#settings.given);
@@ -100,7 +123,10 @@ export class AsyncInStream extends AsyncIOBase {
     settings.setEncoding(this.#settable, label);
   }
 
-  /** Whether invalid text is `EILSEQ` or reads as U+FFFD: the option `invalid`. */
+  /**
+   * What a call for text does with invalid bytes. Setting it is `EINVAL` while a call is pending.
+   * See {@linkcode InStream.prototype.invalidText}.
+   */
   get invalidText(): "throw" | "replace" {
     return this.#settings.invalid;
   }
@@ -109,7 +135,10 @@ export class AsyncInStream extends AsyncIOBase {
     settings.setInvalid(this.#settable, invalid);
   }
 
-  /** What ends a line. With `"lf"`, a CR that no LF follows is data. */
+  /**
+   * What ends a line. Setting it is `EINVAL` while a call is pending. See
+   * {@linkcode InStream.prototype.lineEnd}.
+   */
   get lineEnd(): "any" | "lf" {
     return this.#settings.lineEnd;
   }
@@ -118,7 +147,7 @@ export class AsyncInStream extends AsyncIOBase {
     settings.setLineEnd(this.#settable, lineEnd);
   }
 
-  /** Whether `location` is kept: the option. It can be set until the first byte is consumed. */
+  /** Whether the stream keeps `location`. See {@linkcode InStream.prototype.countLines}. */
   get countLines(): boolean {
     return this.#settings.countLines;
   }
@@ -127,15 +156,18 @@ export class AsyncInStream extends AsyncIOBase {
     settings.setCountLines(this.#settable, countLines);
   }
 
-  /** The line and column of the next character, both from 1. It needs `countLines`. */
+  /** The line and column of the next character. See {@linkcode Cursor.location}. */
   get location(): { line: number; column: number } {
     return place.location(this.#unshared.buffer);
   }
 
-  /** The rest of the bytes, those in the buffer first. Its end or cancellation closes the stream. */
+  /**
+   * The rest of the input as a web stream, starting with the bytes in the buffer. Cancelling the
+   * web stream closes this stream. So does reading it to its end, except on a socket.
+   */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
     const feed = this.#open, { opening } = feed;
-    // It belongs to this opening, and must not read from a later one or close that.
+    // The web stream belongs to `opening`, and must neither read nor close a later one.
     const isCurrent = (): boolean => this.#life.latest === opening;
     return feed.readable ??= new ReadableStream({
       pull: async (controller) => {
@@ -155,49 +187,59 @@ export class AsyncInStream extends AsyncIOBase {
     }, { highWaterMark: 0 });
   }
 
-  /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
+  /**
+   * Tells whether the input has ended. It is also true once the program has closed the stream. See
+   * {@linkcode Cursor.eof}.
+   */
   atEof(): Promise<boolean> {
     return this.#isDone ? Promise.resolve(true) : this.#run((buffer) => !place.hasContent(buffer));
   }
 
-  /** Whether a line end is next, or nothing. */
+  /** Tells whether a line end or the end of the input is next. See {@linkcode Cursor.eol}. */
   atEol(): Promise<boolean> {
     return this.#read(lines.eol);
   }
 
-  /** Whether data or the end is at hand within `timeout` milliseconds. It consumes nothing. */
+  /**
+   * Waits until a byte or the end of the input is at hand, and consumes nothing.
+   *
+   * @param timeout The most milliseconds to wait. 0 polls, and -1 waits for ever.
+   * @returns False if the time ran out.
+   */
   waitFor(timeout: number): Promise<boolean> {
     return this.#run((buffer) => (place.hasMore(buffer), true), { timeout, otherwise: false });
   }
 
-  /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
+  /** Returns the next character without consuming it. See {@linkcode Cursor.preview}. */
   preview(): Promise<string> {
     return this.#read(characters.preview);
   }
 
-  /** Reads one character; {@linkcode EOF_CHAR} at the end. */
+  /** Reads one character. See {@linkcode Cursor.get}. */
   get(): Promise<string> {
     return this.#read(characters.get);
   }
 
-  /** Unreads the character that an awaited `get()` has just read; otherwise throws `EINVAL`. */
+  /**
+   * Unreads the character that an awaited `get()` has just read. See {@linkcode Cursor.putBack}.
+   */
   putBack(): void {
     characters.putBack(this.#unshared.buffer);
   }
 
-  /** The next `count` characters, left unread; fewer only at the end. */
+  /** Returns the next `count` characters without consuming them. See {@linkcode Cursor.peek}. */
   peek(count: number): Promise<string> {
     return this.#run((buffer) => blocks.peek(buffer, count));
   }
 
-  /** The next `count` bytes, left unread; fewer only at the end. */
+  /** Returns the next `count` bytes without consuming them. See {@linkcode Cursor.peekBytes}. */
   peekBytes(count: number): Promise<Uint8Array<ArrayBuffer>> {
     return this.#run((buffer) => blocks.peekBytes(buffer, count));
   }
 
-  /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
+  /** Reads the run of characters that belong to the set `chars`. See {@linkcode Cursor.token}. */
   token(chars: CSet | string, limit?: number): Promise<string>;
-  /** Stores the whole characters of the run that fit in `count` bytes, and returns their size. */
+  /** Reads as much of a token as fits into `buf`. See {@linkcode Cursor.token}. */
   token(chars: CSet | string, buf: Uint8Array, count?: number): Promise<number>;
   token(
     chars: CSet | string,
@@ -207,31 +249,47 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#run((buffer) => tokens.token(buffer, chars, into, count));
   }
 
-  /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
+  /** Reads a line, and drops its line end. See {@linkcode Cursor.line}. */
   line(limit?: number): Promise<string>;
-  /** Stores up to `count` bytes of the line, and returns their number. The rest stays unread. */
+  /** Reads as much of a line as fits into `buf`. See {@linkcode Cursor.line}. */
   line(buf: Uint8Array, count?: number): Promise<number>;
   line(into?: number | Uint8Array, count?: number): Promise<string | number> {
     if (into === undefined && count === undefined) return this.#read(lines.line);
     return this.#run((buffer) => lines.line(buffer, into, count));
   }
 
-  /** Like {@linkcode AsyncInStream.line}, but returns the bytes without decoding or checking them. */
+  /**
+   * Reads a line as bytes, without decoding them. A lone CR ends it too, so read binary data with
+   * `readBytesUntil`, or set `lineEnd` to `"lf"`. See {@linkcode Cursor.lineBytes}.
+   */
   lineBytes(limit?: number): Promise<Uint8Array<ArrayBuffer>> {
     return this.#run((buffer) => lines.lineBytes(buffer, limit));
   }
 
-  /** Reads a line of at most `limit` bytes, and its end as it stands. It is `""` only at the end. */
+  /** Reads a line, and keeps its line end. See {@linkcode Cursor.rawLine}. */
   rawLine(limit?: number): Promise<string> {
     return this.#run((buffer) => lines.rawLine(buffer, limit));
   }
 
-  /** Yields the remaining lines. It does not close the stream, and can go on after an error. */
+  /**
+   * Iterates over the remaining lines. The `timeout` is for each line. Unlike that of a synchronous
+   * stream, this iterator can go on after a `break`. See {@linkcode Cursor.lines}.
+   *
+   * Closing the stream from the body of the loop ends the loop quietly. Closing it while the loop
+   * waits for input is `ECANCELED`. The same holds for every other loop over the stream.
+   */
   lines(limit?: number): AsyncIterableIterator<string> {
     return iterate(this.#lines(limit));
   }
 
-  /** Calls `handle` with each remaining line, as {@linkcode AsyncInStream.parseEach} does. */
+  /**
+   * Calls `handle` with each remaining line, and awaits a promise that `handle` returns. It is
+   * faster than a loop over `lines()`, which awaits each line. See
+   * {@linkcode InStream.prototype.forEachLine}.
+   *
+   * @param options `limit` and `timeout` are for each line, and default to those of the stream.
+   * `signal` ends this call alone.
+   */
   async forEachLine(
     handle: (line: string) => unknown,
     options?: { limit?: number | undefined } & WaitOptions,
@@ -240,120 +298,132 @@ export class AsyncInStream extends AsyncIOBase {
     await forEach(this, this.#lines(options?.limit, options), handle);
   }
 
-  /** Yields the text before each `delimiter`, and then any that is left. */
+  /** Iterates over the fields that `delimiter` separates. See {@linkcode Cursor.split}. */
   split(delimiter: string, limit?: number): AsyncIterableIterator<string> {
     return iterate(this.#items((buffer) => delimiters.nextField(buffer, delimiter, limit)));
   }
 
-  /** Reads by the rules of `sscanf`. Without a match it is `null`, and consumes nothing. */
+  /**
+   * Reads values by a format, or gives `null` and consumes nothing. See {@linkcode Cursor.scanf}.
+   */
   scanf<F extends string>(format: F): Promise<ScanResult<F> | null> {
     return this.#run((buffer) => scanf(buffer, format));
   }
 
-  /** Skips `text`, or those bytes. Anything else is `EBADMSG`, and too little is `ENODATA`. */
+  /** Consumes `text`, which must come next. See {@linkcode Cursor.expect}. */
   expect(text: string | Uint8Array): Promise<void> {
     return this.#run((buffer) => literals.expect(buffer, text));
   }
 
-  /** Skips `text` if it is next, and tells whether it was. It waits only while that is in doubt. */
+  /**
+   * Consumes `text` if it comes next, and tells whether it did. See {@linkcode Cursor.skipText}.
+   */
   skipText(text: string | Uint8Array): Promise<boolean> {
     return this.#run((buffer) => literals.skipText(buffer, text));
   }
 
-  /** Skips past `delimiter`, in constant memory. If there is none, it is false and at the end. */
+  /** Skips to just after the next `delimiter`. See {@linkcode Cursor.skipUntil}. */
   skipUntil(delimiter: string | Uint8Array): Promise<boolean> {
     return this.#run((buffer) => delimiters.skipUntil(buffer, delimiter));
   }
 
-  /** Skips the rest of the line, in constant memory, and its end unless `skipEol` is false. */
+  /** Skips the rest of the line. See {@linkcode Cursor.skipLine}. */
   skipLine(skipEol?: boolean): Promise<void> {
     return this.#run((buffer) => lines.skipLine(buffer, skipEol));
   }
 
-  /** Skips one line end, if one is next. */
+  /** Skips one line end if one is next. See {@linkcode Cursor.skipEol}. */
   skipEol(): Promise<void> {
     return this.#read(lines.skipEol);
   }
 
-  /** Skips the run of characters in `chars`, and returns its size in bytes. */
+  /** Skips the run of characters in the set `chars`. See {@linkcode Cursor.skipToken}. */
   skipToken(chars: CSet | string): Promise<number> {
     return this.#run((buffer) => tokens.skipToken(buffer, chars));
   }
 
-  /** Skips `count` bytes, or as many as are left, and returns their number. */
+  /** Skips up to `count` bytes, and returns their number. See {@linkcode Cursor.skip}. */
   skip(count: number): Promise<number> {
     return this.#run((buffer) => bytes.skip(buffer, count));
   }
 
-  /** Skips `count` bytes, or is `ENODATA`. */
+  /** Skips exactly `count` bytes. See {@linkcode Cursor.skipBytes}. */
   skipBytes(count: number): Promise<void> {
     return this.#run((buffer) => bytes.skipBytes(buffer, count));
   }
 
-  /** Reads one byte; -1 at the end. */
+  /** Reads one byte, or gives -1 at the end of the input. See {@linkcode Cursor.getByte}. */
   getByte(): Promise<number> {
     return this.#run(bytes.getByte);
   }
 
-  /** Reads `count` bytes. It returns fewer, or 0, only at the end. */
+  /** Waits for `count` bytes, and stores them in `buf`. See {@linkcode Cursor.read}. */
   read(buf: Uint8Array, count: number): Promise<number>;
-  /** Reads whatever is at hand, as Deno's readers do; `null` at the end. */
+  /**
+   * Stores the bytes that are at hand in `buf`, or gives `null` at the end of the input. See
+   * {@linkcode InStream.prototype.read}.
+   */
   read(buf: Uint8Array): Promise<number | null>;
   read(buf: Uint8Array, count?: number): Promise<number | null> {
     return this.#run((buffer) => bytes.read(buffer, buf, count));
   }
 
-  /** Reads `count` bytes. If the input ends first, it is `ENODATA`. */
+  /** Reads exactly `count` bytes. See {@linkcode Cursor.readBytes}. */
   readBytes(count: number): Promise<Uint8Array<ArrayBuffer>> {
     return this.#run((buffer) => blocks.readBytes(buffer, count));
   }
 
-  /** Reads the text in `count` bytes, or is `ENODATA`. Ending inside a character is `EILSEQ`. */
+  /** Reads exactly `count` bytes as text. See {@linkcode Cursor.readText}. */
   readText(count: number): Promise<string> {
     return this.#run((buffer) => blocks.readText(buffer, count));
   }
 
-  /** Reads a binary number, or is `ENODATA`. */
+  /** Reads one binary number. See {@linkcode Cursor.readNumber}. */
   readNumber<T extends ScalarType>(type: T): Promise<NumberOf<T>> {
     return this.#run((buffer) => readNumber(buffer, type));
   }
 
-  /** Reads `count` binary numbers into a typed array of their own, or is `ENODATA`. */
+  /** Reads `count` binary numbers into a typed array. See {@linkcode Cursor.readNumbers}. */
   readNumbers<T extends NumberType>(type: T, count: number): Promise<ArrayOf<T>> {
     return this.#run((buffer) => readNumbers(buffer, type, count));
   }
 
-  /**
-   * Reads an optional `-` and digits in `base`, 2 to 36 and by default 10. No digit is `EBADMSG`, and
-   * a value beyond the safe integers `ERANGE`.
-   */
+  /** Reads an integer that is written as text. See {@linkcode Cursor.readInteger}. */
   readInteger(base?: number): Promise<number> {
     return this.#run((buffer) => readInteger(buffer, base));
   }
 
-  /** Reads up to `limit` bytes of text before `delimiter` and drops that, or is `ENODATA`. */
+  /**
+   * Reads the text before `delimiter`, and drops the delimiter. See {@linkcode Cursor.readUntil}.
+   */
   readUntil(delimiter: string, limit?: number): Promise<string> {
     return this.#run((buffer) => delimiters.readUntil(buffer, delimiter, limit));
   }
 
-  /** Like `readUntil`, but returns the bytes without decoding or checking them. */
+  /**
+   * Reads the bytes before `delimiter`, and drops the delimiter. See
+   * {@linkcode Cursor.readBytesUntil}.
+   */
   readBytesUntil(delimiter: string | Uint8Array, limit?: number): Promise<Uint8Array<ArrayBuffer>> {
     return this.#run((buffer) => delimiters.readBytesUntil(buffer, delimiter, limit));
   }
 
-  /** Reads all the bytes that are left, of which there may be `limit`. */
+  /** Reads all the bytes up to the end of the input. See {@linkcode Cursor.readAll}. */
   readAll(limit?: number): Promise<Uint8Array<ArrayBuffer>> {
     return this.#run((buffer) => blocks.readAll(buffer, limit));
   }
 
-  /** Reads all the text that is left, of at most `limit` bytes. */
+  /** Reads all the text up to the end of the input. See {@linkcode Cursor.readAllText}. */
   readAllText(limit?: number): Promise<string> {
     return this.#run((buffer) => blocks.readAllText(buffer, limit));
   }
 
   /**
-   * Writes `count` bytes, by default all, to an output stream of either kind, a socket or a plain
-   * writer. Returns their number: fewer only at the end. The `timeout` is for each read.
+   * Copies up to `count` bytes to `out`, by default all. The `timeout` is for each read, and not
+   * for the whole copy. See {@linkcode InStream.prototype.copyTo}.
+   *
+   * @param out An output stream of either kind, a socket, or any object whose `write` or
+   * `writeSync` method returns the number of bytes that it took.
    */
   copyTo(
     out: { write(buf: Uint8Array): number | Promise<number> } | SyncSink,
@@ -371,8 +441,29 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /**
-   * Runs `parser` on at most `limit` bytes. If it throws, times out or is aborted, nothing is
-   * consumed. It may be run several times: see {@linkcode Cursor}.
+   * Reads one whole message with `parser`, or nothing. After a timeout or an abort nothing is
+   * consumed, so the call can be made again. See {@linkcode Cursor.parse}.
+   *
+   * A parser that runs out of bytes is stopped by a throw. Every later call on its cursor throws
+   * too, and whatever that run returns or throws is discarded. At the true end of the input, a
+   * parser sees what it would see in a file.
+   *
+   * The parser runs again from its start, but only once the call that stopped it can finish. A
+   * parser that reads a large message in many small calls repeats its work each time. So the stream
+   * chooses when to run it:
+   *
+   * - It runs at once while its runs cost next to nothing.
+   * - It runs when the message has doubled. From a fast sender, that makes three passes at most.
+   *   The stream reads no further ahead than the size of the message, or one read.
+   * - It runs when the sender pauses. After two such runs in vain, the parser gets a fifth of the
+   *   time at most, so a peer that trickles cannot keep the processor busy.
+   * - It runs once more before a timeout or a failure of the source is reported, if bytes have
+   *   come.
+   *
+   * @param options `limit` and `timeout` default to those of the stream. `signal` ends this call
+   * alone.
+   * @throws {StreamError} `EINVAL` if `parser` uses the stream in place of its cursor, or the
+   * cursor is used after the call.
    */
   parse<T>(
     parser: (input: Cursor) => T,
@@ -383,8 +474,10 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /**
-   * Yields what `parser` makes of each message, until the end. The `timeout` is for each message,
-   * and the iterator can go on after an error.
+   * Iterates over the remaining messages. See {@linkcode InStream.prototype.parseAll}.
+   *
+   * @param options `limit` and `timeout` are for each message, and default to those of the stream.
+   * `signal` ends this loop alone.
    */
   parseAll<T>(
     parser: (input: Cursor) => T,
@@ -394,9 +487,9 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /**
-   * Calls `handle` with each message, as a loop over {@linkcode AsyncInStream.parseAll} would, but
-   * with no `await` for those that are at hand. `handle` may use the stream, and a promise that it
-   * returns is awaited. Timers and other sockets get their turn however fast the source is.
+   * Calls `handle` with each remaining message, and awaits a promise that `handle` returns. It is
+   * faster than a loop over `parseAll`, which awaits each message. See
+   * {@linkcode InStream.prototype.parseEach}.
    *
    * @example
    * ```ts
@@ -409,6 +502,9 @@ export class AsyncInStream extends AsyncIOBase {
    * await input.parseEach(word, (text) => words.push(text), { timeout: 1000 });
    * assertEquals(words, ["to", "you"]);
    * ```
+   *
+   * @param options `limit` and `timeout` are for each message, and default to those of the stream.
+   * `signal` ends this call alone.
    */
   parseEach<T>(
     parser: (input: Cursor) => T,
@@ -419,8 +515,10 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /**
-   * Waits for `size` bytes, runs `parser` once on them, and skips what it leaves. They are the whole
-   * input to it. If it throws, times out or is aborted, nothing is consumed.
+   * Waits for the next `size` bytes, and runs `parser` once on them. After a timeout or an abort,
+   * nothing is consumed. See {@linkcode Cursor.frame}.
+   *
+   * @param options `timeout` defaults to that of the stream. `signal` ends this call alone.
    */
   frame<T>(size: number, parser: (input: Cursor) => T, options?: WaitOptions): Promise<T> {
     const rule: Rule<T> = (buffer) => {
@@ -431,9 +529,13 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /**
-   * An open stream of the `count` bytes that follow the calls made so far, in constant memory. Until
-   * it is closed, reading this one is `EINVAL`. Closing it skips what is left, and `cancel()` does
-   * not. If this stream ends first, that is `ENODATA`.
+   * Returns a sub-stream that reads the `count` bytes after the calls made so far. It returns at
+   * once, and not a promise. See {@linkcode InStream.prototype.take} for the rules of all
+   * sub-streams.
+   *
+   * Closing the sub-stream waits for the rest of its part, and `await using` does so even if its
+   * block threw. To give up without waiting, call `cancel()` in a `catch`. If closing times out,
+   * the parent finishes the skip before its next call.
    *
    * @example
    * ```ts
@@ -447,6 +549,9 @@ export class AsyncInStream extends AsyncIOBase {
    * }
    * assertEquals(await input.line(), "next");
    * ```
+   *
+   * @param options How the sub-stream reads and waits. Only `limit`, `timeout` and `name` default
+   * to those of the parent.
    */
   take(
     count: number,
@@ -458,7 +563,10 @@ export class AsyncInStream extends AsyncIOBase {
     );
   }
 
-  /** An open stream of the bytes before the next `delimiter`. */
+  /**
+   * Returns at once a sub-stream that reads the bytes before the next `delimiter`. See
+   * {@linkcode InStream.prototype.takeUntil} and {@linkcode AsyncInStream.prototype.take}.
+   */
   takeUntil(
     delimiter: string | Uint8Array,
     options: InOptions & WaitOptions & { name?: string | undefined } = {},
@@ -466,7 +574,26 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#take(() => new DelimitedPart(this, delimiter), options);
   }
 
-  /** An open stream that joins chunks, each of which has a head. */
+  /**
+   * Returns at once a sub-stream that joins chunks. Like any parser, `head` may run more than once
+   * for one chunk. See {@linkcode InStream.prototype.takeChunks} and
+   * {@linkcode AsyncInStream.prototype.take}.
+   *
+   * @example Gzip inside chunks
+   * ```ts
+   * import { AsyncInStream } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const gzip = new Response("one\ntwo\n").body!.pipeThrough(new CompressionStream("gzip"));
+   * const chunk = await new Response(gzip).bytes();
+   * const wire = new Blob([Uint8Array.of(chunk.length), chunk, Uint8Array.of(0)]).stream();
+   *
+   * await using input = await new AsyncInStream(wire).open();
+   * await using body = input.takeChunks((head) => head.readNumber("u8") || null);
+   * await using page = body.takeInflated("gzip");
+   * assertEquals(await Array.fromAsync(page.lines()), ["one", "two"]);
+   * ```
+   */
   takeChunks(
     head: (input: Cursor, index: number) => number | null,
     options: InOptions & WaitOptions & { name?: string | undefined } = {},
@@ -474,7 +601,10 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#take(() => new ChunkedPart(this, head, parseForPart), options);
   }
 
-  /** An open stream of the content of one compressed stream. */
+  /**
+   * Returns at once a sub-stream that decompresses the data that comes next. See
+   * {@linkcode InStream.prototype.takeInflated} and {@linkcode AsyncInStream.prototype.take}.
+   */
   takeInflated(
     format: "deflate" | "deflate-raw" | "gzip",
     options: InOptions & WaitOptions & { name?: string | undefined } = {},
@@ -482,24 +612,27 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#take(() => new InflatedPart(this, format), options);
   }
 
-  /** Makes an `EBADMSG` that names the position and the stream, for the caller to throw. */
+  /**
+   * Makes an `EBADMSG` for the caller to throw. It returns the error itself, and not a promise. See
+   * {@linkcode Cursor.malformed}.
+   */
   malformed(message: string): StreamError {
     const { buffer, opening } = this.#open;
     return buffer.malformed(message, opening.child?.tell() ?? buffer.offset);
   }
 
-  /** The offset of the next byte. */
+  /** Returns the offset of the next byte to be read. It does not wait for pending calls. */
   override tellx(): number {
     const { buffer, opening } = this.#open;
     return opening.child?.tell() ?? place.tell(buffer);
   }
 
-  /** What the end of `readable` does: closes the stream. */
+  /** Closes the stream. It is called when `readable` has ended or failed. */
   protected endReading(): Promise<void> {
     return this.close();
   }
 
-  /** Acquires the source. */
+  /** Opens the source, and makes the buffer. */
   protected override doOpen(signal: AbortSignal): Promise<void> | undefined {
     const opening = this.#life.current!;
     return withValue(whenOpen(this.#openSource(signal), signal), (source) => {
@@ -509,12 +642,15 @@ export class AsyncInStream extends AsyncIOBase {
     });
   }
 
-  /** Releases the source. */
+  /** Lets go of the source, and closes it unless `autoClose` is false. */
   protected override release(_reason: Error): unknown {
     return this.#life.current?.input?.release();
   }
 
-  /** Moves within the buffer, or else moves the source once no read is pending. */
+  /**
+   * Moves within the buffer if the offset lies there. Otherwise it moves the source, once no read
+   * is pending.
+   */
   protected override doSeek(
     position: number | bigint,
     mode: SeekMode,
@@ -528,18 +664,18 @@ export class AsyncInStream extends AsyncIOBase {
     this.#life.current?.input?.supply();
   }
 
-  /** Forgets the rule that timed out. */
+  /** Forgets the progress of the call that has timed out. */
   protected override giveUp(): void {
     this.#life.current?.input?.abandon();
   }
 
-  /** The feed, while the latest opening is open. */
+  /** The `AsyncFeed` of the latest opening, while that opening is open. */
   get #feed(): AsyncFeed | undefined {
     const opening = this.#life.latest;
     return opening?.state === "open" ? opening.input : undefined;
   }
 
-  /** The feed, or the reason why the stream cannot be used. */
+  /** `#feed`. If there is none, it throws the reason why the stream cannot be used. */
   get #open(): AsyncFeed {
     if (this.#feed === undefined) this.ensureOpen();
     this.#life.guard.check(this);
@@ -547,13 +683,13 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#feed;
   }
 
-  /** The feed, for a call that does not wait for its turn, and so must not meet a sub-stream. */
+  /** `#open`, for a call that does not wait for its turn. It throws while a sub-stream is open. */
   get #unshared(): AsyncFeed {
     if (this.#life.latest?.child?.isOpen) throw parentInUse(this);
     return this.#open;
   }
 
-  /** The feed, if a new call may run at once. Otherwise the call takes the general way. */
+  /** `#feed`, if a call may run at once. If this is undefined, the call must go through `#run`. */
   get #idle(): AsyncFeed | undefined {
     const opening = this.#life.latest;
     return opening !== undefined && opening.isIdle && !isSliceOver() ? opening.input : undefined;
@@ -577,7 +713,7 @@ export class AsyncInStream extends AsyncIOBase {
     return this.call(attempt, options as { timeout: number; otherwise: T });
   }
 
-  /** Runs `rule` in its turn. */
+  /** Runs `rule` once the earlier calls are done. */
   #run<T>(rule: Rule<T>, options?: CallOptions<T>): Promise<T> {
     const opening = this.#life.latest;
     return this.#call((isLast) => this.#attempt(opening, rule, isLast), options);
@@ -590,13 +726,13 @@ export class AsyncInStream extends AsyncIOBase {
     isLast?: boolean,
   ): T | undefined {
     const result = opening?.state === "open" ? opening.input!.attempt(rule, isLast) : undefined;
-    // This is asked afterwards too, since a parser that has closed the stream would wait for ever.
+    // The state is checked again, because a parser that closed the stream would wait for ever.
     if (result !== undefined || opening?.state === "open") return result;
     this.ensureOpen();
     throw cancellation(this);
   }
 
-  /** Like `#run`, and quicker, for a rule that needs a byte whatever else is the case. */
+  /** A quicker `#run`, for a `rule` that always needs at least one byte. */
   #read<T>(rule: Rule<T>): Promise<T> {
     try {
       const result = this.#idle?.attemptOnBytes(rule);
@@ -607,7 +743,10 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#run(rule);
   }
 
-  /** Runs `rule` for each item. The first one proves the arguments, and the rest go as in `#read`. */
+  /**
+   * Runs `rule` for each item. The first item checks the arguments, so later ones can take the
+   * quick way of `#read`.
+   */
   #items<T>(rule: Rule<Next<T>>, options?: WaitOptions): Items<T> {
     let isProven = false;
     const inTurn = (): Promise<IteratorResult<T>> => {
@@ -626,7 +765,7 @@ export class AsyncInStream extends AsyncIOBase {
     };
   }
 
-  /** A line in the window needs no wait, so it is taken without an attempt. */
+  /** `#items` for lines. `lineAtHand` takes a line that is decoded already, which needs no wait. */
   #lines(limit: number | undefined, options?: WaitOptions): Items<string> {
     const { atHand, inTurn } = this.#items((buffer) => lines.nextLine(buffer, limit), options);
     const signal = options?.signal;
@@ -663,7 +802,7 @@ export class AsyncInStream extends AsyncIOBase {
     const own = { ...options, limit, timeout, name, autoClose: true };
     const child: AsyncInStream = new AsyncInStream(source, own);
     noteNesting(child, this);
-    // Only a signal that has aborted makes this fail, and each call then says so.
+    // `open()` fails only if the `signal` option has aborted, and each call then says so.
     child.open().catch(ignore);
     // Whether the sub-stream can seek is known only once this stream has its source.
     if (isStarting) {

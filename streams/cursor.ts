@@ -5,15 +5,25 @@ import type { StreamError } from "./stream_error.ts";
 import type { SeekMode } from "./types.ts";
 
 /**
- * What a parser reads from: the reading calls of {@linkcode InStream}, on any medium.
+ * The reading calls, as a parser sees them. A parser is a plain synchronous function that reads one
+ * message from a cursor. {@linkcode Cursor.parse} runs it, so one function serves files, memory and
+ * sockets.
  *
- * On an asynchronous stream, a parser that runs out of bytes is stopped by a throw and is run again
- * from its start. So it must change nothing outside itself, and a `catch` in it must rethrow what it
- * does not know.
+ * Every input stream has the same calls, and they are described here. Calls for text and calls for
+ * bytes share one position, so they mix freely. A character is a Unicode code point, and a size or
+ * an offset is in bytes. An array that a call returns belongs to the caller.
  *
- * It is for calling, and not for implementing: later versions may add members.
+ * On an asynchronous stream, a parser that runs out of bytes is stopped by a throw. The stream runs
+ * it again from its start when more bytes have come. So a parser must change nothing outside
+ * itself, and a `catch` in it must rethrow what it does not know.
  *
- * @example
+ * A call that fails consumes nothing, except that a skip keeps its progress. It throws a
+ * {@linkcode StreamError}, with a code that the call names or that {@linkcode InStream} lists for
+ * all calls. Inside a {@linkcode Cursor.frame}, `EBADMSG` takes the place of `ENODATA`.
+ *
+ * Do not implement this interface, because later versions may add members.
+ *
+ * @example One parser for memory and for a web stream
  * ```ts
  * import { AsyncInStream, type Cursor, InMemory } from "@ptypes/core/streams";
  * import { assertEquals } from "@std/assert";
@@ -32,94 +42,479 @@ import type { SeekMode } from "./types.ts";
  * ```
  */
 export interface Cursor {
-  /** Whether nothing is left to read. It waits for a byte if need be. */
+  /**
+   * Whether the input has ended. It waits for a byte if none has come. Once it is true, it stays
+   * true until a seek, even if the file grows.
+   */
   readonly eof: boolean;
-  /** Whether a line end is next, or nothing. */
+  /** Whether a line end or the end of the input is next. */
   readonly eol: boolean;
-  /** The line and column of the next character, both from 1. It needs `countLines`. */
+  /**
+   * The line and column of the next character, both counted from 1. Lines are counted whichever
+   * call consumed them. A column is one character, even if a call for bytes consumed only a part of
+   * it.
+   *
+   * @throws {StreamError} `EINVAL` if the option `countLines` is off. Outside a parser, it is also
+   * `EINVAL` after a seek to anywhere but the start or the same offset.
+   */
   readonly location: { line: number; column: number };
 
-  /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
+  /**
+   * Returns the next character without consuming it.
+   *
+   * @returns The character, or {@linkcode EOF_CHAR} at the end of the input.
+   */
   preview(): string;
-  /** Reads one character; {@linkcode EOF_CHAR} at the end. */
+  /**
+   * Reads one character.
+   *
+   * @returns The character, or {@linkcode EOF_CHAR} at the end of the input.
+   */
   get(): string;
-  /** Unreads the character that `get` has just read; otherwise `EINVAL`. */
+  /**
+   * Unreads the character that `get()` has just read.
+   *
+   * @throws {StreamError} `EINVAL` unless the last call that moved the position was a `get()`.
+   */
   putBack(): void;
-  /** The next `count` characters, left unread; fewer only at the end. */
+  /**
+   * Returns the next `count` characters without consuming them.
+   *
+   * @returns The text, which is shorter only at the end of the input.
+   * @throws {StreamError} `ERANGE` if `count`, or the size of the text, is above the stream's
+   * `limit`.
+   */
   peek(count: number): string;
-  /** The next `count` bytes, left unread; fewer only at the end. */
+  /**
+   * Returns the next `count` bytes without consuming them.
+   *
+   * @returns A copy of the bytes, which is shorter only at the end of the input.
+   * @throws {StreamError} `ERANGE` if `count` is above the stream's `limit`.
+   */
   peekBytes(count: number): Uint8Array<ArrayBuffer>;
 
-  /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
+  /**
+   * Reads a token: the longest run of characters that belong to a set. The call waits for the
+   * character after the run, so it cannot end a message whose sender waits for an answer.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("width = 80").open();
+   * assertEquals(input.token("a-z"), "width");
+   * assertEquals(input.token("0-9"), ""); // A space is next.
+   * input.skipToken(" =");
+   * assertEquals(input.token("0-9"), "80");
+   * ```
+   *
+   * @param chars A {@linkcode [strings].CSet | CSet}, or the spec of one, such as `"A-Za-z_"`.
+   * @param limit The most bytes that the token may have. The default is the stream's `limit`.
+   * @returns The token, which is empty if the next character is not in the set.
+   * @throws {StreamError} `ERANGE` if the token is longer than `limit`.
+   * @throws {SyntaxError} If `chars` is a malformed spec.
+   */
   token(chars: CSet | string, limit?: number): string;
-  /** Stores the whole characters of the run that fit in `count` bytes, and returns their size. */
+  /**
+   * Reads the bytes of a token into `buf`. It stores the whole characters that fit, and leaves the
+   * rest of the token unread.
+   *
+   * @param count The most bytes to store. The default is the length of `buf`.
+   * @returns The number of bytes stored.
+   */
   token(chars: CSet | string, buf: Uint8Array, count?: number): number;
-  /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
+  /**
+   * Reads a line, and drops its line end. A line ends at LF, CR LF or CR, unless the option
+   * `lineEnd` says otherwise.
+   *
+   * The last line of the input needs no line end. So in a protocol, where a line that was cut off
+   * must be an error, call {@linkcode Cursor.readUntil} with `"\r\n"` instead.
+   *
+   * On a pipe, terminal or socket, the call returns at a CR without waiting, and the next call
+   * drops an LF that follows. A parser drops such an LF before it starts. Inside a parser, the call
+   * waits to see what follows a CR.
+   *
+   * @param limit The most bytes that the line may have, without its line end. The default is the
+   * stream's `limit`.
+   * @returns The line. It is `""` both for an empty line and at the end of the input, so ask `eof`
+   * first.
+   * @throws {StreamError} `ERANGE` if the line is longer than `limit`. `skipLine()` moves past it.
+   */
   line(limit?: number): string;
-  /** Stores up to `count` bytes of the line, and returns their number. The rest stays unread. */
+  /**
+   * Reads the bytes of a line into `buf`. If the whole line fits, its line end is dropped.
+   * Otherwise the rest of the line stays unread.
+   *
+   * @param count The most bytes to store. The default is the length of `buf`.
+   * @returns The number of bytes stored.
+   */
   line(buf: Uint8Array, count?: number): number;
-  /** Like `line`, but returns the bytes without decoding or checking them. */
+  /**
+   * Reads a line as {@linkcode Cursor.line} does, but neither decodes nor checks its bytes.
+   *
+   * A lone CR ends the line here too, which cuts binary data short. To end only at LF or CR LF, set
+   * `lineEnd` to `"lf"`. To keep every byte before an LF, call {@linkcode Cursor.readBytesUntil}.
+   *
+   * @param limit The most bytes that the line may have. The default is the stream's `limit`.
+   * @returns The bytes of the line, without its line end.
+   * @throws {StreamError} `ERANGE` if the line is longer than `limit`.
+   */
   lineBytes(limit?: number): Uint8Array<ArrayBuffer>;
-  /** Reads a line of at most `limit` bytes, and its end as it stands. It is `""` only at the end. */
+  /**
+   * Reads a line, and keeps its line end as it stands. The results of all calls join to the text of
+   * the input. At a CR, the call waits to see whether an LF follows.
+   *
+   * @param limit The most bytes that the line may have, without its line end. The default is the
+   * stream's `limit`.
+   * @returns The line with its line end. It is `""` only at the end of the input.
+   * @throws {StreamError} `ERANGE` if the line is longer than `limit`.
+   */
   rawLine(limit?: number): string;
-  /** Yields the remaining lines. */
+  /**
+   * Iterates over the remaining lines, each as {@linkcode Cursor.line} reads it. The loop does not
+   * close the stream.
+   *
+   * The iterator can go on after an error, but it is finished after a `break`. Call `lines()` again
+   * to read on. The iterators of `split` and `parseAll` go on after a `break` too.
+   *
+   * @param limit The most bytes that a line may have. The default is the stream's `limit`.
+   * @throws {StreamError} `ERANGE` from the step that meets a line longer than `limit`.
+   */
   lines(limit?: number): IterableIterator<string>;
-  /** Yields the text before each `delimiter`, and then any that is left. */
+  /**
+   * Iterates over the remaining fields, which `delimiter` separates. The last field needs no
+   * delimiter, and is left out if it is empty: `"a,"` has one field, `"a,,"` has two, and `""` has
+   * none.
+   *
+   * @param delimiter Plain text that is not empty. It matches whole characters.
+   * @param limit The most bytes that a field may have. The default is the stream's `limit`.
+   * @throws {StreamError} `ERANGE` from the step that meets a field longer than `limit`.
+   */
   split(delimiter: string, limit?: number): IterableIterator<string>;
-  /** Reads by the rules of `sscanf`. Without a match it is `null`, and consumes nothing. */
+  /**
+   * Reads values by a format, as {@linkcode [format].sscanf | sscanf} does.
+   *
+   * The call waits only while more input could change its result. White space at the end of a
+   * format therefore waits for the next other character. On a socket or a terminal, write `" %d"`
+   * and not `"%d\n"`.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("2 bolts\nno more").open();
+   * assertEquals(input.scanf("%d %s"), [2, "bolts"]);
+   * assertEquals(input.scanf("%d %s"), null);
+   * assertEquals(input.readAllText(), "\nno more");
+   * ```
+   *
+   * @returns The values, as a {@linkcode [format].ScanResult | ScanResult}. Unless the whole format
+   * matches, the result is `null` and nothing is consumed.
+   * @throws {StreamError} `ERANGE` if the match is longer than the stream's `limit`.
+   * @throws {FormatError} If the format is malformed.
+   */
   scanf<F extends string>(format: F): ScanResult<F> | null;
 
-  /** Reads one byte; -1 at the end. */
+  /**
+   * Reads one byte.
+   *
+   * @returns The byte, or -1 at the end of the input.
+   */
   getByte(): number;
-  /** Reads `count` bytes into `buf`. It returns fewer, or 0, only at the end. */
+  /**
+   * Waits for `count` bytes, and stores them at the start of `buf`.
+   *
+   * @returns The number of bytes stored. It is less than `count` only at the end of the input.
+   * @throws {StreamError} `EINVAL` if `count` is above the length of `buf`.
+   */
   read(buf: Uint8Array, count: number): number;
-  /** Reads `count` bytes, or is `ENODATA`. */
+  /**
+   * Reads exactly `count` bytes.
+   *
+   * @throws {StreamError} `ENODATA` if the input ends first.
+   * @throws {StreamError} `ERANGE` if `count` is above the stream's `limit`.
+   * @throws {StreamError} `EINVAL` if `count` is negative. The error has the `offset`, since a
+   * count often comes from the input.
+   */
   readBytes(count: number): Uint8Array<ArrayBuffer>;
-  /** Reads the text in `count` bytes, or is `ENODATA`. */
+  /**
+   * Reads exactly `count` bytes, and decodes them as text.
+   *
+   * @param count The size of the text in bytes, not in characters.
+   * @throws {StreamError} `ENODATA` if the input ends first.
+   * @throws {StreamError} `EILSEQ` if the bytes are invalid text, or end inside a character.
+   * @throws {StreamError} `ERANGE` if `count` is above the stream's `limit`.
+   */
   readText(count: number): string;
-  /** Reads a binary number, or is `ENODATA`. */
+  /**
+   * Reads one binary number.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory(Uint8Array.of(1, 2, 0xac, 0x02, 0xff, 0xff, 7, 0)).open();
+   * assertEquals(input.readNumber("u16be"), 0x0102);
+   * assertEquals(input.readNumber("varint"), 300);
+   * assertEquals(input.readNumbers("i16le", 2), Int16Array.of(-1, 7));
+   * ```
+   *
+   * @param type How the number is stored: a {@linkcode ScalarType}, such as `"u32be"`.
+   * @returns A `bigint` for a 64-bit integer, and otherwise a `number`.
+   * @throws {StreamError} `ENODATA` if the input ends first.
+   * @throws {StreamError} `ERANGE` if the value of a varint is too large for `type`.
+   * @throws {StreamError} `EBADMSG` if a varint has more than ten bytes.
+   */
   readNumber<T extends ScalarType>(type: T): NumberOf<T>;
-  /** Reads `count` binary numbers into a typed array of their own, or is `ENODATA`. */
+  /**
+   * Reads `count` binary numbers of one type.
+   *
+   * @param type How each number is stored: a {@linkcode NumberType}, such as `"i16be"`.
+   * @returns A typed array that suits `type`, such as an `Int16Array`.
+   * @throws {StreamError} `ENODATA` if the input ends first.
+   * @throws {StreamError} `ERANGE` if the numbers take more bytes than the stream's `limit`.
+   */
   readNumbers<T extends NumberType>(type: T, count: number): ArrayOf<T>;
-  /** Reads an optional `-` and digits in `base`, by default 10. No digit is `EBADMSG`. */
+  /**
+   * Reads an integer that is written as text: an optional `-`, and then digits of either case. It
+   * takes no space, no `+` and no prefix such as `0x`. The call waits for the character after the
+   * digits.
+   *
+   * @param base A base from 2 to 36. The default is 10.
+   * @throws {StreamError} `EBADMSG` if something else is where the first digit should be.
+   * @throws {StreamError} `ENODATA` if the input ends before the first digit.
+   * @throws {StreamError} `ERANGE` if the value is not a safe integer, or its text is longer than
+   * the stream's `limit`.
+   */
   readInteger(base?: number): number;
-  /** Reads the text before `delimiter` and drops that, or is `ENODATA`. */
+  /**
+   * Reads the text before the next `delimiter`, and drops the delimiter.
+   *
+   * @example A line that was cut off is an error
+   * ```ts
+   * import { InMemory, StreamError } from "@ptypes/core/streams";
+   * import { assertEquals, assertThrows } from "@std/assert";
+   *
+   * using input = new InMemory("PAY 2500\r\nPAY 25").open();
+   * assertEquals(input.readUntil("\r\n"), "PAY 2500");
+   * assertEquals(assertThrows(() => input.readUntil("\r\n"), StreamError).code, "ENODATA");
+   * assertEquals(input.line(), "PAY 25"); // The call that failed has consumed nothing.
+   * ```
+   *
+   * @param delimiter Plain text that is not empty. It is neither a set nor a pattern, and it
+   * matches whole characters.
+   * @param limit The most bytes that the text may have, without the delimiter. The default is the
+   * stream's `limit`.
+   * @throws {StreamError} `ENODATA` if the input ends before a delimiter.
+   * @throws {StreamError} `ERANGE` if the text is longer than `limit`.
+   */
   readUntil(delimiter: string, limit?: number): string;
-  /** Like `readUntil`, but returns the bytes without decoding or checking them. */
+  /**
+   * Reads the bytes before the next `delimiter`, and drops the delimiter. The bytes are neither
+   * decoded nor checked.
+   *
+   * @param delimiter Text, which matches whole characters in the stream's encoding, or raw bytes.
+   * It may not be empty.
+   * @param limit The most bytes that may come before the delimiter. The default is the stream's
+   * `limit`.
+   * @throws {StreamError} `ENODATA` if the input ends before a delimiter.
+   * @throws {StreamError} `ERANGE` if more than `limit` bytes come before the delimiter.
+   */
   readBytesUntil(delimiter: string | Uint8Array, limit?: number): Uint8Array<ArrayBuffer>;
-  /** Reads all the bytes that are left. */
+  /**
+   * Reads all the bytes up to the end of the input. There may be none.
+   *
+   * @param limit The most bytes that may be left. The default is the stream's `limit`.
+   * @throws {StreamError} `ERANGE` if more than `limit` bytes are left.
+   */
   readAll(limit?: number): Uint8Array<ArrayBuffer>;
-  /** Reads all the text that is left. */
+  /**
+   * Reads all the text up to the end of the input. There may be none.
+   *
+   * @param limit The most bytes that may be left. The default is the stream's `limit`.
+   * @throws {StreamError} `ERANGE` if more than `limit` bytes are left.
+   */
   readAllText(limit?: number): string;
 
-  /** Skips `text`, or those bytes. Anything else is `EBADMSG`, and too little is `ENODATA`. */
+  /**
+   * Consumes `text`, which must come next.
+   *
+   * A string matches in the stream's encoding, so in UTF-8 `"\x89PNG"` stands for five bytes. Give
+   * a binary signature as a `Uint8Array`.
+   *
+   * @param text Text, or raw bytes.
+   * @throws {StreamError} `EBADMSG` at the first difference.
+   * @throws {StreamError} `ENODATA` if the input ends before all of `text` has matched.
+   */
   expect(text: string | Uint8Array): void;
-  /** Skips `text` if it is next, and tells whether it was. */
+  /**
+   * Consumes `text` if it comes next. The call waits only while the input could still match. If it
+   * does not match, the position stays as it was, even before a byte-order mark.
+   *
+   * @param text Text, which matches in the stream's encoding, or raw bytes.
+   * @returns Whether `text` came next.
+   */
   skipText(text: string | Uint8Array): boolean;
-  /** Skips past `delimiter`. If there is none, skips to the end and returns false. */
+  /**
+   * Skips to just after the next `delimiter`, in constant memory.
+   *
+   * @param delimiter Text, which matches whole characters in the stream's encoding, or raw bytes.
+   * It may not be empty.
+   * @returns Whether there was a delimiter. If not, the whole input has been skipped.
+   */
   skipUntil(delimiter: string | Uint8Array): boolean;
-  /** Skips the rest of the line, and its end unless `skipEol` is false. */
+  /**
+   * Skips the rest of the line, in constant memory. The text is not checked, so this call moves
+   * past a line that was too long or invalid.
+   *
+   * @param skipEol Whether to skip the line end too. The default is true.
+   */
   skipLine(skipEol?: boolean): void;
-  /** Skips one line end, if one is next. */
+  /** Skips one line end if one is next, and otherwise does nothing. */
   skipEol(): void;
-  /** Skips the run of characters in `chars`, and returns its size in bytes. */
+  /**
+   * Skips the run of characters that {@linkcode Cursor.token} would read, in constant memory.
+   *
+   * @param chars A {@linkcode [strings].CSet | CSet}, or the spec of one.
+   * @returns The number of bytes skipped.
+   * @throws {SyntaxError} If `chars` is a malformed spec.
+   */
   skipToken(chars: CSet | string): number;
-  /** Skips `count` bytes, or as many as are left, and returns their number. */
+  /**
+   * Skips up to `count` bytes, in constant memory.
+   *
+   * @param count The number of bytes. `Infinity` skips to the end of the input.
+   * @returns The number of bytes skipped. It is less than `count` only at the end of the input.
+   */
   skip(count: number): number;
-  /** Skips `count` bytes, or is `ENODATA`. */
+  /**
+   * Skips exactly `count` bytes, in constant memory.
+   *
+   * @example
+   * ```ts
+   * import { InMemory, StreamError } from "@ptypes/core/streams";
+   * import { assertEquals, assertThrows } from "@std/assert";
+   *
+   * using input = new InMemory("padding:data").open();
+   * input.skipBytes(8);
+   * assertEquals(input.peek(4), "data");
+   * assertEquals(assertThrows(() => input.skipBytes(5), StreamError).code, "ENODATA");
+   * ```
+   *
+   * @throws {StreamError} `ENODATA` if the input ends first. The bytes up to the end stay skipped.
+   */
   skipBytes(count: number): void;
-  /** Makes an `EBADMSG` that names the position and the stream, for the caller to throw. */
+  /**
+   * Makes the error for input that breaks a rule of your format. The caller throws it.
+   *
+   * @example
+   * ```ts
+   * import { type Cursor, InMemory, StreamError } from "@ptypes/core/streams";
+   * import { assertEquals, assertThrows } from "@std/assert";
+   *
+   * function flag(input: Cursor): boolean {
+   *   const byte = input.readNumber("u8");
+   *   if (byte > 1) throw input.malformed("Bad flag");
+   *   return byte === 1;
+   * }
+   *
+   * using input = new InMemory(Uint8Array.of(7)).open();
+   * const error = assertThrows(() => input.parse(flag), StreamError);
+   * assertEquals([error.code, error.message], ["EBADMSG", "Bad flag at offset 1 [<memory>]"]);
+   * ```
+   *
+   * @param message What is wrong. The current position and the stream's name are added to it.
+   * @returns An `EBADMSG` that has the `offset`, and with `countLines` also the `location`.
+   */
   malformed(message: string): StreamError;
 
-  /** The offset of the next byte. */
+  /**
+   * Returns the offset of the next byte. Inside a parser or a frame, this offset and `location` are
+   * still those of the stream.
+   */
   tellx(): number;
   /**
-   * Moves to an offset from the start of the outermost `parse` or frame, up to the end of the
-   * innermost frame or else the furthest offset read.
+   * Moves to an offset inside the message that is being parsed. That works on pipes and sockets
+   * too. For a seek outside a parser, see {@linkcode IOBase.prototype.seekx}.
+   *
+   * The seek reaches back to the start of the outermost `parse` or `frame`. It reaches ahead to the
+   * end of the innermost frame, which is {@linkcode IO_END}. Without a frame, it reaches ahead to
+   * the furthest offset that the parser has consumed.
+   *
+   * @param position The distance in bytes from the place that `mode` names.
+   * @param mode The default is {@linkcode IO_BEGIN}, which is the start of the stream and not of
+   * the message.
+   * @returns The offset after the move.
+   * @throws {StreamError} `EINVAL` if the offset is out of reach.
    */
   seekx(position: number | bigint, mode?: SeekMode): number;
-  /** Runs `parser` on at most `limit` bytes. If it throws, nothing is consumed. */
+  /**
+   * Reads one whole message with `parser`, or nothing. If the parser throws, the position goes back
+   * to the start of the message, and the error comes out unchanged. Calls of `parse` and `frame`
+   * nest, so a parser can try one form and then another.
+   *
+   * The message is held in memory. For a large body, parse only its head, and read the body with
+   * {@linkcode InStream.prototype.take}.
+   *
+   * @example Trying one form and then another
+   * ```ts
+   * import { type Cursor, InMemory, StreamError } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * function pair(input: Cursor): number[] {
+   *   const first = input.readInteger();
+   *   input.expect("-");
+   *   return [first, input.readInteger()];
+   * }
+   *
+   * function pairOrSingle(input: Cursor): number[] {
+   *   try {
+   *     return input.parse(pair);
+   *   } catch (error) {
+   *     if (error instanceof StreamError && error.code === "EBADMSG") return [input.readInteger()];
+   *     throw error; // This may be the throw that stops a parser until more bytes come.
+   *   }
+   * }
+   *
+   * assertEquals(new InMemory("3-5;").open().parse(pairOrSingle), [3, 5]);
+   * assertEquals(new InMemory("3;").open().parse(pairOrSingle), [3]);
+   * ```
+   *
+   * @param options `limit` is the most bytes that the message may span. It replaces the stream's
+   * `limit` inside the parser, and a nested call can only lower it. Unlike a frame, a limit does
+   * not end the input.
+   * @returns What `parser` returns.
+   * @throws {StreamError} `ERANGE` if the message is longer than `limit`.
+   * @throws {StreamError} `EINVAL` if `parser` returns a promise.
+   */
   parse<T>(parser: (input: Cursor) => T, options?: { limit?: number | undefined }): T;
-  /** Runs `parser` on the next `size` bytes, which are the whole input to it, and skips the rest. */
+  /**
+   * Waits for the next `size` bytes, and runs `parser` once on them, without a copy. Use it where a
+   * length comes before a message.
+   *
+   * To the parser, the end of the frame is the end of the input. What it leaves unread is skipped.
+   * If it throws, nothing is consumed, and the error comes out unchanged.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("\x05a,b,crest").open();
+   * const size = input.readNumber("u8");
+   * assertEquals(input.frame(size, (list) => [...list.split(",")]), ["a", "b", "c"]);
+   * assertEquals(input.line(), "rest");
+   * ```
+   *
+   * @returns What `parser` returns.
+   * @throws {StreamError} `ENODATA` if the input ends before the frame does.
+   * @throws {StreamError} `EBADMSG` if `parser` needs more than the frame holds.
+   * @throws {StreamError} `ERANGE` if `size` is above the stream's `limit`. Nothing has been
+   * allocated for the frame.
+   * @throws {StreamError} `EINVAL` if `parser` returns a promise, or the encoding is ISO-2022-JP.
+   */
   frame<T>(size: number, parser: (input: Cursor) => T): T;
 }

@@ -46,12 +46,21 @@ import type { StreamError } from "./stream_error.ts";
 import type { InOptions, SeekMode, SyncSink, SyncSource, WrapOptions } from "./types.ts";
 
 /**
- * Reads lines, tokens, characters and bytes from a synchronous source. The calls mix freely.
+ * Reads lines, fields, numbers and bytes from a synchronous source. It is the base of
+ * {@linkcode InFile} and {@linkcode InMemory}. Most of its calls are described on
+ * {@linkcode Cursor}.
  *
- * A line ends at LF, CR LF or CR. A line or token above its limit is `ERANGE`, and invalid text is
- * `EILSEQ`; such a call consumes nothing, and {@linkcode InStream.skipLine} moves on.
+ * A call that fails consumes nothing, except that a skip or a copy keeps its progress. Besides the
+ * codes that it names, any reading call may throw a {@linkcode StreamError} with one of these:
  *
- * @example
+ * - `EBADF`: the stream is not open.
+ * - `EINVAL`: an argument has the wrong type or is out of range, or a sub-stream is open.
+ * - `EILSEQ`: a call for text has met bytes that are invalid in the encoding.
+ * - `ECANCELED`: this stream reads from another one, which was closed or reopened under it.
+ * - The source's own failure, such as `EISDIR` or `EIO`. The call may be tried again. If the source
+ *   then reports its end, the failure is thrown again.
+ *
+ * @example Reading from a file of Deno's
  * ```ts
  * import { InStream } from "@ptypes/core/streams";
  * import { assertEquals } from "@std/assert";
@@ -67,12 +76,18 @@ export class InStream extends IOBase implements Cursor {
   readonly #settings: ReadSettings;
   readonly #autoClose: boolean;
   #feed: SyncFeed | undefined;
-  /** Present while a sub-stream is open. The slot is empty meanwhile, so that calls fail. */
+  /** Set while a sub-stream is open. `bufferOf(this)` is then undefined, so reading calls fail. */
   #child: { part: Part; stream: InStream } | undefined;
-  /** Why a sub-stream was closed, if its parent did that. Every later call throws it. */
+  /** Set on a sub-stream whose parent was closed under it. Every later call throws it. */
   #cutOff: StreamError | undefined;
 
-  /** Wraps `source`. A function is called by each `open()`, which is all that a new medium needs. */
+  /**
+   * Makes a closed stream that reads from `source`.
+   *
+   * @param source A {@linkcode SyncSource}, or a function that opens one. Each `open()` calls that
+   * function, so a subclass for another medium needs nothing more.
+   * @throws {StreamError} `EINVAL` if an option is invalid, such as an unknown `encoding`.
+   */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
     super(checkOptions(new.target, options).bufSize);
     addSlot(this);
@@ -84,8 +99,15 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /**
-   * The name of the encoding in use. A byte-order mark can change it at the first text call, unless
-   * it has been set: that is final, and holds for every later call and `open()`.
+   * The name of the encoding that text is read in. A byte-order mark can change it at the first
+   * call for text.
+   *
+   * Set it to a `TextDecoder` label, for example after a header that names one. That choice is
+   * final: it overrides a mark, and holds for every later call and `open()`. Only that encoding's
+   * own mark is still skipped.
+   *
+   * @throws {StreamError} `EINVAL` if it is set to an unknown label, inside a parser, or after text
+   * was read in ISO-2022-JP.
    */
   get encoding(): string {
     return encodingName(this.#feed?.buffer.detector.encoding ?? this.#settings.given);
@@ -95,7 +117,10 @@ export class InStream extends IOBase implements Cursor {
     settings.setEncoding(this.#settable, label);
   }
 
-  /** Whether invalid text is `EILSEQ` or reads as U+FFFD: the option `invalid`. */
+  /**
+   * What a call for text does with invalid bytes. It starts as {@linkcode InOptions.invalid}.
+   * Setting it holds from the next call on, and is `EINVAL` inside a parser.
+   */
   get invalidText(): "throw" | "replace" {
     return this.#settings.invalid;
   }
@@ -104,7 +129,10 @@ export class InStream extends IOBase implements Cursor {
     settings.setInvalid(this.#settable, invalid);
   }
 
-  /** What ends a line. With `"lf"`, a CR that no LF follows is data. */
+  /**
+   * What ends a line. It starts as {@linkcode InOptions.lineEnd}. Setting it holds from the next
+   * call on, and is `EINVAL` inside a parser.
+   */
   get lineEnd(): "any" | "lf" {
     return this.#settings.lineEnd;
   }
@@ -113,7 +141,10 @@ export class InStream extends IOBase implements Cursor {
     settings.setLineEnd(this.#settable, lineEnd);
   }
 
-  /** Whether `location` is kept: the option. It can be set until the first byte is consumed. */
+  /**
+   * Whether the stream keeps `location`. It starts as {@linkcode InOptions.countLines}. Changing it
+   * is `EINVAL` once a byte has been consumed.
+   */
   get countLines(): boolean {
     return this.#settings.countLines;
   }
@@ -122,91 +153,103 @@ export class InStream extends IOBase implements Cursor {
     settings.setCountLines(this.#settable, countLines);
   }
 
-  /** The line and column of the next character, both from 1. It needs `countLines`. */
+  /** The line and column of the next character. See {@linkcode Cursor.location}. */
   get location(): { line: number; column: number } {
     return place.location(opened(this));
   }
 
-  /** Whether nothing is left to read. It waits for a byte if need be, and is true once closed. */
+  /**
+   * Whether the input has ended. It is also true once the program has closed the stream. See
+   * {@linkcode Cursor.eof}.
+   */
   get eof(): boolean {
     const buffer = bufferOf(this);
     if (buffer !== undefined) return !place.hasContent(buffer);
     return isOver(this) || !place.hasContent(opened(this));
   }
 
-  /** Whether a line end is next, or nothing. */
+  /** Whether a line end or the end of the input is next. See {@linkcode Cursor.eol}. */
   get eol(): boolean {
     return lines.eol(opened(this));
   }
 
-  /** The next character, left unread; {@linkcode EOF_CHAR} at the end. */
+  /** Returns the next character without consuming it. See {@linkcode Cursor.preview}. */
   preview(): string {
     return characters.preview(opened(this));
   }
 
-  /** Reads one character; {@linkcode EOF_CHAR} at the end. */
+  /** Reads one character. See {@linkcode Cursor.get}. */
   get(): string {
     return characters.get(opened(this));
   }
 
-  /** Unreads the character that {@linkcode InStream.get} has just read; otherwise `EINVAL`. */
+  /** Unreads the character that `get()` has just read. See {@linkcode Cursor.putBack}. */
   putBack(): void {
     characters.putBack(opened(this));
   }
 
-  /** The next `count` characters, left unread; fewer only at the end. */
+  /** Returns the next `count` characters without consuming them. See {@linkcode Cursor.peek}. */
   peek(count: number): string {
     return blocks.peek(opened(this), count);
   }
 
-  /** The next `count` bytes, left unread; fewer only at the end. */
+  /** Returns the next `count` bytes without consuming them. See {@linkcode Cursor.peekBytes}. */
   peekBytes(count: number): Uint8Array<ArrayBuffer> {
     return blocks.peekBytes(opened(this), count);
   }
 
-  /** Reads the run of characters in `chars`, which may be empty, of at most `limit` bytes. */
+  /** Reads the run of characters that belong to the set `chars`. See {@linkcode Cursor.token}. */
   token(chars: CSet | string, limit?: number): string;
-  /** Stores the whole characters of the run that fit in `count` bytes, and returns their size. */
+  /** Reads as much of a token as fits into `buf`. See {@linkcode Cursor.token}. */
   token(chars: CSet | string, buf: Uint8Array, count?: number): number;
   token(chars: CSet | string, into?: number | Uint8Array, count?: number): string | number {
     return tokens.token(opened(this), chars, into, count);
   }
 
-  /** Reads a line of at most `limit` bytes, and drops its end. Returns `""` at the end. */
+  /** Reads a line, and drops its line end. See {@linkcode Cursor.line}. */
   line(limit?: number): string;
-  /** Stores up to `count` bytes of the line, and returns their number. The rest stays unread. */
+  /** Reads as much of a line as fits into `buf`. See {@linkcode Cursor.line}. */
   line(buf: Uint8Array, count?: number): number;
   line(into?: number | Uint8Array, count?: number): string | number {
     return lines.line(opened(this), into, count);
   }
 
-  /** Like {@linkcode InStream.line}, but returns the bytes without decoding or checking them. */
+  /**
+   * Reads a line as bytes, without decoding them. A lone CR ends it too, so read binary data with
+   * `readBytesUntil`, or set `lineEnd` to `"lf"`. See {@linkcode Cursor.lineBytes}.
+   */
   lineBytes(limit?: number): Uint8Array<ArrayBuffer> {
     return lines.lineBytes(opened(this), limit);
   }
 
-  /** Reads a line of at most `limit` bytes, and its end as it stands. It is `""` only at the end. */
+  /** Reads a line, and keeps its line end. See {@linkcode Cursor.rawLine}. */
   rawLine(limit?: number): string {
     return lines.rawLine(opened(this), limit);
   }
 
-  /** Yields the remaining lines. It does not close the stream, and can go on after an error. */
+  /** Iterates over the remaining lines. See {@linkcode Cursor.lines}. */
   lines(limit?: number): IterableIterator<string> {
     return oneUseIterator(() => this.eof ? END : this.line(limit));
   }
 
   /**
-   * Calls `handle` with each remaining line, as a loop over {@linkcode InStream.lines} would.
+   * Calls `handle` with each remaining line, as {@linkcode Cursor.line} reads it. An error from
+   * `handle` ends the call and comes out unchanged. Another call goes on with the next line.
    *
    * @example
    * ```ts
    * import { InMemory } from "@ptypes/core/streams";
    * import { assertEquals } from "@std/assert";
    *
-   * let longest = 0;
-   * new InMemory("a\nbcd\nef").open().forEachLine((line) => longest = Math.max(longest, line.length));
-   * assertEquals(longest, 3);
+   * const lengths: number[] = [];
+   * new InMemory("a\nbcd\nef").open().forEachLine((line) => lengths.push(line.length));
+   * assertEquals(lengths, [1, 3, 2]);
    * ```
+   *
+   * @param options `limit` is the most bytes that a line may have. The default is the stream's
+   * `limit`.
+   * @throws {StreamError} `ERANGE` if a line is longer than `limit`.
+   * @throws {StreamError} `EINVAL` if `handle` returns a promise.
    */
   forEachLine(handle: (line: string) => unknown, options?: { limit?: number | undefined }): void {
     messages.checkCallOptions(this, options);
@@ -214,138 +257,180 @@ export class InStream extends IOBase implements Cursor {
     forEach(this, () => isOver(this) ? END : lines.nextLine(opened(this), limit), handle);
   }
 
-  /** Yields the text before each `delimiter`, and then any that is left. */
+  /** Iterates over the fields that `delimiter` separates. See {@linkcode Cursor.split}. */
   split(delimiter: string, limit?: number): IterableIterator<string> {
     return iterator(() =>
       isOver(this) ? END : delimiters.nextField(opened(this), delimiter, limit)
     );
   }
 
-  /** Reads by the rules of `sscanf`. Without a match it is `null`, and consumes nothing. */
+  /**
+   * Reads values by a format, or gives `null` and consumes nothing. See {@linkcode Cursor.scanf}.
+   */
   scanf<F extends string>(format: F): ScanResult<F> | null {
     return scanf(opened(this), format);
   }
 
-  /** Skips `text`, or those bytes. Anything else is `EBADMSG`, and too little is `ENODATA`. */
+  /** Consumes `text`, which must come next. See {@linkcode Cursor.expect}. */
   expect(text: string | Uint8Array): void {
     literals.expect(opened(this), text);
   }
 
-  /** Skips `text` if it is next, and tells whether it was. It waits only while that is in doubt. */
+  /**
+   * Consumes `text` if it comes next, and tells whether it did. See {@linkcode Cursor.skipText}.
+   */
   skipText(text: string | Uint8Array): boolean {
     return literals.skipText(opened(this), text);
   }
 
-  /** Skips past `delimiter`, in constant memory. If there is none, it is false and at the end. */
+  /** Skips to just after the next `delimiter`. See {@linkcode Cursor.skipUntil}. */
   skipUntil(delimiter: string | Uint8Array): boolean {
     return delimiters.skipUntil(opened(this), delimiter);
   }
 
-  /** Skips the rest of the line, in constant memory, and its end unless `skipEol` is false. */
+  /** Skips the rest of the line. See {@linkcode Cursor.skipLine}. */
   skipLine(skipEol?: boolean): void {
     lines.skipLine(opened(this), skipEol);
   }
 
-  /** Skips one line end, if one is next. */
+  /** Skips one line end if one is next. See {@linkcode Cursor.skipEol}. */
   skipEol(): void {
     lines.skipEol(opened(this));
   }
 
-  /** Skips the run of characters in `chars`, and returns its size in bytes. */
+  /** Skips the run of characters in the set `chars`. See {@linkcode Cursor.skipToken}. */
   skipToken(chars: CSet | string): number {
     return tokens.skipToken(opened(this), chars);
   }
 
-  /** Skips `count` bytes, or as many as are left, and returns their number. */
+  /** Skips up to `count` bytes, and returns their number. See {@linkcode Cursor.skip}. */
   skip(count: number): number {
     return bytes.skip(opened(this), count);
   }
 
-  /** Skips `count` bytes, or is `ENODATA`. */
+  /** Skips exactly `count` bytes. See {@linkcode Cursor.skipBytes}. */
   skipBytes(count: number): void {
     bytes.skipBytes(opened(this), count);
   }
 
-  /** Reads one byte; -1 at the end. */
+  /** Reads one byte, or gives -1 at the end of the input. See {@linkcode Cursor.getByte}. */
   getByte(): number {
     return bytes.getByte(opened(this));
   }
 
-  /** Reads `count` bytes. It returns fewer, or 0, only at the end. */
+  /** Waits for `count` bytes, and stores them in `buf`. See {@linkcode Cursor.read}. */
   read(buf: Uint8Array, count: number): number;
-  /** Reads whatever is at hand, as Deno's readers do; `null` at the end. */
+  /**
+   * Stores the bytes that are at hand in `buf`, as Deno's readers do. It waits only if there are
+   * none.
+   *
+   * @returns The number of bytes stored, or `null` at the end of the input.
+   */
   read(buf: Uint8Array): number | null;
   read(buf: Uint8Array, count?: number): number | null {
     return bytes.read(opened(this), buf, count);
   }
 
-  /** The same as `read(buf)`, under the name that `@std/io` looks for. */
+  /** Does what `read(buf)` does, under the name that `@std/io` looks for. */
   readSync(buf: Uint8Array): number | null {
     return this.read(buf);
   }
 
-  /** Reads `count` bytes. If the input ends first, it is `ENODATA`. */
+  /** Reads exactly `count` bytes. See {@linkcode Cursor.readBytes}. */
   readBytes(count: number): Uint8Array<ArrayBuffer> {
     return blocks.readBytes(opened(this), count);
   }
 
-  /** Reads the text in `count` bytes, or is `ENODATA`. Ending inside a character is `EILSEQ`. */
+  /** Reads exactly `count` bytes as text. See {@linkcode Cursor.readText}. */
   readText(count: number): string {
     return blocks.readText(opened(this), count);
   }
 
-  /** Reads a binary number, or is `ENODATA`. */
+  /** Reads one binary number. See {@linkcode Cursor.readNumber}. */
   readNumber<T extends ScalarType>(type: T): NumberOf<T> {
     return readNumber(opened(this), type);
   }
 
-  /** Reads `count` binary numbers into a typed array of their own, or is `ENODATA`. */
+  /** Reads `count` binary numbers into a typed array. See {@linkcode Cursor.readNumbers}. */
   readNumbers<T extends NumberType>(type: T, count: number): ArrayOf<T> {
     return readNumbers(opened(this), type, count);
   }
 
-  /**
-   * Reads an optional `-` and digits in `base`, 2 to 36 and by default 10. No digit is `EBADMSG`, and
-   * a value beyond the safe integers `ERANGE`.
-   */
+  /** Reads an integer that is written as text. See {@linkcode Cursor.readInteger}. */
   readInteger(base?: number): number {
     return readInteger(opened(this), base);
   }
 
-  /** Reads up to `limit` bytes of text before `delimiter` and drops that, or is `ENODATA`. */
+  /**
+   * Reads the text before `delimiter`, and drops the delimiter. See {@linkcode Cursor.readUntil}.
+   */
   readUntil(delimiter: string, limit?: number): string {
     return delimiters.readUntil(opened(this), delimiter, limit);
   }
 
-  /** Like `readUntil`, but returns the bytes without decoding or checking them. */
+  /**
+   * Reads the bytes before `delimiter`, and drops the delimiter. See
+   * {@linkcode Cursor.readBytesUntil}.
+   */
   readBytesUntil(delimiter: string | Uint8Array, limit?: number): Uint8Array<ArrayBuffer> {
     return delimiters.readBytesUntil(opened(this), delimiter, limit);
   }
 
-  /** Reads all the bytes that are left, of which there may be `limit`. */
+  /** Reads all the bytes up to the end of the input. See {@linkcode Cursor.readAll}. */
   readAll(limit?: number): Uint8Array<ArrayBuffer> {
     return blocks.readAll(opened(this), limit);
   }
 
-  /** Reads all the text that is left, of at most `limit` bytes. */
+  /** Reads all the text up to the end of the input. See {@linkcode Cursor.readAllText}. */
   readAllText(limit?: number): string {
     return blocks.readAllText(opened(this), limit);
   }
 
   /**
-   * Writes `count` bytes, by default all, to an {@linkcode OutStream} or a plain writer. Returns their
-   * number: fewer only at the end.
+   * Copies bytes to `out`, in constant memory. It neither flushes nor closes `out`. If the copy
+   * fails, only the bytes that `out` took are consumed.
+   *
+   * @example Adding up bytes as they are copied
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * let sum = 0;
+   * function writeSync(bytes: Uint8Array): number {
+   *   for (const byte of bytes) sum += byte;
+   *   return bytes.length;
+   * }
+   *
+   * using input = new InMemory(Uint8Array.of(1, 2, 3, 4)).open();
+   * assertEquals([input.copyTo({ writeSync }, 3), sum], [3, 6]);
+   * ```
+   *
+   * @param out An {@linkcode OutStream}, or any object with a `writeSync` method.
+   * @param count The most bytes to copy. The default is all that are left.
+   * @returns The number of bytes copied. It is less than `count` only at the end of the input.
+   * @throws {StreamError} The failure of `out`, such as `ENOSPC`.
    */
   copyTo(out: SyncSink, count?: number): number {
     return copying.copyTo(opened(this), out, count);
   }
 
-  /** Runs `parser` on at most `limit` bytes. If it throws, nothing is consumed. */
+  /** Reads one whole message with `parser`, or nothing. See {@linkcode Cursor.parse}. */
   parse<T>(parser: (input: Cursor) => T, options?: { limit?: number | undefined }): T {
     return messages.parse(opened(this), this, parser, options);
   }
 
-  /** Yields what `parser` makes of each message, until the end. It can go on after an error. */
+  /**
+   * Iterates over the remaining messages, each as {@linkcode Cursor.parse} reads it. The loop ends
+   * when the input ends between two messages.
+   *
+   * After an error, the position is at the start of the bad message. Move past it, for example with
+   * `skipLine()`, and the iterator goes on.
+   *
+   * @param options `limit` is the most bytes that one message may span. The default is the stream's
+   * `limit`.
+   * @throws {StreamError} `EINVAL` from the step in which `parser` consumes nothing, because the
+   * loop would never end.
+   */
   parseAll<T>(
     parser: (input: Cursor) => T,
     options?: { limit?: number | undefined },
@@ -354,8 +439,9 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /**
-   * Calls `handle` with each message, as a loop over {@linkcode InStream.parseAll} would. It runs
-   * after its message is consumed, so it may use the stream.
+   * Calls `handle` with each remaining message, as a loop over
+   * {@linkcode InStream.prototype.parseAll} would. An error ends the call, and another call goes on
+   * from there.
    *
    * @example
    * ```ts
@@ -367,6 +453,12 @@ export class InStream extends IOBase implements Cursor {
    * input.parseEach((cursor) => cursor.readNumber("u16be"), (value) => sum += value);
    * assertEquals(sum, 257);
    * ```
+   *
+   * @param handle Runs once for each message, after the message is consumed. Unlike `parser`, it
+   * may change things and use the stream.
+   * @param options `limit` is the most bytes that one message may span. The default is the stream's
+   * `limit`.
+   * @throws {StreamError} `EINVAL` if `parser` consumes nothing, or `handle` returns a promise.
    */
   parseEach<T>(
     parser: (input: Cursor) => T,
@@ -377,40 +469,51 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /**
-   * Runs `parser` once on the next `size` bytes, which are the whole input to it, and skips what it
-   * leaves. If it throws, nothing is consumed.
-   *
-   * @example
-   * ```ts
-   * import { InMemory } from "@ptypes/core/streams";
-   * import { assertEquals } from "@std/assert";
-   *
-   * using input = new InMemory("\x05a,b,crest").open();
-   * assertEquals(input.frame(input.readNumber("u8"), (list) => [...list.split(",")]), ["a", "b", "c"]);
-   * assertEquals(input.line(), "rest");
-   * ```
+   * Runs `parser` once on the next `size` bytes, and consumes them. See {@linkcode Cursor.frame}.
    */
   frame<T>(size: number, parser: (input: Cursor) => T): T {
     return messages.frame(opened(this), this, parser, size);
   }
 
   /**
-   * An open stream of the next `count` bytes, in constant memory. Until it is closed, reading this
-   * one is `EINVAL`. Closing it skips what is left, and `cancel()` does not. If this stream ends
-   * first, that is `ENODATA`.
+   * Returns a sub-stream that reads the next `count` bytes, such as a member of an archive. It
+   * seeks from 0 to `count` if this stream, its parent, can seek. A seek beyond `count` is
+   * `EINVAL`.
+   *
+   * These rules hold for every sub-stream, also from `takeUntil`, `takeChunks` and `takeInflated`:
+   *
+   * - It is open already, and cannot be opened again. It takes constant memory, however long its
+   *   part of the parent is.
+   * - Its offsets count from its own start, also in errors.
+   * - While it is open, reading the parent is `EINVAL`.
+   * - Closing it skips the rest of the part, and leaves the parent just after the part. A `using`
+   *   block does that even if the block threw. `cancel()` skips nothing, so call it in a `catch` to
+   *   give up.
+   * - If the parent ends inside the part, the call that meets the end is `ENODATA`. Leaving a
+   *   `using` block throws that too, unless a call has thrown it already.
+   * - If the parent is closed or cancelled first, the sub-stream's calls are `ECANCELED`, unless it
+   *   had been read to its end.
    *
    * @example
    * ```ts
-   * import { InMemory } from "@ptypes/core/streams";
+   * import { InMemory, IO_END } from "@ptypes/core/streams";
    * import { assertEquals } from "@std/assert";
    *
    * using archive = new InMemory("one\ntwo\nnext").open();
    * {
    *   using member = archive.take(8, { name: "member" });
+   *   member.seekx(-4, IO_END);
+   *   assertEquals(member.line(), "two");
+   *   member.seekx(0);
    *   assertEquals(member.line(), "one");
    * }
    * assertEquals(archive.line(), "next");
    * ```
+   *
+   * @param options How the sub-stream reads. Only `limit` and `name` default to those of the
+   * parent, so give `encoding` or `binary` again.
+   * @throws {StreamError} `EINVAL` if `count` is negative, or the call is made inside a parser.
+   * @throws {StreamError} `ERANGE` if the sub-stream would lie more than 256 streams deep.
    */
   take(count: number, options: InOptions & { name?: string | undefined } = {}): InStream {
     return this.#take(
@@ -419,7 +522,30 @@ export class InStream extends IOBase implements Cursor {
     );
   }
 
-  /** An open stream of the bytes before the next `delimiter`. */
+  /**
+   * Returns a sub-stream that reads the bytes before the next `delimiter`, such as a part of a
+   * multipart upload. Closing the sub-stream drops the delimiter. The rules and options of
+   * {@linkcode InStream.prototype.take} apply.
+   *
+   * The sub-stream holds back only bytes that may still prove to be the delimiter. If the parent
+   * ends without a delimiter, the sub-stream gives all of the bytes and is then `ENODATA`.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using smtp = new InMemory("Hello,\r\nworld\r\n.\r\nQUIT\r\n").open();
+   * {
+   *   using mail = smtp.takeUntil("\r\n.\r\n");
+   *   assertEquals([...mail.lines()], ["Hello,", "world"]);
+   * }
+   * assertEquals(smtp.line(), "QUIT");
+   * ```
+   *
+   * @param delimiter Text, which matches in the parent's encoding, or raw bytes.
+   * @throws {StreamError} `EINVAL` if `delimiter` is empty.
+   */
   takeUntil(
     delimiter: string | Uint8Array,
     options: InOptions & { name?: string | undefined } = {},
@@ -427,7 +553,49 @@ export class InStream extends IOBase implements Cursor {
     return this.#take(() => new DelimitedPart(this, delimiter), options);
   }
 
-  /** An open stream that joins chunks, each of which has a head. */
+  /**
+   * Returns a sub-stream that joins chunks, each of which follows a head that tells its size. An
+   * example is the chunked body of HTTP. The rules and options of
+   * {@linkcode InStream.prototype.take} apply.
+   *
+   * `head` runs only when a call on the sub-stream needs more bytes than the chunks so far hold. An
+   * error from `head` comes out of that call unchanged. If closing is the first to meet such an
+   * error, it is the `cause` of a {@linkcode StreamError}.
+   *
+   * Only the parent's `limit` bounds a head, so give the calls in it a limit of their own.
+   * Cancelling the sub-stream leaves the parent no earlier than the start of the current chunk's
+   * data.
+   *
+   * @example The chunked body of HTTP
+   * ```ts
+   * import { type Cursor, InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * function httpChunk(input: Cursor, index: number): number | null {
+   *   if (index > 0) input.expect("\r\n"); // the end of the chunk before
+   *   const digits = /^[\da-f]{1,12}(?=[ \t]*(?:;|$))/i.exec(input.readUntil("\r\n", 1024));
+   *   if (digits === null) throw input.malformed("Bad size of a chunk");
+   *   const size = parseInt(digits[0], 16);
+   *   if (size > 0) return size;
+   *   while (input.readUntil("\r\n", 1024) !== ""); // the trailers
+   *   return null;
+   * }
+   *
+   * using http = new InMemory("3\r\nhel\r\n2\r\nlo\r\n0\r\n\r\nnext").open();
+   * {
+   *   using body = http.takeChunks(httpChunk);
+   *   assertEquals(body.readAllText(), "hello");
+   * }
+   * assertEquals(http.line(), "next");
+   * ```
+   *
+   * @param head A parser that runs on the parent before each chunk, with `index` counting from 0.
+   * It returns the size of the chunk, which may be 0, or `null` after the last chunk. It may return
+   * `null` without reading. After its last read it may note something, such as a flag for the last
+   * chunk.
+   * @throws {StreamError} `EINVAL` from the sub-stream, if `head` returns something that is no
+   * size, or returns 0 and has consumed nothing.
+   */
   takeChunks(
     head: (input: Cursor, index: number) => number | null,
     options: InOptions & { name?: string | undefined } = {},
@@ -438,7 +606,36 @@ export class InStream extends IOBase implements Cursor {
     );
   }
 
-  /** An open stream of the content of one compressed stream. */
+  /**
+   * Returns a sub-stream that decompresses the data that comes next, such as an entry of a zip
+   * archive. It finds the end of the compressed data by itself, and consumes no byte after it. The
+   * rules and options of {@linkcode InStream.prototype.take} apply.
+   *
+   * Closing the sub-stream decompresses the rest and checks the checksum. Its calls are `ENODATA`
+   * if the data is cut off. They are `EBADMSG` if the data is damaged or has another format, and
+   * `ENOTSUP` if it needs a preset dictionary.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const packed = new Response("hello").body!.pipeThrough(new CompressionStream("deflate"));
+   * const bytes = await new Blob([await new Response(packed).blob(), "next"]).bytes();
+   *
+   * using input = new InMemory(bytes).open();
+   * {
+   *   using content = input.takeInflated("deflate");
+   *   assertEquals(content.readAllText(), "hello");
+   * }
+   * assertEquals(input.line(), "next");
+   * ```
+   *
+   * @param format The format, as `DecompressionStream` names it. `"gzip"` is one member of an
+   * archive, and {@linkcode InGzip} reads all of them.
+   * @throws {StreamError} `ENOTSUP` in a browser, or if the runtime's zlib does not work as this
+   * call needs.
+   */
   takeInflated(
     format: "deflate" | "deflate-raw" | "gzip",
     options: InOptions & { name?: string | undefined } = {},
@@ -446,37 +643,37 @@ export class InStream extends IOBase implements Cursor {
     return this.#take(() => new InflatedPart(this, format), options);
   }
 
-  /** Makes an `EBADMSG` that names the position and the stream, for the caller to throw. */
+  /** Makes an `EBADMSG` for the caller to throw. See {@linkcode Cursor.malformed}. */
   malformed(message: string): StreamError {
     const buffer = this.#child === undefined ? opened(this) : this.#feed!.buffer;
     return buffer.malformed(message, bufferOf(this)?.offset ?? this.#child!.part.tell(buffer));
   }
 
-  /** The offset of the next byte. */
+  /** Returns the offset of the next byte to be read. */
   override tellx(): number {
     const buffer = bufferOf(this);
     if (buffer !== undefined) return place.tell(buffer);
     return this.#child?.part.tell(this.#feed!.buffer) ?? place.tell(opened(this));
   }
 
-  /** Whether the program has closed the stream after it was open. */
+  /** Whether the program has closed the stream. It is false if a parent closed the stream. */
   protected override get isSpent(): boolean {
     return super.isSpent && this.#cutOff === undefined;
   }
 
-  /** Throws `ECANCELED` if its parent was closed under it, and otherwise `EBADF` unless it is open. */
+  /** Throws `ECANCELED` if the stream's parent has closed it, and `EBADF` if it is not open. */
   protected override ensureOpen(): void {
     if (this.#cutOff !== undefined) throw this.#cutOff;
     super.ensureOpen();
   }
 
-  /** Acquires the source. */
+  /** Opens the source, and makes the buffer. */
   protected override doOpen(): void {
     this.#feed = new SyncFeed(hooksOf(this), this.#settings, this.#openSource());
     setBuffer(this, this.#feed.buffer);
   }
 
-  /** Releases the source. */
+  /** Closes an open sub-stream, and then the source unless `autoClose` is false. */
   protected override doClose(): void {
     const feed = this.#feed!, child = this.#child;
     this.#feed = this.#child = undefined;
@@ -489,7 +686,7 @@ export class InStream extends IOBase implements Cursor {
     if (this.#autoClose && !isStandardStream(feed.source)) closeMedium(feed.source, this.cancelled);
   }
 
-  /** Moves within the buffer, or else moves the source. */
+  /** Moves within the buffer if the offset lies there, and otherwise moves the source. */
   protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
     return place.seek(opened(this), { position, mode, most });
   }
@@ -515,7 +712,10 @@ export class InStream extends IOBase implements Cursor {
     return stream;
   }
 
-  /** Runs a parser for the open sub-stream. This stream is its cursor, and has the buffer meanwhile. */
+  /**
+   * Runs `parser` for the open sub-stream. This stream is the cursor, so it gets `buffer` back
+   * until `parser` returns.
+   */
   #parseForPart<T>(buffer: InputBuffer, parser: (input: Cursor) => T): T {
     if (buffer.hold !== undefined) throw parentInUse(this);
     setBuffer(this, buffer);
@@ -526,7 +726,10 @@ export class InStream extends IOBase implements Cursor {
     }
   }
 
-  /** Takes the position back from `child`, which is closing, unless this stream has closed first. */
+  /**
+   * Takes the position back from `child`, which is closing. If this stream has closed first, it
+   * only frees `part`.
+   */
   #endTake(part: Part, child: InStream): void {
     if (this.#child?.part === part) {
       const { buffer } = this.#feed!;
