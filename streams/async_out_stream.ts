@@ -18,13 +18,21 @@ import type { NumberOf, NumberType, ScalarType } from "./number_type.ts";
 import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "./types.ts";
 
 /**
- * Writes text, bytes and formatted output to a writer, a web stream or a Node stream, by the rules
- * of {@linkcode OutStream}. Await each call, and memory stays near `bufSize`.
+ * Writes text, numbers and bytes to an asynchronous sink, such as a web stream. It is the base of
+ * {@linkcode OutGzip}.
  *
- * A write that failed or timed out may have been partial, so every later call throws it too. Nothing
- * is flushed when the process exits: close the stream.
+ * It has the calls of {@linkcode OutStream}, most of which are described on {@linkcode Builder}.
+ * These things differ:
  *
- * @example
+ * - A call returns a promise, but takes its arguments at once. The promise resolves when the buffer
+ *   has room. So await each call, and memory stays near `bufSize`.
+ * - Calls may overlap, time out and be cancelled, as {@linkcode AsyncIOBase} describes. A write
+ *   that timed out may have been partial, so every later call throws that `ETIMEDOUT` too.
+ * - Nothing is flushed when the process exits, so close the stream.
+ *
+ * Any call may fail with the codes that {@linkcode OutStream} and {@linkcode AsyncIOBase} list.
+ *
+ * @example Writing to a web stream
  * ```ts
  * import { AsyncOutStream } from "@ptypes/core/streams";
  * import { assertEquals } from "@std/assert";
@@ -39,7 +47,7 @@ import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "
  * ```
  */
 export class AsyncOutStream extends AsyncIOBase {
-  /** Whether a call that writes CR or LF flushes. */
+  /** Whether a call that writes CR or LF flushes. It starts as the option of that name. */
   flushEol: boolean;
 
   readonly #openSink: (signal: AbortSignal) => AsyncSink | Promise<AsyncSink>;
@@ -48,8 +56,17 @@ export class AsyncOutStream extends AsyncIOBase {
   readonly #life: Lifecycle<never, AsyncOutput> = lifecycleOf(this);
 
   /**
-   * Wraps `sink`. A function is called by each `open()`, which is all that a new medium needs; its
-   * signal aborts when the stream closes or gives up.
+   * Makes a closed stream that writes to `sink`.
+   *
+   * If `sink` is another stream of this library, this stream opens it if need be, and goes by its
+   * name. Flushing or cancelling this stream flushes or cancels that one. This stream then cannot
+   * seek beyond its buffer.
+   *
+   * A Node socket is made half-open.
+   *
+   * @param sink An {@linkcode AsyncSink}, or a function that opens one. Each `open()` calls that
+   * function, with a signal that aborts when the stream closes or gives up opening.
+   * @throws {StreamError} `EINVAL` if an option is invalid, such as an unknown `encoding`.
    */
   constructor(
     sink: AsyncSink | ((signal: AbortSignal) => AsyncSink | Promise<AsyncSink>),
@@ -64,21 +81,27 @@ export class AsyncOutStream extends AsyncIOBase {
     this.#life.newOutput = (opening) => new AsyncOutput(opening, this.#settings);
   }
 
-  /** The name of the encoding that strings are stored in. */
+  /** The name of the encoding that strings are written in. See {@linkcode OutOptions.encoding}. */
   get encoding(): string {
     return this.#settings.encoding;
   }
 
-  /** How many bytes were put that the sink has not taken. It grows while a peer does not read. */
+  /**
+   * The number of bytes that were put and that the sink has not taken. It grows if calls are not
+   * awaited while a peer does not read.
+   */
   get unsent(): number {
     const opening = this.#life.latest;
     return opening === undefined || opening.isOver ? 0 : opening.output!.unsent;
   }
 
-  /** Writes and flushes each chunk, after the bytes in the buffer. Its end closes the stream. */
+  /**
+   * This stream as a web stream. Each chunk is written after the bytes in the buffer, and is
+   * flushed. Closing the web stream closes this stream, and aborting it cancels this stream.
+   */
   get writable(): WritableStream<Uint8Array> {
     const output = this.#output;
-    // It belongs to this opening, and must not write to a later one or close that.
+    // The web stream belongs to `output.opening`, and must neither write nor close a later one.
     const isCurrent = (): boolean => this.#life.latest === output.opening;
     const checkCurrent = (): void => {
       if (!isCurrent()) throw output.opening.cancellation();
@@ -93,57 +116,56 @@ export class AsyncOutStream extends AsyncIOBase {
     });
   }
 
-  /** Writes text or bytes. Line ends in them are not translated. */
+  /** Writes text or bytes. See {@linkcode Builder.put}. */
   put(text: PStringLike): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.put(text, flushEol));
   }
 
-  /** Writes one byte, 0 to 255. */
+  /** Writes one byte. See {@linkcode Builder.putByte}. */
   putByte(byte: number): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putByte(byte, flushEol));
   }
 
-  /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
+  /** Writes one binary number. See {@linkcode Builder.putNumber}. */
   // `NumberType` is named so that a subclass may override it for those types alone.
   putNumber<T extends ScalarType>(type: T | NumberType, value: NumberOf<T>): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putNumber(type, value, flushEol));
   }
 
-  /** Writes each of `values` as {@linkcode AsyncOutStream.putNumber} would, or none of them. */
+  /** Writes binary numbers of one type. See {@linkcode Builder.putNumbers}. */
   putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putNumbers(type, values, flushEol));
   }
 
-  /** Writes the line end that the `eol` option names. */
+  /** Writes a line end. See {@linkcode Builder.putEol}. */
   putEol(): Promise<void> {
     return this.putLine("");
   }
 
-  /** Writes `text` and a line end. */
+  /** Writes `text` and a line end. See {@linkcode Builder.putLine}. */
   putLine(text: PStringLike): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putLine(text, flushEol));
   }
 
-  /** Writes what `sprintf` would return. If it rejects with a `FormatError`, it writes nothing. */
+  /** Writes formatted text, as `sprintf` makes it. See {@linkcode Builder.putf}. */
   putf<F extends string>(format: F, ...args: FormatArgs<F>): Promise<void> {
     return this.vputf(format, args);
   }
 
-  /** Like {@linkcode AsyncOutStream.putf}, with the arguments in an array. */
+  /** Writes formatted text, with the arguments in an array. See {@linkcode Builder.vputf}. */
   vputf(format: string, args: readonly unknown[]): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putf(format, args, flushEol));
   }
 
-  /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
+  /** Writes the first `count` bytes of `buf`, by default all. See {@linkcode Builder.write}. */
   write(buf: Uint8Array, count?: number): Promise<number> {
     this.#life.guard.check(this);
     return this.#write(buf, count);
   }
 
   /**
-   * Runs `build` at once, and writes its output as one call: no other comes between its bytes, and
-   * if it throws, nothing is written. It must use the builder and not the stream, and neither keep
-   * the builder nor return a promise; each of those is `EINVAL`.
+   * Writes one whole message with `build`, or nothing. No other call comes between its bytes. See
+   * {@linkcode OutStream.prototype.putMessage}.
    *
    * @example
    * ```ts
@@ -157,15 +179,19 @@ export class AsyncOutStream extends AsyncIOBase {
    * });
    * assertEquals(web.unsent, 14);
    * ```
+   *
+   * @param build A synchronous function, which runs once, at the call. It must write to the builder
+   * that it gets, and not to the stream.
+   * @throws {StreamError} `EINVAL` if `build` returns a promise or uses the stream, or its builder
+   * is used after it has returned.
+   * @throws {StreamError} `ECANCELED` if `cancel()` or the stream's `signal` cancels the stream
+   * while `build` runs.
    */
   putMessage(build: (out: Builder) => void): Promise<void> {
     return this.#putMessage(build);
   }
 
-  /**
-   * Writes the size of `body` in bytes and then `body`, by the rules of
-   * {@linkcode AsyncOutStream.putMessage}. See {@linkcode Builder.putFrame}.
-   */
+  /** Writes the size of `body` in bytes, and then `body`. See {@linkcode Builder.putFrame}. */
   putFrame(
     head: ScalarType | ((size: number, out: Builder) => void),
     body: PStringLike | ((out: Builder) => void),
@@ -173,20 +199,27 @@ export class AsyncOutStream extends AsyncIOBase {
     return this.#putMessage((out) => out.putFrame(head, body));
   }
 
-  /** Waits until the sink has taken every byte put so far. */
+  /** Waits until the sink has taken every byte that was put so far. */
   flush(): Promise<void> {
     return this.#call((output) => output.flush());
   }
 
-  /** Opens the stream. An open one is closed first, as at the end of an `await using` block. */
+  /**
+   * Opens the stream. See {@linkcode AsyncIOBase.prototype.open}.
+   *
+   * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
+   */
   override open(): Promise<this> {
     this.#life.guard.checkMayClose(this);
     return super.open();
   }
 
   /**
-   * Delivers the output of earlier calls and closes. It never rejects: a failure is kept in
-   * {@linkcode StreamBase.error}. Inside a message it throws `EINVAL`.
+   * Writes the output of earlier calls, and closes the stream. The promise never rejects: a failure
+   * is kept in `error`. After a failed write, the sink is aborted as by `cancel()`. See
+   * {@linkcode AsyncIOBase.prototype.close}.
+   *
+   * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
    */
   override close(): Promise<void> {
     // A signal may abort at any time, so cancelling is never refused.
@@ -194,7 +227,7 @@ export class AsyncOutStream extends AsyncIOBase {
     return super.close();
   }
 
-  /** The offset of the next byte. */
+  /** Returns the offset of the next byte to be written. Buffered bytes count as written. */
   override tellx(): number {
     return this.#output.buffer.offset;
   }
@@ -204,12 +237,12 @@ export class AsyncOutStream extends AsyncIOBase {
     return false;
   }
 
-  /** Sends the buffered bytes in the background, if they are urgent and the sink is free. */
+  /** Starts to send the buffered bytes, if `isUrgent` is true and the sink is free. */
   protected sendIfUrgent(): void {
     if (this.isUrgent) this.#life.current?.output?.sendWhenFree();
   }
 
-  /** Acquires the sink. Calls may fill the buffer meanwhile. */
+  /** Opens the sink. Calls may fill the buffer meanwhile. */
   protected override doOpen(signal: AbortSignal): Promise<void> | undefined {
     const output = this.#life.current!.output!;
     return withValue(whenOpen(this.#openSink(signal), signal), (sink) => {
@@ -230,7 +263,7 @@ export class AsyncOutStream extends AsyncIOBase {
     return this.#life.current?.output?.release(reason);
   }
 
-  /** Moves within the buffer, or else flushes and moves the sink. */
+  /** Moves within the buffer if the offset lies there. Otherwise it flushes, and moves the sink. */
   protected override doSeek(
     position: number | bigint,
     mode: SeekMode,
@@ -239,7 +272,7 @@ export class AsyncOutStream extends AsyncIOBase {
     return this.#call((output) => output.seek({ position, mode, most }));
   }
 
-  /** The output of the latest opening, unless that is over. */
+  /** The `AsyncOutput` of the latest opening. It throws if that opening is over. */
   get #output(): AsyncOutput {
     const opening = this.#life.latest;
     if (opening !== undefined && !opening.isOver) return opening.output!;
@@ -247,14 +280,14 @@ export class AsyncOutStream extends AsyncIOBase {
     throw notOpen(this);
   }
 
-  /** The output, if the stream takes a call. */
+  /** `#output`. It also throws once `close()` has been called. */
   get #openOutput(): AsyncOutput {
     const output = this.#output;
     if (!output.opening.isClosing) return output;
     throw failure(this, "EBADF", "The stream is closing; call open() first");
   }
 
-  /** Makes a call. Only inside a parser or a message does it throw in place of rejecting. */
+  /** Makes a call. A failure rejects, except that a call inside a parser or a message throws. */
   #call<T>(call: (output: AsyncOutput) => Promise<T>): Promise<T> {
     this.#life.guard.check(this);
     try {

@@ -20,13 +20,23 @@ import type { NumberOf, NumberType, ScalarType } from "./number_type.ts";
 import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
 
 /**
- * Writes text, bytes and formatted output to a synchronous sink.
+ * Writes text, numbers and bytes to a synchronous sink. It is the base of {@linkcode OutFile} and
+ * {@linkcode OutMemory}. Most of its calls are described on {@linkcode Builder}.
  *
- * Short writes are completed. After a failed write every call throws that failure: the stream never
- * skips bytes and carries on. What is still buffered when the process exits, or dies of an uncaught
- * error, is flushed; a signal or the end of a worker gives no such chance.
+ * Output that is still buffered is flushed when the process exits, also on an uncaught error. A
+ * failure then goes to standard error and into the exit code. There is no such flush on a signal,
+ * at the end of a worker, or when Deno gives up on a top-level `await` that never resolves.
  *
- * @example
+ * Besides the codes that it names, any writing call may throw a {@linkcode StreamError} with one of
+ * these:
+ *
+ * - `EBADF`: the stream is not open.
+ * - `EINVAL`: an argument has the wrong type or is out of range.
+ * - `EILSEQ`: the stream's encoding lacks a character of the text.
+ * - The sink's own failure, such as `ENOSPC` or `EPIPE`. Every later call throws it too, so the
+ *   output never has a gap.
+ *
+ * @example Counting bytes with a plain sink
  * ```ts
  * import { OutStream } from "@ptypes/core/streams";
  * import { assertEquals } from "@std/assert";
@@ -41,23 +51,33 @@ import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
  * ```
  */
 export class OutStream extends IOBase implements Builder {
-  /** Whether a call that writes CR or LF flushes. */
+  /** Whether a call that writes CR or LF flushes. It starts as the option of that name. */
   flushEol: boolean;
 
   readonly #openSink: () => SyncSink;
   readonly #settings: PutSettings;
   readonly #autoClose: boolean | undefined;
   #sink: (SyncSink & Medium) | undefined;
-  /** The sink, if it is `pout` or the like. Nothing closes that, so each flush goes through it. */
+  /**
+   * `#sink`, if it is a standard stream such as `pout`. Nothing closes that, so each flush flushes
+   * it too.
+   */
   #standard: OutStream | undefined;
   #output: Output | undefined;
   /**
-   * The buffer, while it holds bytes or a message is being built. The stream is then open, being
-   * written, has not failed and is sure to be flushed, so a call that finds it checks none of that.
+   * The buffer, while it holds bytes or a message is being built. The stream is then open, has the
+   * status `IO_WRITING`, has not failed and is sure to be flushed. So a call that finds `#ready`
+   * checks none of that.
    */
   #ready: OutputBuffer | undefined;
 
-  /** Wraps `sink`. A function is called by each `open()`, which is all that a new medium needs. */
+  /**
+   * Makes a closed stream that writes to `sink`.
+   *
+   * @param sink A {@linkcode SyncSink}, or a function that opens one. Each `open()` calls that
+   * function, so a subclass for another medium needs nothing more.
+   * @throws {StreamError} `EINVAL` if an option is invalid, such as an unknown `encoding`.
+   */
   constructor(sink: SyncSink | (() => SyncSink), options: OutOptions & WrapOptions = {}) {
     options = checkOptions(new.target, options);
     super(options.bufSize);
@@ -68,12 +88,12 @@ export class OutStream extends IOBase implements Builder {
     this.#autoClose = options.autoClose;
   }
 
-  /** The name of the encoding that strings are stored in. */
+  /** The name of the encoding that strings are written in. See {@linkcode OutOptions.encoding}. */
   get encoding(): string {
     return this.#settings.encoding;
   }
 
-  /** Writes text or bytes. Line ends in them are not translated. */
+  /** Writes text or bytes. See {@linkcode Builder.put}. */
   put(text: PStringLike): void {
     if (text instanceof Uint8Array) return void this.write(text);
     const ready = this.#ready;
@@ -81,19 +101,19 @@ export class OutStream extends IOBase implements Builder {
     if (isDue || ready === undefined) this.#end(isDue);
   }
 
-  /** Writes one byte, 0 to 255. */
+  /** Writes one byte. See {@linkcode Builder.putByte}. */
   putByte(byte: number): void {
     if (!this.#ready?.tryByte(byte, this.flushEol)) OutStream.#putByte(this, byte);
   }
 
-  /** Writes a binary number. An integer that is fractional or out of range is `EINVAL`. */
+  /** Writes one binary number. See {@linkcode Builder.putNumber}. */
   // `NumberType` is named so that a subclass may override it for those types alone.
   putNumber<T extends ScalarType>(type: T | NumberType, value: NumberOf<T>): void {
     if (!this.flushEol && this.#ready?.tryNumber(type, value)) return;
     OutStream.#putNumber(this, type, value);
   }
 
-  /** Writes each of `values` as {@linkcode OutStream.putNumber} would, or none of them. */
+  /** Writes binary numbers of one type. See {@linkcode Builder.putNumbers}. */
   putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): void {
     const buffer = this.#ready ?? this.#begin();
     const bytes = asWritten(this, type, values);
@@ -101,31 +121,31 @@ export class OutStream extends IOBase implements Builder {
     else this.#end(buffer.putNumbers(type, values, this.flushEol));
   }
 
-  /** Writes the line end that the `eol` option names. */
+  /** Writes a line end. See {@linkcode Builder.putEol}. */
   putEol(): void {
     this.putLine("");
   }
 
-  /** Writes `text` and a line end. */
+  /** Writes `text` and a line end. See {@linkcode Builder.putLine}. */
   putLine(text: PStringLike): void {
     const ready = this.#ready;
     const isDue = (ready ?? this.#begin()).putLine(text, this.flushEol);
     if (isDue || ready === undefined) this.#end(isDue);
   }
 
-  /** Writes what `sprintf` would return. If it throws a `FormatError`, it writes nothing. */
+  /** Writes formatted text, as `sprintf` makes it. See {@linkcode Builder.putf}. */
   putf<F extends string>(format: F, ...args: FormatArgs<F>): void {
     this.vputf(format, args);
   }
 
-  /** Like {@linkcode OutStream.putf}, with the arguments in an array. */
+  /** Writes formatted text, with the arguments in an array. See {@linkcode Builder.vputf}. */
   vputf(format: string, args: readonly unknown[]): void {
     const isDue = (this.#ready ?? this.#begin()).putf(format, args, this.flushEol);
     // An argument's `toString` may have flushed the stream.
     if (isDue || this.#ready === undefined) this.#end(isDue);
   }
 
-  /** Writes the first `count` bytes of `buf`, by default all, and returns their number. */
+  /** Writes the first `count` bytes of `buf`, by default all. See {@linkcode Builder.write}. */
   write(buf: Uint8Array, count?: number): number {
     const ready = this.#ready;
     const buffer = ready ?? this.#begin();
@@ -142,9 +162,11 @@ export class OutStream extends IOBase implements Builder {
   }
 
   /**
-   * Runs `build` on this stream, and writes its output as one call: `flushEol` acts at its end, and
-   * if it throws, nothing is written. Returning a promise is `EINVAL`, and so is a flush, seek or
-   * close inside it.
+   * Writes one whole message with `build`, or nothing. If `build` throws, its output is dropped,
+   * and the error comes out unchanged.
+   *
+   * The output is held in memory until `build` returns, and then counts as one call. So `flushEol`
+   * acts only at its end, and a {@linkcode LogFile} writes it in one piece.
    *
    * @example
    * ```ts
@@ -159,6 +181,10 @@ export class OutStream extends IOBase implements Builder {
    * assertThrows(() => file.putMessage(person), StreamError);
    * assertEquals(file.text(), "");
    * ```
+   *
+   * @param build A synchronous function, which runs once, at the call.
+   * @throws {StreamError} `EINVAL` if `build` returns a promise, or tries to flush, seek or close
+   * the stream.
    */
   putMessage(build: (out: Builder) => void): void {
     refuseAsync(this, build);
@@ -168,21 +194,7 @@ export class OutStream extends IOBase implements Builder {
     } else if (putMessage(ready, this, build, this.flushEol)) this.#flush();
   }
 
-  /**
-   * Writes the size of `body` in bytes and then `body`, by the rules of
-   * {@linkcode OutStream.putMessage}. `head` is an integer type, or a function that is called after
-   * the body and whose output goes before it. A size that the type cannot hold is `EINVAL`.
-   *
-   * @example
-   * ```ts
-   * import { OutMemory } from "@ptypes/core/streams";
-   * import { assertEquals } from "@std/assert";
-   *
-   * using file = new OutMemory().open();
-   * file.putFrame("u24be", (out) => out.putFrame("varint", "Åland"));
-   * assertEquals(file.text(), "\0\0\x07\x06Åland");
-   * ```
-   */
+  /** Writes the size of `body` in bytes, and then `body`. See {@linkcode Builder.putFrame}. */
   putFrame(
     head: ScalarType | ((size: number, out: Builder) => void),
     body: PStringLike | ((out: Builder) => void),
@@ -195,43 +207,54 @@ export class OutStream extends IOBase implements Builder {
     } else if (putFrame(ready, this, head, body, this.flushEol)) this.#flush();
   }
 
-  /** The same as `write(buf)`, under the name that `@std/io` looks for. */
+  /** Does what `write(buf)` does, under the name that `@std/io` looks for. */
   writeSync(buf: Uint8Array): number {
     return this.write(buf);
   }
 
-  /** Hands the buffered bytes to the sink. */
+  /**
+   * Writes the buffered bytes to the sink.
+   *
+   * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
+   */
   flush(): void {
     this.#refuseInsideMessage("flush");
     this.#flush();
   }
 
   /**
-   * Flushes and closes. A failure is not thrown, but kept in {@linkcode StreamBase.error}. Inside
-   * a message it is `EINVAL`.
+   * Flushes and closes the stream. It does not throw a failure of the sink, but keeps it in
+   * `error`. See {@linkcode IOBase.prototype.close}.
+   *
+   * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
    */
   override close(): void {
     this.#refuseInsideMessage("close");
     super.close();
   }
 
-  /** Drops buffered output, closes the stream and sets `cancelled`. */
+  /**
+   * Drops buffered output, and closes the stream. If the sink has {@linkcode SyncSink.abort}, that
+   * is called in place of its `close`.
+   *
+   * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
+   */
   override cancel(): void {
     this.#refuseInsideMessage("close");
     super.cancel();
   }
 
-  /** The offset of the next byte. */
+  /** Returns the offset of the next byte to be written. Buffered bytes count as written. */
   override tellx(): number {
     return this.#open.buffer.offset;
   }
 
-  /** Whether a sink that can seek is allowed to. */
+  /** Whether the stream may seek in a sink that can. */
   protected get allowsSeek(): boolean {
     return true;
   }
 
-  /** Acquires the sink. */
+  /** Opens the sink, and makes the buffer. */
   protected override doOpen(): void {
     this.#sink = this.#openSink();
     this.#standard = isStandardStream(this.#sink) ? this.#sink as OutStream : undefined;
@@ -240,7 +263,7 @@ export class OutStream extends IOBase implements Builder {
     watchForLoss(this, this.#sink);
   }
 
-  /** Flushes, and releases the sink. */
+  /** Flushes unless `cancelled` is set, and then closes or aborts the sink. */
   protected override doClose(): void {
     const sink = this.#sink!;
     if (!this.cancelled) this.quietly(() => this.#flush());
@@ -252,7 +275,7 @@ export class OutStream extends IOBase implements Builder {
     else abortSink(sink, reason);
   }
 
-  /** Moves within the buffer, or else flushes and moves the sink. */
+  /** Moves within the buffer if the offset lies there. Otherwise it flushes, and moves the sink. */
   protected override doSeek(position: number | bigint, mode: SeekMode, most: number): number {
     this.#refuseInsideMessage("seek");
     const output = this.#open;
@@ -280,7 +303,9 @@ export class OutStream extends IOBase implements Builder {
     },
   );
 
-  /** Starts a call that puts bytes, when the buffer is not ready. */
+  /**
+   * Starts a writing call while `#ready` is undefined, and makes the checks that `#ready` spares.
+   */
   #begin(): OutputBuffer {
     if (this.status !== IO_WRITING) {
       this.ensureOpen();
@@ -291,7 +316,10 @@ export class OutStream extends IOBase implements Builder {
     return output.buffer;
   }
 
-  /** Ends a call. Bytes that stay in the buffer are due to be flushed at exit. */
+  /**
+   * Ends a writing call, and flushes if `isDue`. Bytes that stay in the buffer are registered with
+   * `flushAtExit`.
+   */
   #end(isDue: boolean): void {
     if (isDue) return this.#flush();
     if (this.#ready !== undefined) return;
@@ -301,7 +329,10 @@ export class OutStream extends IOBase implements Builder {
     else this.#flush();
   }
 
-  /** Runs `message` when the buffer is not ready. It is meanwhile, so the calls inside are quick. */
+  /**
+   * Runs `message` while `#ready` is undefined. It sets `#ready` meanwhile, so the calls inside are
+   * quick.
+   */
   #build(message: (buffer: OutputBuffer) => boolean): void {
     const buffer = this.#begin();
     // The `onStatus` callback may have written.
@@ -334,7 +365,10 @@ export class OutStream extends IOBase implements Builder {
     this.#writeAll(output, output.buffer.take(), offset);
   }
 
-  /** Writes all of `bytes`, and then goes to `offset`, if a seek inside the buffer named one. */
+  /**
+   * Writes all of `bytes`. It then moves the sink to `offset`, if a seek inside the buffer left the
+   * position there.
+   */
   #writeAll(output: Output, bytes: Uint8Array, offset: number = output.buffer.offset): void {
     if (output.failure !== undefined) throw output.failure;
     try {
@@ -350,8 +384,8 @@ export class OutStream extends IOBase implements Builder {
 }
 
 /**
- * Keeps the engine from inlining `general`, as it cannot a proxy. Otherwise a program that has used
- * unbuffered streams finds the small call around it too big to inline.
+ * Wraps `general` in a proxy, which the engine cannot inline. Without that, in a program that has
+ * used unbuffered streams, the small method that calls `general` grows too big to be inlined.
  */
 function outOfLine<F extends (...args: never[]) => void>(general: F): F {
   return new Proxy(general, {});
