@@ -10,12 +10,21 @@ import { StreamBase } from "./stream_base.ts";
 import type { SeekMode, WaitOptions } from "./types.ts";
 
 /**
- * The life cycle of an asynchronous stream. Calls that overlap run in call order, each whole.
+ * Opens, closes and moves an asynchronous stream. It is the base of {@linkcode AsyncInStream} and
+ * {@linkcode AsyncOutStream}.
  *
- * A call that outlasts `timeout` is `ETIMEDOUT`. When the `signal` option aborts, the stream is
- * cancelled, and pending and later calls are `ECANCELED`.
+ * Calls that overlap run in the order in which they were made, and each runs whole. However ready
+ * the medium is, calls give timers and other sockets a turn every few milliseconds.
  *
- * @example
+ * Any call that returns a promise may reject with a {@linkcode StreamError} that has one of these
+ * codes:
+ *
+ * - `EBADF`: the stream is not open.
+ * - `ETIMEDOUT`: the call took longer than `timeout`.
+ * - `ECANCELED`: `cancel()` ended the call, or `close()` ended a read. When the `signal` option
+ *   aborts, the stream is cancelled, and pending and later calls get this code.
+ *
+ * @example A read that times out
  * ```ts
  * import { AsyncInStream, StreamError } from "@ptypes/core/streams";
  * import { assertEquals, assertRejects } from "@std/assert";
@@ -28,7 +37,11 @@ import type { SeekMode, WaitOptions } from "./types.ts";
 export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable {
   readonly #life: Lifecycle;
 
-  /** Makes a closed stream. */
+  /**
+   * Makes a closed stream.
+   *
+   * @throws {StreamError} `EINVAL` if `timeout` or `bufSize` is invalid.
+   */
   constructor(options: WaitOptions & { bufSize?: number | undefined }) {
     super(checkOptions(new.target, options).bufSize);
     const timeout = checkTimeout({ streamName: new.target.name }, options.timeout ?? -1);
@@ -36,8 +49,9 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
   }
 
   /**
-   * Whether the stream is open. Setting it starts to open or close. Later calls wait for the
-   * opening, and if it fails they throw its failure, which is also kept in `error`.
+   * Whether the stream is open. Setting it starts to open or to close the stream. Calls made after
+   * `active = true` wait for that opening. If the opening fails, they throw its failure, which is
+   * also kept in `error`.
    */
   override get active(): boolean {
     return super.active;
@@ -48,7 +62,10 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
     else if (!this.#isInUse) this.#activate();
   }
 
-  /** The milliseconds that each later call may take. 0 polls; -1 waits for ever. */
+  /**
+   * The most milliseconds that a call may take. It starts as {@linkcode WaitOptions.timeout}.
+   * Setting it holds for later calls, and not for pending ones.
+   */
   get timeout(): number {
     return this.#life.callOptions.timeout;
   }
@@ -57,60 +74,89 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
     this.#life.setTimeout(timeout);
   }
 
-  /** Opens the stream. An open one is closed first, as at the end of an `await using` block. */
+  /**
+   * Opens the stream. If it is open already, it is first closed as at the end of an `await using`
+   * block.
+   *
+   * @returns This stream.
+   * @throws {StreamError} The medium's failure to open, such as `ENOENT` or `ECONNREFUSED`. The
+   * stream stays closed.
+   */
   async open(): Promise<this> {
     const disposal = this.#isInUse ? this[Symbol.asyncDispose]() : undefined;
-    // A subclass's `close` may have things to say before it closes.
+    // A subclass's `close` may still write before it closes, so `open` must wait for it.
     if (this.#isInUse) return await disposal!.then(() => this.open());
     await this.#life.open(disposal);
     return this;
   }
 
   /**
-   * Delivers the output of earlier calls and closes; a pending read is `ECANCELED`. It never
-   * rejects: a failure is kept in {@linkcode StreamBase.error}.
+   * Writes the output of earlier calls, and closes the stream. A pending read is `ECANCELED`, and
+   * so is a loop that is waiting for input. A loop whose own body closes the stream ends without an
+   * error.
+   *
+   * The promise never rejects. A failure is kept in {@linkcode StreamBase.prototype.error}, and
+   * lost output of a file is reported at exit as {@linkcode IOBase.prototype.close} describes.
    */
   close(): Promise<void> {
     return this.#life.latest?.close() ?? Promise.resolve();
   }
 
-  /** Drops buffered output, rejects pending calls with `ECANCELED`, closes, and sets `cancelled`. */
+  /**
+   * Closes the stream without finishing its work, and sets `cancelled`. Pending calls are
+   * `ECANCELED`. An output stream drops its buffered output, and aborts its sink if the sink can be
+   * aborted. A sub-stream does not skip the rest of its part. The promise never rejects.
+   */
   cancel(): Promise<void> {
     this.cancelled = true;
     for (let opening = this.#life.latest; opening; opening = opening.previous) opening.cancel();
     return this.close();
   }
 
-  /** Moves to a byte offset and returns it. Outside the buffer, that takes a `seekSync` method. */
+  /**
+   * Moves to an offset. To move beyond the buffer, the medium needs a `seekSync` method, as a
+   * `Deno.FsFile` has. See {@linkcode IOBase.prototype.seekx}.
+   */
   seekx(position: number | bigint, mode: SeekMode = IO_BEGIN): Promise<number> {
     return this.doSeek(position, mode, Number.MAX_SAFE_INTEGER);
   }
 
-  /** Like {@linkcode AsyncIOBase.seekx}, but `EFBIG`, without moving, above 2^31-1. */
+  /** Moves to an offset that fits in 31 bits. See {@linkcode IOBase.prototype.seek}. */
   seek(position: number, mode: SeekMode = IO_BEGIN): Promise<number> {
     return this.doSeek(position, mode, MAX_OFFSET_32);
   }
 
-  /** Closes the stream, and throws what `close()` could not write. */
+  /**
+   * Closes the stream at the end of an `await using` block. It cannot know whether the block threw,
+   * so it ends the output as if that were complete. To prevent that, call `cancel()` in a `catch`.
+   *
+   * @throws {StreamError} The failure that closing met, such as `ENOSPC`, unless a call has thrown
+   * it already.
+   */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.close();
     this.throwDeferred();
   }
 
-  /** Acquires the medium, at once or in time. Once `signal` aborts, it must not keep it. */
+  /**
+   * Opens the medium, at once or with a promise. Once `signal` aborts, it must not keep the medium.
+   */
   protected abstract doOpen(signal: AbortSignal): Promise<void> | undefined;
 
-  /** Lets go of whatever `doOpen` acquired, dropping what is left for `reason`. */
+  /** Lets go of what `doOpen` opened. Work that is not done fails with `reason`. */
   protected abstract release(reason: Error): unknown;
 
-  /** Moves to the offset named, which may not exceed `most`, and returns it. */
+  /**
+   * Moves to the offset that `position` and `mode` name, and returns it. An offset above `most` is
+   * `EFBIG`.
+   */
   protected abstract doSeek(
     position: number | bigint,
     mode: SeekMode,
     most: number,
   ): Promise<number>;
 
-  /** Delivers the output of the calls made so far, as the first step of `close()`. */
+  /** Writes the output of the calls made so far. It is the first step of `close()`. */
   protected drain(): Promise<void> | undefined {
     return undefined;
   }
@@ -126,19 +172,24 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
     return this.#life.latest?.calls.isEmpty === false;
   }
 
-  /** Whether `close()` has been called and is not done. */
+  /** Whether `close()` has been called and has not finished. */
   protected get isClosing(): boolean {
     const opening = this.#life.current;
     return opening !== undefined && opening.isClosing && opening.state !== "closed";
   }
 
-  /** Whether the stream was open and has been closed, other than by an abort. */
+  /**
+   * Whether the stream has been open and is closed, and neither an abort nor a failure closed it.
+   */
   protected override get isSpent(): boolean {
     const { latest, signal } = this.#life;
     return super.isSpent && !latest?.isStarting && !latest?.failure && !signal?.aborted;
   }
 
-  /** Throws `ECANCELED` after an abort, and otherwise `EBADF` unless the stream is open. */
+  /**
+   * Throws `ECANCELED` after an abort, the failure that closed the stream if there is one, and
+   * otherwise `EBADF` unless the stream is open.
+   */
   protected override ensureOpen(): void {
     const { latest, signal } = this.#life;
     if (signal?.aborted) throw cancellation(this, signal.reason);
@@ -148,7 +199,12 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
     super.ensureOpen();
   }
 
-  /** In its turn, tries `attempt` after each `advance()` until it gives other than `undefined`. */
+  /**
+   * Makes a call. Once the earlier calls are done, `attempt` is tried, and it is tried again after
+   * each `advance()` until it returns something other than `undefined`.
+   *
+   * @param patience A `timeout` for this call alone, and the result to give when that runs out.
+   */
   protected call<T>(
     attempt: () => T | undefined,
     patience?: { timeout: number; otherwise: T },
@@ -169,12 +225,12 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
     return calls.run(() => isDone() && (then?.(), true), this.#life.callOptions);
   }
 
-  /** Whether the stream is open or on its way, and has not been told to close. */
+  /** Whether the stream is open or opening, and `close()` has not been called. */
   get #isInUse(): boolean {
     return this.#life.latest?.isClosing === false;
   }
 
-  /** Opens for no caller, so later calls get the failure. */
+  /** Opens the stream for `active = true`. No caller awaits that, so later calls get a failure. */
   #activate(): void {
     const life = this.#life, before = life.latest;
     const opened = this.open();
@@ -188,7 +244,10 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
     });
   }
 
-  /** A stream that was never opened has no queue. Its calls fail at their first try. */
+  /**
+   * The queue of `opening`. A stream that was never opened gets an empty one, in which calls fail
+   * at their first try.
+   */
   #callsOf(opening: { calls: CallQueue } | undefined): CallQueue {
     return opening?.calls ?? new CallQueue(this, { demand: ignore, giveUp: ignore });
   }

@@ -5,9 +5,13 @@ import { StreamBase } from "./stream_base.ts";
 import type { SeekMode } from "./types.ts";
 
 /**
- * The life cycle and position of a synchronous stream.
+ * Opens, closes and moves a synchronous stream. It is the base of {@linkcode InStream} and
+ * {@linkcode OutStream}.
  *
- * @example
+ * Open a stream in a `using` declaration. The end of the block then closes it, and throws if output
+ * was lost.
+ *
+ * @example Seeking from the end
  * ```ts
  * import { InMemory, IO_END } from "@ptypes/core/streams";
  * import { assertEquals } from "@std/assert";
@@ -18,7 +22,10 @@ import type { SeekMode } from "./types.ts";
  * ```
  */
 export abstract class IOBase extends StreamBase implements Disposable {
-  /** Whether the stream is open. Setting it opens or closes. */
+  /**
+   * Whether the stream is open. Setting it to true opens a closed stream, and setting it to false
+   * calls `close()`.
+   */
   override get active(): boolean {
     return super.active;
   }
@@ -28,7 +35,13 @@ export abstract class IOBase extends StreamBase implements Disposable {
     else if (!this.active) this.open();
   }
 
-  /** Opens the stream. An open one is closed first, as at the end of a `using` block. */
+  /**
+   * Opens the stream. If it is open already, it is first closed as at the end of a `using` block.
+   *
+   * @returns This stream.
+   * @throws {StreamError} The medium's failure to open, such as `ENOENT`, `EISDIR` or `EACCES`. The
+   * stream stays closed.
+   */
   open(): this {
     if (this.active) this[Symbol.dispose]();
     try {
@@ -43,7 +56,14 @@ export abstract class IOBase extends StreamBase implements Disposable {
     }
   }
 
-  /** Flushes and closes. It never throws: a failure is kept in {@linkcode StreamBase.error}. */
+  /**
+   * Flushes buffered output, and closes the stream. On a closed stream it does nothing.
+   *
+   * It does not throw a failure, but keeps it in {@linkcode StreamBase.prototype.error}. If a file
+   * or standard output loses output here, and the program neither reads `error` nor has the failure
+   * thrown, the loss is reported at exit: one line on standard error, and a failing exit code.
+   * `EPIPE` is not reported.
+   */
   close(): void {
     if (!this.active || this.status === IO_CLOSING) return;
     this.quietly(() => this.setStatus(IO_CLOSING));
@@ -51,41 +71,74 @@ export abstract class IOBase extends StreamBase implements Disposable {
     try {
       this.doClose();
     } catch (error) {
-      // A medium that has failed may well fail to close, which is no news.
+      // A medium that has failed often fails to close too, so the first failure is kept.
       if (!hasFailed) this.defer(error);
     }
     this.markClosed();
   }
 
-  /** Drops buffered output, closes the stream and sets `cancelled`. */
+  /**
+   * Closes the stream without finishing its work, and sets `cancelled`. An output stream drops its
+   * buffered output, and calls {@linkcode SyncSink.abort} if its sink has that method. A sub-stream
+   * does not skip the rest of its part.
+   */
   cancel(): void {
     this.cancelled = true;
     this.close();
   }
 
-  /** Moves to a byte offset and returns it. Outside the buffer, a channel is `ESPIPE`. */
+  /**
+   * Moves to an offset. Inside a parser, the rules of {@linkcode Cursor.seekx} apply instead.
+   *
+   * A pipe or a terminal can move only within the bytes that the buffer happens to hold. Once an
+   * input stream has seen the end of a file, a seek makes it read the file anew. So
+   * `seekx(0, IO_CURRENT)` goes on in a file that has grown.
+   *
+   * @param position The distance in bytes from the place that `mode` names.
+   * @param mode {@linkcode IO_BEGIN}, which is the default, {@linkcode IO_CURRENT} or
+   * {@linkcode IO_END}.
+   * @returns The offset after the move.
+   * @throws {StreamError} `ESPIPE` if the medium cannot seek.
+   * @throws {StreamError} `EINVAL` if the offset is negative, or `position` is not an integer.
+   * @throws {StreamError} `EFBIG` if the offset is above 2^53-1.
+   */
   seekx(position: number | bigint, mode: SeekMode = IO_BEGIN): number {
     return this.#seek(position, mode, Number.MAX_SAFE_INTEGER);
   }
 
-  /** Like {@linkcode IOBase.seekx}, but `EFBIG`, without moving, above 2^31-1. */
+  /**
+   * Moves to an offset, as {@linkcode IOBase.prototype.seekx} does, but only to one that fits in 31
+   * bits.
+   *
+   * @throws {StreamError} `EFBIG` if the offset is above 2^31-1. The stream does not move.
+   */
   seek(position: number, mode: SeekMode = IO_BEGIN): number {
     return this.#seek(position, mode, MAX_OFFSET_32);
   }
 
-  /** Closes the stream, and throws what `close()` could not write. */
+  /**
+   * Closes the stream at the end of a `using` block.
+   *
+   * @throws {StreamError} The failure that closing met, such as `ENOSPC`, unless a call has thrown
+   * it already.
+   */
   [Symbol.dispose](): void {
     this.close();
     this.throwDeferred();
   }
 
-  /** Acquires the medium. If it throws, it holds nothing. */
+  /** Opens the medium. If it throws, it must hold nothing. */
   protected abstract doOpen(): void;
 
-  /** Writes what is buffered unless `cancelled`, and releases the medium whatever happens. */
+  /**
+   * Writes buffered output unless `cancelled` is set, and releases the medium even if that fails.
+   */
   protected abstract doClose(): void;
 
-  /** Moves to the offset named, which may not exceed `most`, and returns it. */
+  /**
+   * Moves to the offset that `position` and `mode` name, and returns it. An offset above `most` is
+   * `EFBIG`.
+   */
   protected abstract doSeek(position: number | bigint, mode: SeekMode, most: number): number;
 
   #seek(position: number | bigint, mode: SeekMode, most: number): number {

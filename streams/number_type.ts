@@ -1,6 +1,9 @@
 /**
- * How a binary number is stored: unsigned, signed or floating, its size in bits, and above one byte
- * its order, big-endian or little-endian.
+ * How a binary number is stored, such as `"u32be"`. The name has three parts:
+ *
+ * - `u` for an unsigned integer, `i` for a signed integer, or `f` for a floating-point number.
+ * - The size in bits.
+ * - `be` for big-endian or `le` for little-endian, unless the size is one byte.
  */
 export type NumberType =
   | "u8"
@@ -8,13 +11,18 @@ export type NumberType =
   | `${"u16" | "i16" | "u32" | "i32" | "u64" | "i64" | "f32" | "f64"}${"be" | "le"}`;
 
 /**
- * A {@linkcode NumberType}, or one that no typed array holds: an integer of 24 bits, or a varint. A
- * varint is unsigned LEB128 of at most ten bytes, and holds a safe integer; `"varint64"` holds a
- * `bigint` below 2^64.
+ * A {@linkcode NumberType}, or a type that no typed array holds: an integer of 24 bits, or a
+ * varint.
+ *
+ * A varint is unsigned LEB128 of at most ten bytes, as in Protocol Buffers. `"varint"` holds a safe
+ * integer, and `"varint64"` holds a `bigint` below 2^64.
  */
 export type ScalarType = NumberType | "u24be" | "u24le" | "i24be" | "i24le" | "varint" | "varint64";
 
-/** The value of a {@linkcode ScalarType}: `bigint` for the 64-bit integers, otherwise `number`. */
+/**
+ * The value of a {@linkcode ScalarType}: a `bigint` for the 64-bit integers and `"varint64"`, and
+ * otherwise a `number`.
+ */
 export type NumberOf<T extends ScalarType> = T extends `${"u" | "i"}64${string}` | "varint64"
   ? bigint
   : number;

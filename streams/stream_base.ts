@@ -10,9 +10,10 @@ import type { StreamError } from "./stream_error.ts";
 import type { StatusHandler } from "./types.ts";
 
 /**
- * The state that synchronous and asynchronous streams share. A new stream is closed until `open()`.
+ * The state that synchronous and asynchronous streams share. A stream is closed until `open()` is
+ * called. {@linkcode IOBase} and {@linkcode AsyncIOBase} add the calls that open and close it.
  *
- * @example
+ * @example Watching the status
  * ```ts
  * import { InMemory, IO_CLOSED, IO_CLOSING, IO_OPENED, IO_OPENING } from "@ptypes/core/streams";
  * import { assertEquals } from "@std/assert";
@@ -25,24 +26,34 @@ import type { StatusHandler } from "./types.ts";
  * ```
  */
 export abstract class StreamBase {
-  /** Set by `cancel()` and cleared by `open()`. While it is set, closing drops buffered output. */
+  /**
+   * Whether the stream was cancelled. `cancel()` sets it, and `open()` clears it. While it is set,
+   * closing drops buffered output.
+   */
   cancelled: boolean = false;
-  /** Called on each change of {@linkcode StreamBase.status}. What it throws becomes `ECANCELED`. */
+  /**
+   * A function that is called on each change of `status`. By default there is none. If it throws,
+   * the call that changed the status is `ECANCELED`.
+   */
   onStatus: StatusHandler<this> | undefined = undefined;
 
   #phase: "unopened" | "active" | "spent" = "unopened";
   #status: number = IO_CREATED;
   #bufSize: number;
   #error: StreamError | undefined;
-  /** Whether `#error` has yet to be thrown to anyone. */
+  /** Whether no call has thrown `#error` yet. */
   #unreported = false;
 
-  /** Makes a closed stream. */
+  /**
+   * Makes a closed stream.
+   *
+   * @param bufSize The first value of the property `bufSize`.
+   */
   constructor(bufSize: number = -1) {
     this.#bufSize = checkBufSize({ streamName: new.target.name }, bufSize);
   }
 
-  /** The name that error messages end with. */
+  /** The name that error messages end with: the option `name`, or else `"<stream>"`. */
   get streamName(): string {
     return givenName(this) ?? "<stream>";
   }
@@ -52,18 +63,30 @@ export abstract class StreamBase {
     return this.#phase === "active";
   }
 
-  /** The latest of the `IO_` statuses. */
+  /**
+   * What the stream did last: one of the constants from {@linkcode IO_CREATED} to
+   * {@linkcode IO_CLOSED}.
+   */
   get status(): number {
     return this.#status;
   }
 
-  /** The latest failure of the medium since `open()`, including one that `close()` met. */
+  /**
+   * The latest failure of the medium since `open()`, if there was one. `close()` does not throw, so
+   * this is where to look for its failure. Reading it stops that failure from being reported at
+   * exit.
+   */
   get error(): StreamError | undefined {
     if (this.#unreported) unseenLosses.delete(this.#error!);
     return this.#error;
   }
 
-  /** The size of the buffer. Set -1 for the default or 0 for none, while the stream is closed. */
+  /**
+   * The size of the buffer in bytes. Set it to -1 for the default, or to 0 for no buffer. See
+   * {@linkcode InOptions.bufSize} and {@linkcode OutOptions.bufSize}.
+   *
+   * @throws {StreamError} `EINVAL` if it is set while the stream is open.
+   */
   get bufSize(): number {
     return this.#bufSize === -1 ? this.defaultBufSize : this.#bufSize;
   }
@@ -75,25 +98,37 @@ export abstract class StreamBase {
     this.#bufSize = checkBufSize(this, size);
   }
 
-  /** The byte offset in the medium, or the number of bytes moved on a channel. */
+  /**
+   * Returns the offset of the next byte. On a pipe or a socket, that is the number of bytes read or
+   * written so far.
+   *
+   * @throws {StreamError} `EBADF` if the stream is not open.
+   */
   abstract tellx(): number;
 
-  /** Like {@linkcode StreamBase.tellx}, but `EFBIG` above 2^31-1. */
+  /**
+   * Returns the offset of the next byte, as `tellx()` does, but only while it fits in 31 bits.
+   *
+   * @throws {StreamError} `EFBIG` if the offset is above 2^31-1.
+   */
   tell(): number {
     return checkOffset(this, this.tellx(), MAX_OFFSET_32);
   }
 
-  /** What a `bufSize` of -1 stands for. */
+  /** The size that a `bufSize` of -1 stands for. */
   protected get defaultBufSize(): number {
     return 64 * 1024;
   }
 
-  /** How much a read may ask for. Unless the user chose a size, it grows while the source keeps up. */
+  /**
+   * The least and the most bytes that one read of the source asks for. They differ only if
+   * `bufSize` was left at -1.
+   */
   protected get readSizes(): { least: number; most: number } {
     return { least: this.bufSize, most: this.#bufSize === -1 ? 256 * 1024 : this.bufSize };
   }
 
-  /** Whether the stream was open and is now closed. */
+  /** Whether the stream has been open and is closed. */
   protected get isSpent(): boolean {
     return this.#phase === "spent";
   }
@@ -103,7 +138,7 @@ export abstract class StreamBase {
     if (this.#phase !== "active") throw notOpen(this);
   }
 
-  /** Changes the status, and tells `onStatus`. */
+  /** Sets `status` to `code`, and calls `onStatus` if that is a change. */
   protected setStatus(code: number): void {
     if (code === this.#status) return;
     this.#status = code;
@@ -116,7 +151,7 @@ export abstract class StreamBase {
     }
   }
 
-  /** Forgets the last use of the stream, and announces `IO_OPENING`. */
+  /** Clears `cancelled` and `error`, and sets `status` to `IO_OPENING`. */
   protected markOpening(): void {
     this.cancelled = this.#unreported = false;
     this.#phase = "unopened";
@@ -124,26 +159,26 @@ export abstract class StreamBase {
     this.setStatus(IO_OPENING);
   }
 
-  /** Makes the stream active, and announces `IO_OPENED`. */
+  /** Makes the stream `active`, and sets `status` to `IO_OPENED`. */
   protected markOpened(): void {
     this.#phase = "active";
     this.setStatus(IO_OPENED);
   }
 
-  /** Makes the stream inactive, and announces `IO_CLOSED`. Never throws. */
+  /** Makes the stream inactive, and sets `status` to `IO_CLOSED`. It never throws. */
   protected markClosed(): void {
     if (this.#phase === "active") this.#phase = "spent";
     this.quietly(() => this.setStatus(IO_CLOSED));
   }
 
-  /** Records a failure that the caller is about to throw, and returns it as a `StreamError`. */
+  /** Records a failure in `error`, and returns it as a `StreamError` for the caller to throw. */
   protected fail(error: unknown): StreamError {
     this.#unreported = false;
     unseenLosses.delete(this.#error = toStreamError(this, error));
     return this.#error;
   }
 
-  /** Records a failure that cannot be thrown now, unless an earlier one is waiting. */
+  /** Records a failure in `error` for `throwDeferred`, unless an earlier one waits to be thrown. */
   protected defer(error: unknown): void {
     const known = this.#error;
     if (this.#unreported || (known && (error === known || error === known.cause))) return;
@@ -152,7 +187,7 @@ export abstract class StreamBase {
     if (fileWriters.has(this) && this.#error.code !== "ECANCELED") unseenLosses.add(this.#error);
   }
 
-  /** Runs a step of closing, and defers what it throws. */
+  /** Runs a step of closing, and passes what it throws to `defer`. */
   protected quietly(step: () => void): void {
     try {
       step();
@@ -161,7 +196,7 @@ export abstract class StreamBase {
     }
   }
 
-  /** Throws the deferred failure, if there is one. */
+  /** Throws the failure that `defer` recorded, unless a call has thrown it already. */
   protected throwDeferred(): void {
     if (this.#unreported) throw this.fail(this.#error);
   }
