@@ -5,7 +5,10 @@ import { InStream } from "./in_stream.ts";
 import type { InOptions } from "./types.ts";
 
 /**
- * Reads a file. Opening it needs `--allow-read`.
+ * Reads a file, with the calls of {@linkcode InStream}. It needs `--allow-read`.
+ *
+ * `open()` is `ENOENT` if the file is missing, `EISDIR` if it is a directory, and `EACCES` if the
+ * system or Deno denies access.
  *
  * @example
  * ```ts
@@ -19,7 +22,12 @@ import type { InOptions } from "./types.ts";
 export class InFile extends InStream {
   #fileName: string;
 
-  /** Makes a closed stream for a path or `file:` URL. */
+  /**
+   * Makes a closed stream. The file is not touched until `open()`.
+   *
+   * @param fileName A path, or a `file:` URL.
+   * @throws {StreamError} `EINVAL` if an option is invalid, or a URL has another scheme.
+   */
   constructor(fileName: string | URL = "", options: InOptions = {}) {
     super(() => openToRead(this.#fileName), {
       ...checkOptions(new.target, options),
@@ -28,7 +36,7 @@ export class InFile extends InStream {
     this.#fileName = toPath(fileName);
   }
 
-  /** The path. Setting it closes the stream. */
+  /** The path of the file. Setting it closes the stream. */
   get fileName(): string {
     return this.#fileName;
   }
@@ -38,7 +46,7 @@ export class InFile extends InStream {
     this.#fileName = toPath(fileName);
   }
 
-  /** The path. */
+  /** The name that error messages end with, which is `fileName`. */
   override get streamName(): string {
     return this.#fileName;
   }

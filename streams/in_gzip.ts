@@ -9,12 +9,16 @@ import { AsyncInStream } from "./async_in_stream.ts";
 import type { AsyncSource, InOptions, SyncSource, WaitOptions, WrapOptions } from "./types.ts";
 
 /**
- * Reads the content of a gzip archive: every member, with any zero padding passed over. Memory grows
- * neither with the input nor with its ratio of compression. Offsets are those of the content.
+ * Reads the content of a gzip archive, with the calls of {@linkcode AsyncInStream}. It joins the
+ * content of all members, and passes over zero padding. Offsets are those of the content. Memory
+ * grows neither with the archive nor with its ratio of compression.
  *
- * An archive that is cut off is `ENODATA`. One that is damaged, is followed by other bytes, or is no
- * gzip at all is `EBADMSG`. What was decoded before can still be read. In a browser, anything after
- * the first member is `ENOTSUP`.
+ * A checksum follows its member, so the content is known to be right only once its end has been
+ * read. If the archive is bad, the content before the fault can be read, and the next call fails:
+ *
+ * - `ENODATA`: the archive is cut off or empty.
+ * - `EBADMSG`: the archive is damaged, is followed by other bytes, or is not gzip.
+ * - `ENOTSUP`: in a browser, something follows the first member.
  *
  * @example
  * ```ts
@@ -31,9 +35,14 @@ import type { AsyncSource, InOptions, SyncSource, WaitOptions, WrapOptions } fro
  */
 export class InGzip extends AsyncInStream {
   /**
-   * Makes a closed stream for a path, a `file:` URL, or whatever an {@linkcode AsyncInStream} wraps.
-   * With `orPlain`, input that is no gzip is read as it is, as by `zcat -f`; but bzip2, xz, zstd and
-   * zip are `ENOTSUP`.
+   * Makes a closed stream.
+   *
+   * @param source A path or a `file:` URL, which needs `--allow-read`, or anything that an
+   * {@linkcode AsyncInStream} reads from.
+   * @param options The options of an {@linkcode AsyncInStream}, and `orPlain`, which is false by
+   * default. With `orPlain`, input that is not gzip is read as it is, as by `zcat -f`. But input in
+   * bzip2, xz, zstd or zip is then `ENOTSUP`.
+   * @throws {StreamError} `EINVAL` if an option is invalid.
    */
   constructor(
     source:

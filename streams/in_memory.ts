@@ -7,7 +7,8 @@ import type { InOptions } from "./types.ts";
 const EMPTY = /* @__PURE__ */ new Uint8Array(0);
 
 /**
- * Reads a string or an array of bytes.
+ * Reads a string or an array of bytes, with the calls of {@linkcode InStream}. Each `open()` starts
+ * at the first byte.
  *
  * @example
  * ```ts
@@ -20,20 +21,26 @@ const EMPTY = /* @__PURE__ */ new Uint8Array(0);
  */
 export class InMemory extends InStream {
   #data: Uint8Array<ArrayBuffer> = EMPTY;
-  /** Whether `#data` lies in memory that is shared, and so is not yet fit to be shown. */
+  /**
+   * Whether `#data` lies in the pool of `smallUtf8`. If so, the getter `data` must copy it first.
+   */
   #isShared = false;
   #source: MemorySource | undefined;
 
   /**
-   * Makes a closed stream. Bytes are not copied. A string is stored as UTF-8, or as Latin-1 if that
-   * is the `encoding`; one that another encoding would misread is `EINVAL`.
+   * Makes a closed stream.
+   *
+   * @param data Bytes, which are not copied, or a string. A string is stored as UTF-8, or as
+   * Latin-1 if the option `encoding` names that.
+   * @throws {StreamError} `EINVAL` if an option is invalid, or `data` is a string that `encoding`
+   * would misread.
    */
   constructor(data: string | Uint8Array, options: InOptions = {}) {
     super(() => this.#source = new MemorySource(this.#data), options);
     this.data = data;
   }
 
-  /** The bytes. Setting them closes the stream. */
+  /** The bytes that the stream reads. Setting them, to bytes or to a string, closes the stream. */
   get data(): Uint8Array<ArrayBuffer> {
     if (!this.#isShared) return this.#data;
     this.#isShared = false;
@@ -51,12 +58,12 @@ export class InMemory extends InStream {
     this.#source = undefined;
   }
 
-  /** Always `"<memory>"`. */
+  /** The name that error messages end with, which is always `"<memory>"`. */
   override get streamName(): string {
     return "<memory>";
   }
 
-  /** No larger than the data needs, so that a stream for each short message is cheap. */
+  /** A size that follows that of `data`, so that a stream for each short message is cheap. */
   protected override get defaultBufSize(): number {
     return Math.min(2 * this.#data.length + 8, super.defaultBufSize);
   }

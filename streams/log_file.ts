@@ -3,8 +3,8 @@ import { OutFile } from "./out_file.ts";
 import type { OutFileOptions } from "./types.ts";
 
 /**
- * A file that is appended to without buffering. Each `putf` or `putLine` is one write, so several
- * processes can share it without tearing each other's lines.
+ * An {@linkcode OutFile} that appends and has no buffer. Each call is one write to the file, so
+ * several processes can share it without tearing each other's lines.
  *
  * @example
  * ```ts
@@ -21,13 +21,20 @@ import type { OutFileOptions } from "./types.ts";
  * ```
  */
 export class LogFile extends OutFile {
-  /** Makes a closed stream for a path or `file:` URL. As in C++, a boolean stands for `append`. */
+  /**
+   * Makes a closed stream. The file is not touched until `open()`.
+   *
+   * @param fileName A path, or a `file:` URL.
+   * @param options The options, or a boolean that stands for `append`. Here `append` is true by
+   * default.
+   * @throws {StreamError} `EINVAL` if `options` is neither of those, or an option is invalid.
+   */
   constructor(fileName?: string | URL, options: OutFileOptions | boolean = {}) {
     options = fileOptions(new.target, options);
     super(fileName, { ...options, append: options.append ?? true });
   }
 
-  /** None. */
+  /** 0, so that each call is written at once. */
   protected override get defaultBufSize(): number {
     return 0;
   }

@@ -9,7 +9,11 @@ import { OutStream } from "./out_stream.ts";
 import type { OutFileOptions } from "./types.ts";
 
 /**
- * Writes a file, which is created or emptied unless `append` is set. It needs `--allow-write`.
+ * Writes a file, with the calls of {@linkcode OutStream}. It needs `--allow-write`.
+ *
+ * `open()` creates the file if it is missing, and empties it unless `append` is set. It is `ENOENT`
+ * if the directory is missing, `EISDIR` if the path is a directory, and `EACCES` if the system or
+ * Deno denies access.
  *
  * @example
  * ```ts
@@ -26,15 +30,25 @@ import type { OutFileOptions } from "./types.ts";
  * ```
  */
 export class OutFile extends OutStream {
-  /** Whether the next `open()` keeps the content. Every write then goes to the end; none can seek. */
+  /**
+   * Whether the next `open()` keeps the content of the file. Every write then goes to the end, and
+   * a seek beyond the buffer is `ESPIPE`.
+   */
   append: boolean;
-  /** The permissions that the next `open()` gives a new file, before the umask. */
+  /** The permissions that the next `open()` gives to a file that it creates, before the umask. */
   mode: number;
 
   #fileName: string;
   #file: File | undefined;
 
-  /** Makes a closed stream for a path or `file:` URL. As in C++, a boolean stands for `append`. */
+  /**
+   * Makes a closed stream. The file is not touched until `open()`.
+   *
+   * @param fileName A path, or a `file:` URL.
+   * @param options The options, or a boolean that stands for `append`.
+   * @throws {StreamError} `EINVAL` if `options` is neither of those, an option is invalid, or a URL
+   * has another scheme.
+   */
   constructor(fileName: string | URL = "", options: OutFileOptions | boolean = {}) {
     options = fileOptions(new.target, options);
     super(() => this.#file = this.#openFile(), { ...options, autoClose: true });
@@ -43,7 +57,10 @@ export class OutFile extends OutStream {
     this.mode = options.mode ?? 0o644;
   }
 
-  /** The path. Setting it closes the stream, as the end of a `using` block does. */
+  /**
+   * The path of the file. Setting it closes the stream as the end of a `using` block does, so it
+   * throws if output is lost.
+   */
   get fileName(): string {
     return this.#fileName;
   }
@@ -53,12 +70,16 @@ export class OutFile extends OutStream {
     this.#fileName = toPath(fileName);
   }
 
-  /** The path. */
+  /** The name that error messages end with, which is `fileName`. */
   override get streamName(): string {
     return this.#fileName;
   }
 
-  /** Flushes, and waits until the system has stored the file. */
+  /**
+   * Flushes, and waits until the system has stored the file on its disk.
+   *
+   * @throws {StreamError} The system's failure to write or to store the file, such as `ENOSPC`.
+   */
   sync(): void {
     this.flush();
     try {
@@ -68,7 +89,7 @@ export class OutFile extends OutStream {
     }
   }
 
-  /** False when appending, where the system would ignore a seek. */
+  /** False while `append` is set, because the system would ignore a seek. */
   protected override get allowsSeek(): boolean {
     return !this.append;
   }

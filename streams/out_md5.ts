@@ -6,7 +6,8 @@ import { OutStream } from "./out_stream.ts";
 import type { SyncSink } from "./types.ts";
 
 /**
- * Computes the MD5 of what it is given. MD5 detects accidents, not attacks.
+ * Computes the MD5 digest of what is written to it, with the calls of {@linkcode OutStream}. It has
+ * no buffer. MD5 detects accidents, but not attacks. In a browser, `open()` is `ENOTSUP`.
  *
  * @example
  * ```ts
@@ -25,9 +26,12 @@ export class OutMd5 extends OutStream {
   #digest: Uint8Array | undefined;
 
   /**
-   * Makes a closed stream that copies its input to `through`. If `through` is closed when this
-   * stream opens, the two open and close together; otherwise it is flushed and left open, as
-   * `pout` always is.
+   * Makes a closed stream.
+   *
+   * @param through A stream that gets a copy of all output. If it is closed when this stream opens,
+   * the two open and close together. Otherwise closing this stream only flushes it.
+   * {@linkcode pout} always stays open.
+   * @throws {StreamError} `EINVAL` if `through` is not a synchronous output stream.
    */
   constructor(through?: OutStream) {
     super(() => this.#openHash());
@@ -37,18 +41,24 @@ export class OutMd5 extends OutStream {
     }
   }
 
-  /** Always `"<md5>"`. */
+  /** The name that error messages end with, which is always `"<md5>"`. */
   override get streamName(): string {
     return "<md5>";
   }
 
-  /** Flushes this stream and `through`. */
+  /** Flushes this stream, and the stream that gets the copy. */
   override flush(): void {
     super.flush();
     this.#through?.flush();
   }
 
-  /** Closes the stream, and returns the digest as 22 digits of `itostring`'s base 64. */
+  /**
+   * Closes the stream as {@linkcode OutMd5.prototype.binDigest} does, and returns the digest as
+   * text.
+   *
+   * @returns 22 characters, in the digits that {@linkcode [strings].itostring | itostring} has for
+   * base 64. For the usual hexadecimal form, call `binDigest().toHex()`.
+   */
   digest(): string {
     // Four zero bits fill the last digit.
     const bits = this.binDigest().reduce((sum, byte) => (sum << 8n) | BigInt(byte), 0n) << 4n;
@@ -56,7 +66,13 @@ export class OutMd5 extends OutStream {
     return Array.from({ length: 22 }, (_, i) => digit(i)).join("");
   }
 
-  /** Closes the stream, and returns the 16 bytes of the digest. Throws what could not be written. */
+  /**
+   * Closes the stream, and returns the digest. It can be called again, until the next `open()`.
+   *
+   * @returns The 16 bytes of the digest.
+   * @throws {StreamError} `EBADF` if the stream was never opened.
+   * @throws {StreamError} The failure of the stream that gets the copy.
+   */
   binDigest(): Uint8Array<ArrayBuffer> {
     if (!this.isSpent) this.ensureOpen();
     this[Symbol.dispose]();
@@ -64,14 +80,14 @@ export class OutMd5 extends OutStream {
     return new Uint8Array(this.#digest!);
   }
 
-  /** None: `through` has its own. */
+  /** 0, because the stream that gets the copy has a buffer of its own. */
   protected override get defaultBufSize(): number {
     return 0;
   }
 
   #openHash(): SyncSink & { close(): void } {
     requireRuntime(this, "MD5");
-    // Loaded here, for it would add to the start-up of every program.
+    // `node:crypto` is loaded here, because an import would slow the start of every program.
     const hash = process.getBuiltinModule("node:crypto").createHash("md5");
     const through = this.#through;
     const opened = through?.active === false ? through.open() : undefined;

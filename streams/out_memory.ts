@@ -7,7 +7,8 @@ import { OutStream } from "./out_stream.ts";
 import type { OutOptions } from "./types.ts";
 
 /**
- * Collects output in memory. Each `open()` starts afresh.
+ * Collects output in memory, with the calls of {@linkcode OutStream}. By default it has no buffer.
+ * Each `open()` starts with no bytes.
  *
  * @example
  * ```ts
@@ -23,8 +24,13 @@ export class OutMemory extends OutStream {
   #file: MemoryFile = new MemoryFile();
 
   /**
-   * Makes a closed stream. Like a disk, it stores up to `limit` bytes, and then is `ENOSPC`. As in
-   * C++, a number stands for `limit`, and -1 for none.
+   * Makes a closed stream.
+   *
+   * @param options The options of an output stream, and `limit`, which is the most bytes to store.
+   * By default there is no limit. As on a full disk, a call that passes the limit stores what fits
+   * and is `ENOSPC`. A number in place of the options stands for `limit`, and -1 for no limit.
+   * @throws {StreamError} `EINVAL` if `options` is neither an object nor a number, or an option is
+   * invalid.
    */
   constructor(options: (OutOptions & { limit?: number | undefined }) | number = {}) {
     if (typeof options === "number") options = options === -1 ? {} : { limit: options };
@@ -33,17 +39,28 @@ export class OutMemory extends OutStream {
     checkCount(this, limit, "limit");
   }
 
-  /** Always `"<memory>"`. */
+  /** The name that error messages end with, which is always `"<memory>"`. */
   override get streamName(): string {
     return "<memory>";
   }
 
-  /** A copy of the bytes written. It also works after `close()`. */
+  /**
+   * Returns a copy of the bytes written. It leaves the stream open, and also works after `close()`.
+   */
   bytes(): Uint8Array<ArrayBuffer> {
     return this.#content().slice();
   }
 
-  /** The bytes written, decoded. It also works after `close()`. */
+  /**
+   * Returns the bytes written, decoded in the stream's encoding. It leaves the stream open, and
+   * also works after `close()`.
+   *
+   * Bytes that are invalid in the encoding become U+FFFD, with no error. To get an error, read
+   * `bytes()` with an {@linkcode InMemory}, or decode them with a `TextDecoder` that has `fatal`
+   * set.
+   *
+   * @throws {StreamError} `ERANGE` if the text is too long for one string.
+   */
   text(): string {
     const content = this.#content();
     try {
@@ -54,7 +71,7 @@ export class OutMemory extends OutStream {
     }
   }
 
-  /** None, so that the call that passes `limit` is the one that throws. */
+  /** 0, so that the call that passes `limit` is the one that throws. */
   protected override get defaultBufSize(): number {
     return 0;
   }

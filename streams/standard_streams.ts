@@ -15,7 +15,7 @@ class StandardInput extends InStream {
   constructor() {
     super(() => {
       requireRuntime(this, "Standard input");
-      // Once it seeks, the descriptor is at the end, and only the source knows the position.
+      // After a seek the descriptor is at the end, and only `#source` knows the position.
       if (this.#source?.isSeeking) return this.#source;
       return this.#source = new StandardSource(() => flushOrReport(pout));
     }, { name: "<stdin>" });
@@ -41,7 +41,7 @@ class StandardInput extends InStream {
 class StandardOutput extends OutStream {
   readonly #check: () => void;
 
-  /** Without `writeSync`, it discards. */
+  /** Without `writeSync`, the stream discards its output. */
   constructor(name: string, options: OutOptions, writeSync?: (p: Uint8Array) => number) {
     const check = (): void => writeSync && requireRuntime(this, "Standard output");
     super(() => (check(), { writeSync: writeSync ?? ((p) => p.length) }), { ...options, name });
@@ -57,13 +57,17 @@ class StandardOutput extends OutStream {
 }
 
 /**
- * Standard input. It opens on first use, and flushes {@linkcode pout} before it waits.
+ * Standard input, as an {@linkcode InStream}. It opens on first use, and flushes {@linkcode pout}
+ * before it waits for input.
  *
- * Redirected from a regular file it can seek, and its first seek beyond the buffer reads the file
- * once. Set `pin.binary = true` before the first byte is consumed, and no byte-order mark is looked
- * for, as with the option `binary`. On a terminal, `pin.seekx(0, IO_CURRENT)` goes on after Ctrl-D.
+ * `pin` takes no options, so set its properties before the first byte is consumed.
+ * `pin.binary = true` does what {@linkcode InOptions.binary} does. Changing it later is `EINVAL`.
  *
- * @example
+ * If the input is redirected from a regular file, `pin` can seek, and offset 0 is where the program
+ * found the file. The first seek beyond the buffer reads to the end of the file once. On a
+ * terminal, `pin.seekx(0, IO_CURRENT)` goes on after Ctrl-D.
+ *
+ * @example Asking for a line
  * ```ts
  * import { pin, pout } from "@ptypes/core/streams";
  *
@@ -72,19 +76,38 @@ class StandardOutput extends OutStream {
  *   pout.putf("Hello, %s\n", pin.line());
  * }
  * ```
+ *
+ * @example Reading binary data
+ * ```ts
+ * import { pin, pout } from "@ptypes/core/streams";
+ * import { assertEquals } from "@std/assert";
+ *
+ * pin.binary = true; // The input may start with FF FE, which is then no byte-order mark.
+ * assertEquals(pin.binary, true);
+ * if (Deno.args.includes("--size")) pout.putf("%d\n", pin.readNumber("u32le"));
+ * ```
  */
 export const pin: InStream & { binary: boolean } = /* @__PURE__ */ new StandardInput();
 
 /**
- * Standard output. It opens on first use. `flushEol` is on, so that it keeps its order with
- * `console.log`; turn that off for bulk output. When its reader goes away, writes are `EPIPE`.
- * It cannot seek beyond its buffer, even in a file. A stream that wraps it leaves it open.
+ * Standard output, as an {@linkcode OutStream}. It opens on first use.
+ *
+ * Its `flushEol` is on, so that its lines keep their order with those of `console.log`. Turn that
+ * off for bulk output. When the reader goes away, as `head` does, a write is `EPIPE`.
+ *
+ * It waits for a slow reader, even if another process has made the descriptor non-blocking. For
+ * another encoding, wrap it in an {@linkcode OutStream}, which leaves it open.
+ *
+ * It cannot seek beyond its buffer, even in a file. No runtime tells where the descriptor stands or
+ * whether it appends, and `console.log` and other processes move it.
  *
  * @example
  * ```ts
  * import { pout } from "@ptypes/core/streams";
+ * import { assertEquals } from "@std/assert";
  *
  * pout.putf("%-8s %5.1f%%\n", "done", 100);
+ * assertEquals(pout.flushEol, true);
  * ```
  */
 export const pout: OutStream = /* @__PURE__ */ new StandardOutput(
@@ -94,13 +117,15 @@ export const pout: OutStream = /* @__PURE__ */ new StandardOutput(
 );
 
 /**
- * Standard error, unbuffered. It opens on first use.
+ * Standard error, as an {@linkcode OutStream} with no buffer. It opens on first use.
  *
  * @example
  * ```ts
  * import { perr } from "@ptypes/core/streams";
+ * import { assertEquals } from "@std/assert";
  *
  * perr.putf("warning: %d lines skipped\n", 2);
+ * assertEquals(perr.bufSize, 0);
  * ```
  */
 export const perr: OutStream = /* @__PURE__ */ new StandardOutput(
@@ -110,14 +135,16 @@ export const perr: OutStream = /* @__PURE__ */ new StandardOutput(
 );
 
 /**
- * A stream that discards what it is given. It opens on first use.
+ * An {@linkcode OutStream} that discards its output. It opens on first use.
  *
  * @example
  * ```ts
  * import { perr, pnull } from "@ptypes/core/streams";
+ * import { assertEquals } from "@std/assert";
  *
  * const trace = Deno.args.includes("--trace") ? perr : pnull;
- * trace.putLine("starting");
+ * trace.put("starting\n");
+ * assertEquals(trace.tellx(), 9);
  * ```
  */
 export const pnull: OutStream = /* @__PURE__ */ new StandardOutput("<null>", { bufSize: 0 });
