@@ -21,9 +21,12 @@ import { DuplexStream } from "./duplex_stream.ts";
 import type { Conn, SocketOptions } from "./types.ts";
 
 /**
- * A connection that is already made, as a buffered stream: a `Deno.Conn`, a Node `Duplex`, or a
- * pair of streams such as a child's. It owns the connection, and opens once. If the connection is
- * under TLS, `open()` finishes the handshake.
+ * Makes a {@linkcode DuplexStream} of a connection that you have already, such as a `Deno.Conn` or
+ * the pipes of a child process. On Node and Bun, this is how a server reads the sockets that it
+ * accepts.
+ *
+ * The stream owns the connection, and opens once. If the connection is under TLS, `open()` finishes
+ * the handshake.
  *
  * @example
  * ```ts
@@ -46,8 +49,13 @@ export class ConnStream extends DuplexStream {
   #name: string;
 
   /**
-   * Makes a closed stream. Closing it closes `conn`, even if it was never opened. The option `name`
-   * is its `streamName`.
+   * Makes a closed stream. Closing the stream closes `conn`, even if the stream was never opened.
+   *
+   * @param conn A `Deno.Conn`, a Node `Duplex`, or a pair `{ readable, writable }` of web or Node
+   * streams.
+   * @param options The options of a socket, and `name`, which sets `streamName`.
+   * @throws {StreamError} `EINVAL` if `conn` is none of those, a web stream of the pair is locked,
+   * or an option is invalid.
    */
   constructor(
     conn:
@@ -65,24 +73,39 @@ export class ConnStream extends DuplexStream {
     prepareToServe();
   }
 
-  /** The option `name`, or else the peer, as `host:port` or a path. */
+  /**
+   * The name that error messages end with: the option `name`, or else the peer's `host:port` or
+   * path.
+   */
   override get streamName(): string {
     return givenName(this) ?? this.#name;
   }
 
-  /** Opens the stream. A second call is `EINVAL`, and changes nothing. */
+  /**
+   * Opens the stream.
+   *
+   * @returns This stream.
+   * @throws {StreamError} `EINVAL` if the stream has been opened or closed before. The call changes
+   * nothing.
+   * @throws {StreamError} `EPROTO` if the TLS handshake fails.
+   */
   override open(): Promise<this> {
     if (!this.#isUsed) return super.open();
     return Promise.reject(failure(this, "EINVAL", "A ConnStream opens once; make a new one"));
   }
 
-  /** Closes the stream and its connection. */
+  /**
+   * Closes the stream and its connection, even if the stream was never opened. See
+   * {@linkcode DuplexStream.prototype.close}.
+   */
   override close(): Promise<void> {
     if (this.#isUsed) return super.close();
     return Promise.all([this.#closeUnused(), super.close()]).then(ignore);
   }
 
-  /** Hands the connection over, once it is made if it is a socket of Node's. */
+  /**
+   * Returns the connection. For a Node socket that is still connecting, it waits for that first.
+   */
   protected override async connect(signal: AbortSignal): Promise<Conn> {
     signal.throwIfAborted();
     this.#isUsed = true;
@@ -91,12 +114,12 @@ export class ConnStream extends DuplexStream {
     return withoutDelay(conn);
   }
 
-  /** Releases the connection, also if opening failed before it was taken. */
+  /** Closes the connection, even if opening failed before `connect` was called. */
   protected override release(reason: Error): unknown {
     return Promise.all([this.#closeUnused(), super.release(reason)]);
   }
 
-  /** Returns what there is to wait for, whoever has closed the connection. */
+  /** Closes `#conn` unless `#isUsed`. For a `PairConn`, it returns the promise of its release. */
   #closeUnused(): unknown {
     if (!this.#isUsed) this.#conn[Symbol.dispose]();
     this.#isUsed = true;

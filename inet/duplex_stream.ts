@@ -21,34 +21,48 @@ import type { Conn, SocketOptions } from "./types.ts";
 const LIMIT = 16 * 1024 * 1024;
 
 /**
- * A connection that is read and written: the base of {@linkcode IpStream}, {@linkcode NamedPipe}
- * and {@linkcode ConnStream}.
+ * A connection that is read and written. It is the base of {@linkcode IpStream},
+ * {@linkcode NamedPipe} and {@linkcode ConnStream}.
  *
- * What is put is sent by itself in the next turn of the event loop, or at once when a read waits, so
- * `flush()` is only for waiting. The writes of one turn go out together. `tell` counts the bytes read.
+ * It reads as an {@linkcode [streams].AsyncInStream | AsyncInStream} does and writes as an
+ * {@linkcode [streams].AsyncOutStream | AsyncOutStream} does, with the same errors. A pending read
+ * does not hold up a write. `tellx()` counts the bytes that were read.
  *
- * If input is unread, `close()` reads and drops it for a few seconds at most, until the peer ends or
- * falls silent: the system would reset the connection, and cut the output short. A reset or a TLS
- * alert that it sees is a failure. Only a reply proves that output has arrived.
+ * Output is sent by itself in the next turn of the event loop, or at once when a read waits. So the
+ * writes of one turn go out together, and `flush()` is needed only to wait for them.
  *
- * @example A new kind of connection
+ * If the peer resets the connection, a read is `ECONNRESET` where the input stops. So a line that
+ * was cut off never passes for a whole one. A write to a peer that has gone is `EPIPE` or
+ * `ECONNRESET`. Writing to the stream from inside its own parser is `EINVAL`.
+ *
+ * @example Another kind of connection
  * ```ts
  * import { type Conn, DuplexStream } from "@ptypes/core/inet";
  * import { assertEquals } from "@std/assert";
  *
- * class FailoverStream extends DuplexStream {
+ * using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+ *
+ * class ServiceStream extends DuplexStream {
  *   protected override connect(): Promise<Conn> {
- *     return Deno.connect({ port: 7379 }).catch(() => Deno.connect({ port: 7380 }));
+ *     return Deno.connect({ hostname: "127.0.0.1", port: listener.addr.port });
  *   }
  * }
- * assertEquals(new FailoverStream({ timeout: 5000 }).out.timeout, 5000);
+ *
+ * await using service = await new ServiceStream({ timeout: 5000 }).open();
+ * using peer = await listener.accept();
+ * await peer.write(new TextEncoder().encode("ready\n"));
+ * assertEquals(await service.line(), "ready");
  * ```
  */
 export abstract class DuplexStream extends AsyncInStream {
   readonly #out: WritingHalf;
   readonly #life: Lifecycle<AsyncFeed, Connection> = lifecycleOf(this);
 
-  /** Makes a closed stream. */
+  /**
+   * Makes a closed stream. Each `open()` calls the subclass's `connect`.
+   *
+   * @throws {StreamError} `EINVAL` if an option is invalid.
+   */
   constructor(options: SocketOptions = {}) {
     options = checkOptions(new.target, options);
     super(() => this.#open(), { ...options, limit: options.limit ?? LIMIT });
@@ -57,17 +71,20 @@ export abstract class DuplexStream extends AsyncInStream {
     this.#life.newOutput = (opening) => new Connection(opening, lifecycleOf(this.#out));
   }
 
-  /** The writing half. Closing it is {@linkcode DuplexStream.closeWrite}. */
+  /**
+   * The writing half, for code that takes an {@linkcode [streams].AsyncOutStream | AsyncOutStream}.
+   * Closing it ends the output as `closeWrite()` does.
+   */
   get out(): AsyncOutStream {
     return this.#out;
   }
 
-  /** The writing half as a web stream. */
+  /** The writing half as a web stream. Closing it ends the output as `closeWrite()` does. */
   get writable(): WritableStream<Uint8Array> {
     return this.#out.writable;
   }
 
-  /** Whether a call that writes CR or LF flushes. */
+  /** Whether a call that writes CR or LF waits until its output is sent. The default is false. */
   get flushEol(): boolean {
     return this.#out.flushEol;
   }
@@ -76,7 +93,11 @@ export abstract class DuplexStream extends AsyncInStream {
     this.#out.flushEol = flushEol;
   }
 
-  /** Whether the stream is open. Setting it starts to connect or close, and later calls wait. */
+  /**
+   * Whether the stream is open. Setting it starts to connect or to close. Calls made after
+   * `active = true` wait for that connection, and throw its failure. Output that was put before the
+   * stream is reopened goes to the peer that it was put for.
+   */
   override get active(): boolean {
     return super.active;
   }
@@ -85,7 +106,7 @@ export abstract class DuplexStream extends AsyncInStream {
     super.active = active;
   }
 
-  /** The milliseconds that each later call of either half may take. */
+  /** The most milliseconds that a read or a write may take. Setting it holds for later calls. */
   override get timeout(): number {
     return super.timeout;
   }
@@ -94,7 +115,10 @@ export abstract class DuplexStream extends AsyncInStream {
     super.timeout = this.#out.timeout = timeout;
   }
 
-  /** The size of each half's buffer. */
+  /**
+   * The size of the buffer for reading, and of that for writing. Setting it is `EINVAL` while the
+   * stream is open.
+   */
   override get bufSize(): number {
     return super.bufSize;
   }
@@ -103,67 +127,84 @@ export abstract class DuplexStream extends AsyncInStream {
     super.bufSize = this.#out.bufSize = size;
   }
 
-  /** The latest failure of either half. */
+  /** The latest failure of reading, writing or closing since `open()`, if there was one. */
   override get error(): StreamError | undefined {
     return super.error ?? this.#out.error;
   }
 
-  /** See {@linkcode AsyncOutStream.unsent}. */
+  /**
+   * The number of bytes that were put and that the system has not taken. It grows if calls are not
+   * awaited while the peer does not read.
+   */
   get unsent(): number {
     return this.#out.unsent;
   }
 
-  /** See {@linkcode AsyncOutStream.put}. */
+  /** Writes text or bytes. See {@linkcode [streams].Builder | Builder.put}. */
   put(text: PStringLike): Promise<void> {
     return this.#out.put(text);
   }
 
-  /** See {@linkcode AsyncOutStream.putByte}. */
+  /** Writes one byte. See {@linkcode [streams].Builder | Builder.putByte}. */
   putByte(byte: number): Promise<void> {
     return this.#out.putByte(byte);
   }
 
-  /** See {@linkcode AsyncOutStream.putNumber}. */
+  /** Writes one binary number. See {@linkcode [streams].Builder | Builder.putNumber}. */
   putNumber<T extends ScalarType>(type: T | NumberType, value: NumberOf<T>): Promise<void> {
     return this.#out.putNumber<T>(type, value);
   }
 
-  /** See {@linkcode AsyncOutStream.putNumbers}. */
+  /** Writes binary numbers of one type. See {@linkcode [streams].Builder | Builder.putNumbers}. */
   putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): Promise<void> {
     return this.#out.putNumbers(type, values);
   }
 
-  /** See {@linkcode AsyncOutStream.putEol}. */
+  /** Writes a line end. See {@linkcode [streams].Builder | Builder.putEol}. */
   putEol(): Promise<void> {
     return this.#out.putEol();
   }
 
-  /** See {@linkcode AsyncOutStream.putLine}. */
+  /** Writes `text` and a line end. See {@linkcode [streams].Builder | Builder.putLine}. */
   putLine(text: PStringLike): Promise<void> {
     return this.#out.putLine(text);
   }
 
-  /** See {@linkcode AsyncOutStream.putf}. */
+  /**
+   * Writes formatted text, as `sprintf` makes it. See {@linkcode [streams].Builder | Builder.putf}.
+   */
   putf<F extends string>(format: F, ...args: FormatArgs<F>): Promise<void> {
     return this.#out.vputf(format, args);
   }
 
-  /** See {@linkcode AsyncOutStream.vputf}. */
+  /**
+   * Writes formatted text, with the arguments in an array. See
+   * {@linkcode [streams].Builder | Builder.vputf}.
+   */
   vputf(format: string, args: readonly unknown[]): Promise<void> {
     return this.#out.vputf(format, args);
   }
 
-  /** See {@linkcode AsyncOutStream.write}. */
+  /**
+   * Writes the first `count` bytes of `buf`, by default all. See
+   * {@linkcode [streams].Builder | Builder.write}.
+   */
   write(buf: Uint8Array, count?: number): Promise<number> {
     return this.#out.write(buf, count);
   }
 
-  /** See {@linkcode AsyncOutStream.putMessage}. */
+  /**
+   * Writes one whole message with `build`, or nothing. See
+   * {@linkcode [streams].AsyncOutStream | AsyncOutStream.putMessage}.
+   */
   putMessage(build: (out: Builder) => void): Promise<void> {
     return this.#out.putMessage(build);
   }
 
-  /** See {@linkcode AsyncOutStream.putFrame}. */
+  /**
+   * Writes the size of `body` in bytes, and then `body`. See
+   * {@linkcode [streams].Builder | Builder.putFrame}.
+   */
   putFrame(
     head: ScalarType | ((size: number, out: Builder) => void),
     body: PStringLike | ((out: Builder) => void),
@@ -171,20 +212,45 @@ export abstract class DuplexStream extends AsyncInStream {
     return this.#out.putFrame(head, body);
   }
 
-  /** See {@linkcode AsyncOutStream.flush}. */
+  /**
+   * Waits until the system has taken every byte that was put so far. Only a reply proves that the
+   * peer has them.
+   */
   flush(): Promise<void> {
     return this.#out.flush();
   }
 
-  /** Flushes, and tells the peer that no more will come. Reading goes on. */
+  /**
+   * Sends what was put, and tells the peer that no more will come. Reading goes on, and a later
+   * write is `EBADF`.
+   *
+   * @throws {StreamError} The failure to send, such as `EPIPE` or `ETIMEDOUT`.
+   */
   closeWrite(): Promise<void> {
     this.#life.guard.check(this);
     return this.#closeWrite();
   }
 
   /**
-   * Delivers the output of earlier calls and closes. It never rejects: a failure, such as a reset
-   * that it sees, is kept in {@linkcode DuplexStream.error}. Inside a message it throws `EINVAL`.
+   * Hands the output of earlier calls to the system, and closes the connection. A pending read is
+   * `ECANCELED`. Without a `timeout`, the call waits for ever on a peer that never reads.
+   *
+   * The promise never rejects. A failure, such as a reset or a TLS alert that closing sees, is kept
+   * in `error`, and `await using` throws it.
+   *
+   * The system resets a connection that is closed with input unread, and that would cut the output
+   * short. So `close()` then reads and drops input until the peer ends or is silent for a second.
+   * That takes at most 5 seconds, or the `timeout` if that is shorter. If the peer is still sending
+   * by then, and over 64 KiB were written, the failure is `ETIMEDOUT`.
+   *
+   * With no input unread, `close()` waits only for a peer that has sent nothing at all, and only
+   * after over 64 KiB of output or under TLS. It then waits 50 ms, plus the time that the handshake
+   * took.
+   *
+   * Input that comes later still resets the connection. A reset that comes later, or after the end
+   * of the input, is not seen. Only a reply proves that the output has arrived.
+   *
+   * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
    */
   override close(): Promise<void> {
     // A signal may abort at any time, so cancelling is never refused.
@@ -192,15 +258,24 @@ export abstract class DuplexStream extends AsyncInStream {
     return super.close();
   }
 
-  /** Drops buffered output, rejects the pending calls of both halves, and closes. */
+  /**
+   * Closes the connection without waiting for the peer, and drops buffered output. Pending reads
+   * and writes are `ECANCELED`. The peer may see a clean end, so only a length or a last line tells
+   * it that all has come.
+   */
   override cancel(): Promise<void> {
     return super.cancel();
   }
 
-  /** Makes the connection, and may announce the statuses that lead up to `IO_CONNECTED`. */
+  /**
+   * Makes the connection for `open()`. It may call `setStatus` with the statuses before
+   * `IO_CONNECTED`.
+   *
+   * @param signal Aborts when the stream closes or gives up opening.
+   */
   protected abstract connect(signal: AbortSignal): Promise<Conn>;
 
-  /** The connection, or `EBADF`. */
+  /** The runtime's connection. Getting it is `EBADF` unless the stream is open. */
   protected get connection(): Conn {
     const conn = this.#life.current?.isOver ? undefined : this.#life.current?.output?.conn;
     if (conn === undefined) this.ensureOpen();
@@ -212,7 +287,7 @@ export abstract class DuplexStream extends AsyncInStream {
     return super.isWaiting || this.#life.guard.inside === "message";
   }
 
-  /** Tries `attempt` in its turn. Inside a message it throws `EINVAL`. */
+  /** Makes a call as the base class does, but throws `EINVAL` inside `putMessage` or `putFrame`. */
   protected override call<T>(
     attempt: () => T | undefined,
     patience?: { timeout: number; otherwise: T },
@@ -221,17 +296,17 @@ export abstract class DuplexStream extends AsyncInStream {
     return super.call(attempt, patience);
   }
 
-  /** Does nothing: the stream stays open for an answer. */
+  /** Does nothing, so that the stream can still send an answer after `readable` has ended. */
   protected override endReading(): Promise<void> {
     return Promise.resolve();
   }
 
-  /** Flushes and ends the writing half, and sees that unread input does not cut that short. */
+  /** Flushes and ends the output. It drops unread input, which would cut the output short. */
   protected override drain(): Promise<void> {
     return this.#life.latest!.output!.drain(() => this.#out[Symbol.asyncDispose]());
   }
 
-  /** Releases both halves. */
+  /** Closes the connection, for reading and for writing. */
   protected override release(reason: Error): unknown {
     return Promise.all([this.#life.current?.output?.release(reason), super.release(reason)]);
   }
@@ -242,13 +317,18 @@ export abstract class DuplexStream extends AsyncInStream {
     super.demand();
   }
 
-  /** Lets the process exit although a read is pending. */
+  /**
+   * Forgets the call that has timed out. If no other waits, a pending read stops keeping the
+   * process alive.
+   */
   protected override giveUp(): void {
     super.giveUp();
     if (!this.isWaiting) this.#life.current?.output?.onIdle();
   }
 
-  /** Gives the opening its connection. One that a server has accepted takes no wait. */
+  /**
+   * Gives the opening its `Connection`. It returns no promise for one that a server has accepted.
+   */
   #open(): Connection | Promise<Connection> {
     const connection = this.#life.current!.output!;
     const setUp = setUps.get(this);
@@ -277,7 +357,7 @@ export abstract class DuplexStream extends AsyncInStream {
     if (!opening?.isStarting) this.ensureOpen();
     if (opening?.output === undefined) throw notOpen(this);
     const { out } = opening.output;
-    // With no call waiting, closing would give up on a connection that is still being made.
+    // Without a waiting `flush()`, closing `#out` would give up on a connection still being made.
     const flushed = out.isStarting && !out.isClosing ? this.#out.flush() : undefined;
     await Promise.all([flushed, this.#out[Symbol.asyncDispose]()]);
   }

@@ -14,13 +14,20 @@ import type { IpAddress } from "./ip_address.ts";
 import type { Conn, IpStreamOptions, TlsOptions } from "./types.ts";
 
 /**
- * A TCP or TLS connection as a buffered stream. It needs `--allow-net` for the peer.
+ * A TCP or TLS connection, with the calls of {@linkcode DuplexStream}. It needs `--allow-net` for
+ * the peer.
  *
- * `open()` passes through the statuses resolving, resolved, connecting and connected, and is bound
- * by `timeout` and `signal` like any other call. With `tls` it finishes the handshake too. Setting
- * `ip`, `host` or `port` closes the stream.
+ * `open()` looks up the peer, and tries each of its addresses. With the option `tls`, it also
+ * finishes the handshake. Like any call, it is bound by `timeout` and `signal`. It may fail with
+ * these codes:
  *
- * @example
+ * - `EINVAL`: no peer is set, or the port is not from 1 to 65535.
+ * - `ENOTFOUND`: the host is unknown.
+ * - `EACCES`: the permission is missing.
+ * - `EPROTO`: the TLS handshake failed. The message gives the reason.
+ * - The system's own code, such as `ECONNREFUSED`.
+ *
+ * @example A request by hand
  * ```ts
  * import { IpStream } from "@ptypes/core/inet";
  * import { assertEquals } from "@std/assert";
@@ -37,7 +44,12 @@ export class IpStream extends DuplexStream {
   readonly #tls: TlsOptions | undefined;
   readonly #keepAlive: boolean;
 
-  /** Makes a closed stream for a peer, given by address or by name. */
+  /**
+   * Makes a closed stream. Nothing is looked up until `open()`.
+   *
+   * @param peer The address or the name of the host to connect to.
+   * @throws {StreamError} `EINVAL` if an option is invalid.
+   */
   constructor(peer?: IpAddress | string, port: number = 0, options?: IpStreamOptions) {
     super(options);
     this.#peer = new Host(this, peer);
@@ -49,7 +61,10 @@ export class IpStream extends DuplexStream {
     if (this.#tls || this.#keepAlive) setUps.set(this, { prepare: (made) => this.#prepare(made) });
   }
 
-  /** The peer's address, as set or once resolved. Setting it clears `host`. */
+  /**
+   * The peer's address, as it was set or once it has been looked up. Setting it clears `host`, and
+   * closes the stream.
+   */
   get ip(): IpAddress | undefined {
     return this.#peer.ip;
   }
@@ -58,7 +73,10 @@ export class IpStream extends DuplexStream {
     this.#aim(new Host(this, ip), this.#port);
   }
 
-  /** The peer's name, as set or once resolved. Setting it clears `ip`. */
+  /**
+   * The peer's name, as it was set or once `resolveHost()` has found it. Setting it clears `ip`,
+   * and closes the stream.
+   */
   get host(): string | undefined {
     return this.#peer.name;
   }
@@ -67,7 +85,7 @@ export class IpStream extends DuplexStream {
     this.#aim(new Host(this, host), this.#port);
   }
 
-  /** The peer's port. */
+  /** The peer's port. Setting it closes the stream. */
   get port(): number {
     return this.#port;
   }
@@ -76,52 +94,104 @@ export class IpStream extends DuplexStream {
     this.#aim(this.#peer, port);
   }
 
-  /** The local address, while the stream is open. */
+  /** The local address. Getting it is `EBADF` unless the stream is open. */
   get myIp(): IpAddress {
     return toEndpoint(this.connection.localAddr).ip;
   }
 
-  /** The local port, while the stream is open. */
+  /** The local port. Getting it is `EBADF` unless the stream is open. */
   get myPort(): number {
     return toEndpoint(this.connection.localAddr).port;
   }
 
-  /** The protocol that was agreed on, while the stream is open under TLS. */
+  /** The protocol that the TLS handshake agreed on, if any, while the stream is open. */
   get alpnProtocol(): string | undefined {
     return this.active
       ? lifecycleOf<unknown, Connection>(this).current?.output?.alpnProtocol
       : undefined;
   }
 
-  /** The peer, as `host:port`. */
+  /** The name that error messages end with, which is the peer as `host:port`. */
   override get streamName(): string {
     return endpointName(this.#peer.given, this.#port);
   }
 
-  /** The peer's address, which is looked up once. An unknown host is `ENOTFOUND`. */
+  /**
+   * Returns the peer's address. A name is looked up once, and the result is kept in `ip`.
+   *
+   * @throws {StreamError} `ENOTFOUND` if the host is unknown.
+   * @throws {StreamError} `EINVAL` if no peer is set.
+   */
   async resolveIp(): Promise<IpAddress> {
     return await this.#peer.resolveIp();
   }
 
-  /** The peer's name: as set, or by reverse look-up, or else its address as text. */
+  /**
+   * Returns the peer's name, and keeps it in `host`. If the peer was set as an
+   * {@linkcode IpAddress}, the name comes from a reverse look-up, or else is the address as text.
+   *
+   * @throws {StreamError} `EINVAL` if no peer is set.
+   */
   resolveHost(): Promise<string> {
     return this.#peer.resolveName();
   }
 
   /**
-   * Goes on under TLS, once the server has given its go-ahead. It runs in call order, flushes first,
-   * and waits for the LF of a line that ended at a CR. Other unread plain text is `EPROTO`.
+   * Upgrades a plain connection to TLS, as STARTTLS does. A client calls it once it has read the
+   * server's go-ahead. A server calls it on an accepted stream, once it has put the go-ahead.
    *
-   * It is `EINVAL`, and changes nothing, under TLS, on an accepted stream, or while a read is pending
-   * after a timeout or a false `waitFor`. So it is with `ENOTSUP`, for a client certificate on Deno.
-   * Any other failure closes the stream.
+   * Earlier calls use plain text, and later calls wait for the handshake. The call flushes first,
+   * and waits for the LF of a line that ended at a CR. The next `open()` starts in plain text
+   * again.
+   *
+   * After `EINVAL` or `ENOTSUP`, the stream goes on as it was. Any other failure closes it.
+   *
+   * @example Both sides of STARTTLS
+   * ```ts
+   * import { IpStream, IpStreamServer } from "@ptypes/core/inet";
+   * import { assertEquals } from "@std/assert";
+   *
+   * async function upgrade(cert: string, key: string): Promise<void> {
+   *   using server = new IpStreamServer({ eol: "\r\n", timeout: 5000 });
+   *   server.bind("127.0.0.1", 0);
+   *   const serving = server.serveEach(async (peer) => {
+   *     await peer.expect("STARTTLS\r\n");
+   *     await peer.putLine("OK");
+   *     await peer.startTls({ cert, key });
+   *     await peer.putLine("a secret");
+   *   });
+   *
+   *   await using client = await new IpStream("localhost", server.address().port).open();
+   *   await client.put("STARTTLS\r\n");
+   *   await client.expect("OK\r\n");
+   *   await client.startTls({ caCerts: [cert] });
+   *   assertEquals(await client.line(), "a secret");
+   *   server.close();
+   *   await serving;
+   * }
+   *
+   * // It needs a certificate for localhost, and its key.
+   * if (Deno.args.includes("--tls")) {
+   *   await upgrade(Deno.readTextFileSync("cert.pem"), Deno.readTextFileSync("key.pem"));
+   * }
+   * ```
+   *
+   * @param options On a client, how to check the server. On an accepted stream, the
+   * {@linkcode ServerTlsOptions}.
+   * @throws {StreamError} `EPROTO` if the handshake fails, or plain text is unread. Such text must
+   * not pass for protected text.
+   * @throws {StreamError} `EINVAL` if TLS is on already, the output is closed, or an accepted
+   * stream is given no `cert` and `key`. It is also `EINVAL` while a read is pending, as one is
+   * after a timeout or a false `waitFor`.
+   * @throws {StreamError} `ENOTSUP` for a client certificate on Deno, for an accepted stream before
+   * Deno 2.9, and for an option that a server cannot honour.
    */
   startTls(options?: TlsOptions): Promise<void> {
     lifecycleOf(this).guard.check(this);
     return this.#startTls(options);
   }
 
-  /** Looks up the peer and connects. */
+  /** Looks up the peer, and connects to it. */
   protected override async connect(signal: AbortSignal): Promise<Conn> {
     const [peer, port] = this.#peerFor(signal);
     const tls = this.#tls && !this.#canStart(this.#tls) ? forPeer(this.#tls, peer) : undefined;

@@ -11,9 +11,17 @@ import { IpStream } from "./ip_stream.ts";
 import type { Endpoint, ServerTlsOptions, SocketOptions } from "./types.ts";
 
 /**
- * A TCP server on one or more addresses. It needs `--allow-net` for them.
+ * A TCP or TLS server on one or more addresses. It needs Deno, and `--allow-net` for those
+ * addresses.
  *
- * @example
+ * Call `bind`, and then `serveEach`. Each connection is an open {@linkcode IpStream} that has the
+ * server's options. Give a `timeout` and a `limit`, so that a peer that stalls or sends an endless
+ * line costs only its own connection.
+ *
+ * A call that needs an address is `EINVAL` before `bind`. After `close()`, a call is `EBADF`,
+ * except that `serveEach` and a loop end at once.
+ *
+ * @example Serving one connection
  * ```ts
  * import { IpStream, IpStreamServer } from "@ptypes/core/inet";
  * import { assertEquals } from "@std/assert";
@@ -27,21 +35,66 @@ import type { Endpoint, ServerTlsOptions, SocketOptions } from "./types.ts";
  * }
  * assertEquals(await client.line(), "welcome");
  * ```
+ *
+ * @example A line server with TLS
+ * ```ts
+ * import { IpStream, IpStreamServer } from "@ptypes/core/inet";
+ * import { assertEquals } from "@std/assert";
+ *
+ * async function shout(cert: string, key: string): Promise<void> {
+ *   using server = new IpStreamServer({ timeout: 60_000, limit: 1024, tls: { cert, key } });
+ *   server.bind("127.0.0.1", 0);
+ *   const serving = server.serveEach((peer) =>
+ *     peer.forEachLine((line) => peer.putLine(line.toUpperCase()))
+ *   );
+ *
+ *   const client = new IpStream("localhost", server.address().port, { tls: { caCerts: [cert] } });
+ *   await client.open();
+ *   await client.putLine("hello");
+ *   assertEquals(await client.line(), "HELLO");
+ *   await client.close();
+ *   server.close();
+ *   await serving;
+ * }
+ *
+ * // It needs a certificate for localhost, and its key.
+ * if (Deno.args.includes("--tls")) {
+ *   await shout(Deno.readTextFileSync("cert.pem"), Deno.readTextFileSync("key.pem"));
+ * }
+ * ```
  */
 export class IpStreamServer implements Disposable {
   readonly #acceptor: Acceptor<IpStream>;
   readonly #bound: Endpoint[] = [];
   readonly #tls: ServerTls | undefined;
 
-  /** Makes a server with no address. `options` are for each stream; `signal` ends `serve` too. */
+  /**
+   * Makes a server that has no address yet.
+   *
+   * @param options The options of each accepted stream, as in {@linkcode IpStreamOptions}. When
+   * `signal` aborts, it cancels those streams, and ends `serve`, `serveEach` and loops over the
+   * server.
+   * @throws {StreamError} `EINVAL` if an option is invalid.
+   */
   constructor(options?: SocketOptions & { keepAlive?: boolean | undefined });
-  /** Makes a server whose streams are under TLS. A stream's first call waits for its handshake. */
+  /**
+   * Makes a server whose streams are under TLS, and that has no address yet.
+   *
+   * Accepting never waits for a handshake. The first call on a stream does, within its `timeout`.
+   * That call is `ETIMEDOUT` if the client stalls, and `EPROTO` if it speaks plain text.
+   *
+   * @param options The same options, and `tls`, which holds the {@linkcode ServerTlsOptions}.
+   * @throws {StreamError} `EINVAL` if `cert` or `key` is not PEM text. Other faults of those two
+   * come from `bind`.
+   * @throws {StreamError} `ENOTSUP` if `tls` has an option that a server cannot honour, such as
+   * `caCerts`. Before Deno 2.9, `keepAlive` with `tls` is `ENOTSUP` too.
+   */
   constructor(
     options: SocketOptions & { keepAlive?: boolean | undefined; tls: ServerTlsOptions | undefined },
   );
   constructor(given: SocketOptions & { keepAlive?: boolean | undefined; tls?: unknown } = {}) {
     const { tls, ...options } = checkOptions(new.target, given);
-    // A bad option fails here, not at the first connection.
+    // This stream checks `options`, so that a bad one fails here and not at the first connection.
     new IpStream(undefined, 0, options);
     const serverTls = this.#tls = tls ? new ServerTls(this, tls) : undefined;
     if (options.keepAlive) serverTls?.requireUpgrade("keepAlive under TLS");
@@ -58,12 +111,23 @@ export class IpStreamServer implements Disposable {
     }, options.signal);
   }
 
-  /** The name that error messages end with. */
+  /** The name that error messages end with, which lists the bound addresses. */
   get streamName(): string {
     return boundName(this.#bound);
   }
 
-  /** Listens on an address now, and returns its bind number, from 0. Port 0 picks a free one. */
+  /**
+   * Starts to listen on an address at once. Call it again to listen on several.
+   *
+   * @param ip An address or a name of this machine.
+   * @param port The port, or 0 for any free one.
+   * @returns The bind number of the address, counted from 0, for `address`, `poll` and `serve`.
+   * @throws {StreamError} `EADDRINUSE` if the port is taken.
+   * @throws {StreamError} `EACCES` if the system or Deno denies it.
+   * @throws {StreamError} `EINVAL` if the port is not from 0 to 65535, or the certificate or key
+   * cannot be used.
+   * @throws {StreamError} `ENOTSUP` on another runtime than Deno.
+   */
   bind(ip: IpAddress | string, port: number): number {
     this.#acceptor.inbox.checkOpen();
     const listener = bindWith(this, ip, port, (at) => {
@@ -74,28 +138,86 @@ export class IpStreamServer implements Disposable {
     return this.#acceptor.add(listener);
   }
 
-  /** Listens on every IPv4 interface. */
+  /** Starts to listen on every IPv4 interface. See {@linkcode IpStreamServer.prototype.bind}. */
   bindAll(port: number): number {
     return this.bind(ipany, port);
   }
 
-  /** The address of a bind number, which tells what port 0 became. */
+  /**
+   * Returns a bound address. That is how to learn which port the system picked for port 0.
+   *
+   * @param bindNum A number that `bind` returned. The default is the first.
+   * @throws {StreamError} `EINVAL` if there is no such bind number.
+   */
   address(bindNum: number = 0): Endpoint {
     return { ...this.#bound[this.#acceptor.inbox.checkNumber(bindNum)]! };
   }
 
-  /** Whether a connection waits on `bindNum`, or with -1 any. It is the next to be served. */
+  /**
+   * Tells whether a connection waits to be served. That connection is the next that `serve`
+   * returns.
+   *
+   * @param bindNum The address to wait on. The default, -1, is any.
+   * @param timeout The most milliseconds to wait. The default, 0, polls, and -1 waits for ever.
+   */
   poll(bindNum: number = -1, timeout: number = 0): Promise<boolean> {
     return this.#acceptor.inbox.poll(bindNum, timeout);
   }
 
-  /** The next connection as an open stream, or `null` on timeout, which loses none. */
+  /**
+   * Accepts one connection. The caller must close the stream.
+   *
+   * @param bindNum The address to wait on. The default, -1, is any.
+   * @param timeout The most milliseconds to wait. The default, -1, waits for ever.
+   * @returns An open stream, or `null` if the time ran out. A timeout loses no connection.
+   * @throws {StreamError} `ECANCELED` if the server is closed during the wait, or its `signal`
+   * aborts.
+   * @throws {StreamError} `EMFILE` while the process is out of file descriptors.
+   */
   serve(bindNum: number = -1, timeout: number = -1): Promise<IpStream | null> {
     return this.#acceptor.serve(bindNum, timeout);
   }
 
   /**
-   * Runs `handle` for each connection, all at the same time, and closes each stream after it.
+   * Runs `handle` for each connection, all at the same time. When `handle` has returned or thrown,
+   * its output is sent and its stream is closed. An error costs only that connection.
+   *
+   * `close()` is a graceful shutdown: the server stops accepting, and the handlers finish. The
+   * server's `signal` is an abrupt one, because it also cancels every stream. While the process is
+   * out of file descriptors, accepting pauses.
+   *
+   * There are two options:
+   *
+   * - `maxConnections` is the most connections to serve at once. Others wait in the system's
+   *   backlog. By default there is no limit.
+   * - `onError` gets what `handle` or the closing of its stream threw, at most once for a
+   *   connection. By default that is printed to standard error, after
+   *   `error while serving HOST:PORT:`. The `ECANCELED` from the server's `signal` is not reported.
+   *   If `onError` throws, the server closes, and this call rejects at once with that error.
+   *
+   * @example
+   * ```ts
+   * import { IpStream, IpStreamServer } from "@ptypes/core/inet";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using server = new IpStreamServer({ timeout: 5000, limit: 1024 });
+   * server.bind("127.0.0.1", 0);
+   * const serving = server.serveEach(async (peer) => {
+   *   for await (const line of peer.lines()) await peer.putLine(line.toUpperCase());
+   * }, { maxConnections: 100 });
+   *
+   * {
+   *   await using client = await new IpStream("127.0.0.1", server.address().port).open();
+   *   await client.putLine("hello");
+   *   assertEquals(await client.line(), "HELLO");
+   * }
+   * server.close();
+   * await serving;
+   * ```
+   *
+   * @param handle Serves one connection. A promise that it returns is awaited.
+   * @returns A promise that resolves once the server is closed and the last `handle` has finished.
+   * @throws {StreamError} `EINVAL` if `maxConnections` is not a whole number from 1.
    */
   serveEach(
     handle: (peer: IpStream) => unknown,
@@ -107,17 +229,27 @@ export class IpStreamServer implements Disposable {
     return this.#acceptor.serveEach(handle, options, () => this.close());
   }
 
-  /** Yields open streams until `close()` or the abort of `signal`. */
+  /**
+   * Yields an open stream for each connection, until the server is closed or its `signal` aborts.
+   * The caller must close each stream. While the process is out of file descriptors, the loop
+   * pauses.
+   */
   [Symbol.asyncIterator](): AsyncIterableIterator<IpStream> {
     return this.#acceptor.iterate();
   }
 
-  /** Stops listening for good. Pending calls are `ECANCELED`; streams already served stay open. */
+  /**
+   * Stops listening for good. A pending `serve` or `poll` is `ECANCELED`, and loops over the server
+   * end. Streams that were accepted stay open.
+   *
+   * If an accept was pending, Deno frees the port one turn of the event loop later. Wait that long
+   * before you bind the port again.
+   */
   close(): void {
     this.#acceptor.inbox.close();
   }
 
-  /** Stops listening. */
+  /** Calls `close()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
   }

@@ -12,8 +12,11 @@ import type { Conn, SocketOptions } from "./types.ts";
 const LONGEST_PAUSE = 100;
 
 /**
- * A Unix socket as a buffered stream. It needs `--allow-read`, `--allow-write` and `--allow-net`.
- * While the server's backlog is full, `open()` waits, within its `timeout`.
+ * A connection to a Unix socket, with the calls of {@linkcode DuplexStream}. It needs
+ * `--allow-read`, `--allow-write` and `--allow-net`.
+ *
+ * `open()` is `ENOENT` if the socket's file is missing, and `ECONNREFUSED` if nothing listens
+ * there. While the server's backlog is full, `open()` waits, within its `timeout`.
  *
  * @example
  * ```ts
@@ -33,7 +36,13 @@ const LONGEST_PAUSE = 100;
 export class NamedPipe extends DuplexStream {
   #pipeName: string;
 
-  /** Makes a closed stream. A name without a slash lives in `/tmp`. */
+  /**
+   * Makes a closed stream.
+   *
+   * @param pipeName The path of the socket. A name without a slash is a file in `/tmp`. On Linux, a
+   * name that starts with NUL is an abstract socket, which has no file.
+   * @throws {StreamError} `EINVAL` if an option is invalid.
+   */
   constructor(pipeName: string, options?: SocketOptions) {
     super(options);
     refuseTls({ streamName: pipeName, stream: this }, options);
@@ -51,18 +60,18 @@ export class NamedPipe extends DuplexStream {
     this.#pipeName = pipeName;
   }
 
-  /** The name or path of the socket. */
+  /** The name that error messages end with, which is `pipeName`. */
   override get streamName(): string {
     return this.#pipeName;
   }
 
-  /** Connects, once any server of this process has finished taking the path over. */
+  /** Connects. If a server of this process is taking the path over, it waits for that first. */
   protected override async connect(signal: AbortSignal): Promise<Conn> {
     const runtime = network(this);
     const path = pipePath(this, peerOf(signal, this.#pipeName));
     this.setStatus(IO_CONNECTING);
     await unsettled.get(path);
-    // The system does not tell when a backlog has room again.
+    // The system does not tell when a full backlog has room again, so this tries until it has.
     for (let pause = 1;; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
       signal.throwIfAborted();
       try {
@@ -70,7 +79,7 @@ export class NamedPipe extends DuplexStream {
       } catch (error) {
         if (errorCode(error) !== "EAGAIN" || signal.aborted) throw error;
       }
-      // Clients that were turned away together do not come back together.
+      // The pause is random, so that clients that were refused together do not retry together.
       await sleep(pause * (1 + Math.random()) / 2, signal);
     }
   }

@@ -19,12 +19,13 @@ import { NamedPipe } from "./named_pipe.ts";
 import type { SocketOptions } from "./types.ts";
 
 /**
- * A server on a Unix socket. It needs `--allow-read`, `--allow-write` and `--allow-net`.
+ * A server on a Unix socket. It listens as soon as it is made, and each connection is an open
+ * {@linkcode NamedPipe}. It needs Deno, with `--allow-read`, `--allow-write` and `--allow-net`.
  *
- * It takes over the socket file of a server that died, but never removes a live one or any other
- * file: those are `EADDRINUSE`. Only a connection can tell a dead socket from a live one, so when a
- * socket file is in the way the outcome may come through {@linkcode NamedPipeServer.ready} and
- * `serve`, and not from the constructor.
+ * The server takes over the socket file of a server that died. A live socket or any other file at
+ * the path is left alone, and is `EADDRINUSE`. Only a connection can tell a dead socket from a live
+ * one. So if a socket file is in the way, that error may come from
+ * {@linkcode NamedPipeServer.prototype.ready} and `serve`, and not from the constructor.
  *
  * @example
  * ```ts
@@ -45,7 +46,10 @@ import type { SocketOptions } from "./types.ts";
 export class NamedPipeServer implements Disposable {
   /** The name or path of the socket. */
   readonly pipeName: string;
-  /** Resolves when the server listens, which is at once unless a socket file was in the way. */
+  /**
+   * Resolves when the server listens, which is at once unless a socket file was in the way. It
+   * rejects with `EADDRINUSE` if that file belongs to a live server.
+   */
   readonly ready: Promise<void>;
 
   readonly #path: string;
@@ -53,14 +57,24 @@ export class NamedPipeServer implements Disposable {
   #listener: PipeListener | undefined;
   #failure: StreamError | undefined;
 
-  /** Binds now. A name without a slash lives in `/tmp`. `options` are for each stream. */
+  /**
+   * Makes a server, and starts to listen.
+   *
+   * @param pipeName The path of the socket. A name without a slash is a file in `/tmp`. On Linux, a
+   * name that starts with NUL is an abstract socket, which has no file.
+   * @param options The options of each accepted stream. When `signal` aborts, it cancels those
+   * streams, and ends `serve`, `serveEach` and loops over the server.
+   * @throws {StreamError} `EADDRINUSE` if the path is taken.
+   * @throws {StreamError} `EINVAL` if the name is empty, or an option is invalid.
+   * @throws {StreamError} `ENOTSUP` on another runtime than Deno.
+   */
   constructor(pipeName: string, options: SocketOptions = {}) {
     this.pipeName = pipeName;
     requireDeno(this);
     prepareToServe();
     const path = this.#path = pipePath(this, pipeName);
     const toStream = (): NamedPipe => new NamedPipe(pipeName, options);
-    // A bad option fails here, not at the first connection.
+    // This stream checks `options`, so that a bad one fails here and not at the first connection.
     toStream();
     this.#acceptor = new Acceptor(
       this,
@@ -78,12 +92,20 @@ export class NamedPipeServer implements Disposable {
     if (this.#listener === undefined) settleAfter(path, this.ready);
   }
 
-  /** The name that error messages end with. */
+  /** The name that error messages end with, which is `pipeName`. */
   get streamName(): string {
     return this.pipeName;
   }
 
-  /** The next connection as an open stream, or `null` on timeout, which loses none. */
+  /**
+   * Accepts one connection. The caller must close the stream.
+   *
+   * @param timeout The most milliseconds to wait. The default, -1, waits for ever.
+   * @returns An open stream, or `null` if the time ran out. A timeout loses no connection.
+   * @throws {StreamError} `ECANCELED` if the server is closed during the wait, or its `signal`
+   * aborts.
+   * @throws {StreamError} `EBADF` after `close()`.
+   */
   serve(timeout: number = -1): Promise<NamedPipe | null> {
     if (arguments[1] === undefined) return this.#acceptor.serve(-1, timeout);
     return Promise.reject(
@@ -91,7 +113,10 @@ export class NamedPipeServer implements Disposable {
     );
   }
 
-  /** Runs `handle` for each connection, as {@linkcode IpStreamServer.serveEach} does. */
+  /**
+   * Runs `handle` for each connection, all at the same time, and closes each stream afterwards. See
+   * {@linkcode IpStreamServer.prototype.serveEach}.
+   */
   serveEach(
     handle: (peer: NamedPipe) => unknown,
     options: {
@@ -102,12 +127,19 @@ export class NamedPipeServer implements Disposable {
     return this.#acceptor.serveEach(handle, options, () => this.close());
   }
 
-  /** Yields open streams until `close()` or the abort of `signal`. */
+  /**
+   * Yields an open stream for each connection, until the server is closed or its `signal` aborts.
+   * The caller must close each stream. While the process is out of file descriptors, the loop
+   * pauses.
+   */
   [Symbol.asyncIterator](): AsyncIterableIterator<NamedPipe> {
     return this.#acceptor.iterate();
   }
 
-  /** Stops listening for good, and removes its socket file. Streams already served stay open. */
+  /**
+   * Stops listening for good, and removes the socket file. A pending `serve` is `ECANCELED`, and
+   * loops over the server end. Streams that were accepted stay open.
+   */
   close(): void {
     if (this.#acceptor.inbox.isClosed) return;
     if (this.#failure === undefined) claimed.delete(this.#path);
@@ -116,7 +148,7 @@ export class NamedPipeServer implements Disposable {
     else this.#listener.close(closeSocket);
   }
 
-  /** Stops listening, and removes its socket file. */
+  /** Calls `close()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
   }
