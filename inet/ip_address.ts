@@ -16,14 +16,25 @@ import { formatIp, parseIp } from "./_addresses/ip_text.ts";
  * ```
  */
 export class IpAddress {
-  /** 4 or 6. */
+  /** The IP version: 4 or 6. */
   readonly family: 4 | 6;
-  /** An ordinary property, so that deep comparison tells addresses apart. */
+  /** The text form. It is an ordinary property, so that a deep comparison tells addresses apart. */
   private readonly text: string;
 
-  /** Makes an IPv4 address from its four bytes. */
+  /**
+   * Makes the IPv4 address `a.b.c.d`.
+   *
+   * @throws {ConversionError} If a number is not an integer from 0 to 255.
+   */
   constructor(a: number, b: number, c: number, d: number);
-  /** Reads text, or 4 or 16 bytes. Anything else, `"010.1.1.1"` too, is a `ConversionError`. */
+  /**
+   * Makes an address from its text or its bytes. It looks no name up: {@linkcode phostbyname} does
+   * that.
+   *
+   * @param text The text of an address, or its 4 or 16 bytes in network order.
+   * @throws {ConversionError} If it is anything else. That includes leading zeros, as in
+   * `"010.1.1.1"`, and an IPv6 zone, as in `"fe80::1%eth0"`.
+   */
   constructor(text: string | Uint8Array);
   constructor(...args: unknown[]) {
     const [first] = args;
@@ -44,34 +55,34 @@ export class IpAddress {
     Object.freeze(this);
   }
 
-  /** The 4 or 16 bytes, in network order. */
+  /** Returns a copy of the 4 or 16 bytes, in network order. */
   toBytes(): Uint8Array<ArrayBuffer> {
     return Uint8Array.from(parseIp(this.text)!);
   }
 
-  /** Whether `other` is the same address of the same family. */
+  /** Tells whether `other` is the same address. An IPv4 address never equals an IPv6 address. */
   equals(other: IpAddress): boolean {
     return this.text === other?.text;
   }
 
-  /** The usual text form; for IPv6, as RFC 5952 has it. */
+  /** Returns the usual text form. For IPv6, that is the short form of RFC 5952. */
   toString(): string {
     return this.text;
   }
 
-  /** The same as {@linkcode IpAddress.toString}. */
+  /** Returns the text form, for `JSON.stringify`. */
   toJSON(): string {
     return this.text;
   }
 
-  /** Gives the text form to `%a`. */
+  /** Returns the text form, for the conversion `%a` of `sprintf`. */
   [FORMAT_ADDRESS](): string {
     return this.text;
   }
 }
 
-/** `0.0.0.0`: binds every IPv4 interface. */
+/** The address `0.0.0.0`. A server that binds it listens on every IPv4 interface. */
 export const ipany: IpAddress = /* @__PURE__ */ new IpAddress(0, 0, 0, 0);
 
-/** `255.255.255.255`: a datagram sent to it is broadcast. */
+/** The address `255.255.255.255`. A datagram that is sent to it is broadcast. */
 export const ipbcast: IpAddress = /* @__PURE__ */ new IpAddress(255, 255, 255, 255);

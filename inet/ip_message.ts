@@ -15,11 +15,20 @@ import type { Datagram, Endpoint } from "./types.ts";
 const ADVICE = "it opens at the first send()";
 
 /**
- * A UDP client. Its socket opens at the first `send`, and takes datagrams from any sender unless
- * `peerOnly` is set.
+ * A UDP client. Its socket opens at the first `send`. It receives datagrams from any sender, unless
+ * the option `peerOnly` is set.
  *
- * It needs `--unstable-net`, and `--allow-net` for the peer and for the local address: `0.0.0.0`,
- * or `[::]` for an IPv6 peer, unless `localIp` names another.
+ * It needs Deno, with `--unstable-net`. It also needs `--allow-net` for the peer and for the local
+ * address. That is `0.0.0.0`, or `[::]` for an IPv6 peer, unless `localIp` names another.
+ *
+ * Besides the codes that it names, a call may fail with a
+ * {@linkcode [streams].StreamError | StreamError} that has one of these:
+ *
+ * - `EINVAL`: an argument is invalid, or the call receives before the first `send`.
+ * - `ETIMEDOUT`: the `timeout` of a receive ran out. No datagram is lost.
+ * - `ECANCELED`: `close()` or the `signal` of a receive ended the call.
+ * - `EBADF`: the client has been closed.
+ * - `EACCES` or `ENOTSUP`: a permission or `--unstable-net` is missing.
  *
  * @example
  * ```ts
@@ -37,7 +46,7 @@ const ADVICE = "it opens at the first send()";
  * ```
  */
 export class IpMessage implements Disposable {
-  /** The peer's port. */
+  /** The peer's port. Setting it holds for later sends. */
   port: number;
 
   #peer: Host;
@@ -49,8 +58,15 @@ export class IpMessage implements Disposable {
   readonly #filter: PeerFilter | undefined;
 
   /**
-   * Makes a client for a peer, given by address or by name. It does no I/O. With `peerOnly`,
-   * datagrams that are not from the peer of the latest `send` are dropped unseen.
+   * Makes a client. It opens no socket, and looks nothing up. There are three options:
+   *
+   * - `localIp` is the address to send from. By default the socket is on every interface, and a
+   *   peer of the other IP version gets a second socket.
+   * - `localPort` is the port to send from. The default, 0, is any free one.
+   * - `peerOnly` drops every datagram that is not from the peer of the latest `send`. Sending to a
+   *   broadcast or multicast address is then `EINVAL`. The default is false.
+   *
+   * @param peer The address or the name of the host to send to. {@linkcode ipbcast} broadcasts.
    */
   constructor(
     peer?: IpAddress | string,
@@ -71,7 +87,7 @@ export class IpMessage implements Disposable {
     }
   }
 
-  /** The peer's address, as set or once resolved. Setting it clears `host`. */
+  /** The peer's address, as it was set or once it has been looked up. Setting it clears `host`. */
   get ip(): IpAddress | undefined {
     return this.#peer.ip;
   }
@@ -80,7 +96,9 @@ export class IpMessage implements Disposable {
     this.#peer = new Host(this, ip);
   }
 
-  /** The peer's name, as set or once resolved. Setting it clears `ip`. */
+  /**
+   * The peer's name, as it was set or once `resolveHost()` has found it. Setting it clears `ip`.
+   */
   get host(): string | undefined {
     return this.#peer.name;
   }
@@ -89,49 +107,90 @@ export class IpMessage implements Disposable {
     this.#peer = new Host(this, host);
   }
 
-  /** The local address; `EINVAL` before the first send. */
+  /** The local address. Getting it is `EINVAL` before the first `send`. */
   get myIp(): IpAddress {
     return this.#local.ip;
   }
 
-  /** The local port; `EINVAL` before the first send. */
+  /** The local port. Getting it is `EINVAL` before the first `send`. */
   get myPort(): number {
     return this.#local.port;
   }
 
-  /** The name that error messages end with. */
+  /** The name that error messages end with, which is the peer as `host:port`. */
   get streamName(): string {
     return endpointName(this.#peer.given, this.port);
   }
 
-  /** The peer's address, which is looked up once. An unknown host is `ENOTFOUND`. */
+  /**
+   * Returns the peer's address. A name is looked up once, and the result is kept in `ip`.
+   *
+   * @throws {StreamError} `ENOTFOUND` if the host is unknown.
+   * @throws {StreamError} `EINVAL` if no peer is set.
+   */
   async resolveIp(): Promise<IpAddress> {
     return await this.#peer.resolveIp();
   }
 
-  /** The peer's name: as set, or by reverse look-up, or else its address as text. */
+  /**
+   * Returns the peer's name, and keeps it in `host`. If the peer was set as an
+   * {@linkcode IpAddress}, the name comes from a reverse look-up, or else is the address as text.
+   *
+   * @throws {StreamError} `EINVAL` if no peer is set.
+   */
   resolveHost(): Promise<string> {
     return this.#peer.resolveName();
   }
 
   /**
-   * Sends `data`, or its first `count` bytes, to the peer that is set now. Sends keep their order.
-   * A function is run at once on a {@linkcode Builder}, and what it writes is the datagram.
+   * Sends one datagram to the peer that is set at the call. Datagrams leave in the order of the
+   * calls.
+   *
+   * @param data Bytes, text to send as UTF-8, or a function that writes the datagram to a
+   * {@linkcode [streams].Builder | Builder}. The function runs at the call.
+   * @param count How many bytes from the start of `data` to send. The default is all.
+   * @throws {StreamError} `EMSGSIZE` if the datagram is too large. Over IPv4, the most is 65,507
+   * bytes.
+   * @throws {StreamError} `ENOTFOUND` if the host is unknown.
+   * @throws {StreamError} `EAFNOSUPPORT` if `localIp` and the peer are of different IP versions.
+   * @throws {StreamError} `EINVAL` if no peer is set, or the port is not from 1 to 65535.
    */
   send(data: PStringLike | ((out: Builder) => void), count?: number): Promise<void> {
     return this.#sockets.send(data, count, this.port, this.#resolve, this.#route);
   }
 
-  /** Whether a datagram is at hand within `timeout` milliseconds. It stays to be received. */
+  /**
+   * Waits until a datagram is at hand, and leaves it to be received.
+   *
+   * @param timeout The most milliseconds to wait. 0 polls, and -1 waits for ever.
+   * @returns False if the time ran out.
+   */
   waitFor(timeout: number): Promise<boolean> {
     return this.#sockets.inbox.poll(-1, timeout);
   }
 
-  /** Stores a datagram and returns its size. One larger than `buf` is dropped with `EMSGSIZE`. */
+  /**
+   * Waits for a datagram, and stores it in `buf`. The call allocates no array for it.
+   *
+   * @returns The size of the datagram.
+   * @throws {StreamError} `EMSGSIZE` if the datagram is larger than `buf`. It is dropped, and the
+   * next one arrives intact.
+   */
   receive(buf: Uint8Array, options?: WaitOptions): Promise<number>;
-  /** Stores a datagram and returns its size. One above `count` bytes is dropped with `EMSGSIZE`. */
+  /**
+   * Waits for a datagram of at most `count` bytes, and stores it in `buf`.
+   *
+   * @returns The size of the datagram.
+   * @throws {StreamError} `EMSGSIZE` if the datagram is larger than `count`. It is dropped.
+   */
   receive(buf: Uint8Array, count: number, options?: WaitOptions): Promise<number>;
-  /** Receives text. One above `max` bytes is dropped with `EMSGSIZE`, one not UTF-8 with `EILSEQ`. */
+  /**
+   * Waits for a datagram, and decodes it as UTF-8.
+   *
+   * @param max The most bytes that the datagram may have. By default there is no limit.
+   * @throws {StreamError} `EMSGSIZE` if the datagram is larger than `max`. It is dropped.
+   * @throws {StreamError} `EILSEQ` if the datagram is not UTF-8. It is dropped.
+   */
   receive(max?: number, options?: WaitOptions): Promise<string>;
   receive(
     into?: Uint8Array | number,
@@ -141,22 +200,31 @@ export class IpMessage implements Disposable {
     return this.#sockets.receive(into, second, third);
   }
 
-  /** Receives a whole datagram, with its sender. */
+  /**
+   * Waits for a datagram of any size.
+   *
+   * @returns Its bytes, with the address and port of its sender.
+   */
   receiveFrom(options?: WaitOptions): Promise<Datagram> {
     return this.#sockets.take(options, (data, { sender }) => ({ data: data.slice(), ...sender }));
   }
 
-  /** Yields datagrams until `close()`. */
+  /** Yields each datagram as `receiveFrom()` returns it, until `close()` is called. */
   [Symbol.asyncIterator](): AsyncIterableIterator<Datagram> {
     return this.#sockets.inbox.iterate(() => this.receiveFrom());
   }
 
-  /** Closes the socket for good. Iterators end, and pending calls are `ECANCELED`. */
+  /**
+   * Closes every socket for good. Pending calls are `ECANCELED`, and loops over the datagrams end.
+   *
+   * If a receive was pending, Deno frees the port one turn of the event loop later. Wait that long
+   * before you bind the port again.
+   */
   close(): void {
     this.#sockets.inbox.close();
   }
 
-  /** Closes the socket. */
+  /** Calls `close()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
   }
@@ -172,7 +240,10 @@ export class IpMessage implements Disposable {
     return this.#filter?.expect(target) ?? target;
   };
 
-  /** A peer that the first socket cannot reach gets a second, on a port of its own. */
+  /**
+   * Picks the socket for `ip`. A peer that the first socket cannot reach gets a second one, on a
+   * port of its own.
+   */
   readonly #route: Route = (ip, surely) => {
     const sockets = this.#sockets;
     const { all } = sockets;

@@ -11,10 +11,13 @@ import { type IpAddress, ipany } from "./ip_address.ts";
 import type { Endpoint, ServerDatagram } from "./types.ts";
 
 /**
- * A UDP server on one or more addresses. It needs `--unstable-net`, and `--allow-net` for the
- * addresses that it binds and sends to.
+ * A UDP server on one or more addresses. It needs Deno, with `--unstable-net`, and `--allow-net`
+ * for the addresses that it binds and sends to.
  *
- * @example
+ * Its calls fail with the codes that {@linkcode IpMessage} lists. A call that needs an address is
+ * `EINVAL` before `bind`.
+ *
+ * @example An echo server
  * ```ts
  * import { IpMessage, IpMessageServer } from "@ptypes/core/inet";
  * import { assertEquals } from "@std/assert";
@@ -37,29 +40,40 @@ export class IpMessageServer implements Disposable {
   /** The address of each bind number. */
   readonly #bound: Endpoint[] = [];
 
-  /** Makes a server with no address. With `reuseAddress`, others can bind the same port. */
+  /**
+   * Makes a server that has no address yet.
+   *
+   * @param options With `reuseAddress`, other sockets that also ask for that can bind the same
+   * port. The default is false.
+   */
   constructor(options: { reuseAddress?: boolean | undefined } = {}) {
     this.#reuseAddress = checkOptions(new.target, options).reuseAddress ?? false;
   }
 
-  /** The last sender's address. */
+  /** The address that the last received datagram came from, if there was one. */
   get ip(): IpAddress | undefined {
     return this.#sockets.last?.sender.ip;
   }
 
-  /** The last sender's port, or 0. */
+  /** The port that the last received datagram came from, or 0 if there was none. */
   get port(): number {
     return this.#sockets.last?.sender.port ?? 0;
   }
 
-  /** The name that error messages end with. */
+  /** The name that error messages end with, which lists the bound addresses. */
   get streamName(): string {
     return boundName(this.#bound);
   }
 
   /**
-   * Binds an address now, and returns its bind number, from 0. Port 0 picks a free one. A name is
-   * heard at whichever of its addresses an {@linkcode IpMessage} picks.
+   * Starts to receive on an address at once. Call it again to receive on several.
+   *
+   * @param ip An address or a name of this machine. For a name, the server receives at whichever of
+   * its addresses an {@linkcode IpMessage} picks.
+   * @param port The port, or 0 for any free one.
+   * @returns The bind number of the address, counted from 0, for `address` and `poll`.
+   * @throws {StreamError} `EADDRINUSE` if the port is taken.
+   * @throws {StreamError} `EINVAL` if the port is not from 0 to 65535.
    */
   bind(ip: IpAddress | string, port: number): number {
     const sockets = this.#sockets;
@@ -75,26 +89,48 @@ export class IpMessageServer implements Disposable {
     return number;
   }
 
-  /** Binds every IPv4 interface, as broadcast and multicast need. */
+  /**
+   * Starts to receive on every IPv4 interface, as broadcast and multicast need. See
+   * {@linkcode IpMessageServer.prototype.bind}.
+   *
+   * A reply may then leave from another address than the one that the request came to. A client
+   * with `peerOnly` drops such a reply, so for those clients bind each address.
+   */
   bindAll(port: number): number {
     return this.bind(ipany, port);
   }
 
-  /** The address of a bind number, which tells what port 0 became. */
+  /**
+   * Returns a bound address. That is how to learn which port the system picked for port 0.
+   *
+   * @param bindNum A number that `bind` returned. The default is the first.
+   * @throws {StreamError} `EINVAL` if there is no such bind number.
+   */
   address(bindNum: number = 0): Endpoint {
     return { ...this.#bound[this.#sockets.inbox.checkNumber(bindNum)]! };
   }
 
-  /** Whether a datagram is at hand for `bindNum`, or with -1 any. It is the next to be received. */
+  /**
+   * Tells whether a datagram is at hand. That datagram is the next to be received.
+   *
+   * @param bindNum The address to wait on. The default, -1, is any.
+   * @param timeout The most milliseconds to wait. The default, 0, polls, and -1 waits for ever.
+   */
   poll(bindNum: number = -1, timeout: number = 0): Promise<boolean> {
     return this.#sockets.inbox.poll(bindNum, timeout);
   }
 
-  /** Stores a datagram and returns its size. One larger than `buf` is dropped with `EMSGSIZE`. */
+  /** Waits for a datagram, and stores it in `buf`. See {@linkcode IpMessage.prototype.receive}. */
   receive(buf: Uint8Array, options?: WaitOptions): Promise<number>;
-  /** Stores a datagram and returns its size. One above `count` bytes is dropped with `EMSGSIZE`. */
+  /**
+   * Waits for a datagram of at most `count` bytes, and stores it in `buf`. See
+   * {@linkcode IpMessage.prototype.receive}.
+   */
   receive(buf: Uint8Array, count: number, options?: WaitOptions): Promise<number>;
-  /** Receives text. One above `max` bytes is dropped with `EMSGSIZE`, one not UTF-8 with `EILSEQ`. */
+  /**
+   * Waits for a datagram of at most `max` bytes, and decodes it as UTF-8. See
+   * {@linkcode IpMessage.prototype.receive}.
+   */
   receive(max?: number, options?: WaitOptions): Promise<string>;
   receive(
     into?: Uint8Array | number,
@@ -104,33 +140,48 @@ export class IpMessageServer implements Disposable {
     return this.#sockets.receive(into, second, third);
   }
 
-  /** Receives a whole datagram, with its sender and the means to answer. */
+  /**
+   * Waits for a datagram of any size.
+   *
+   * @returns Its bytes, the address and port of its sender, and a `reply` function.
+   */
   receiveFrom(options?: WaitOptions): Promise<ServerDatagram> {
     return this.#sockets.take(options, (data, origin) => ({
       data: data.slice(),
       ip: origin.sender.ip,
       port: origin.sender.port,
-      // As the callback of `map` or `forEach` it gets three arguments, and the second is no count.
+      // As the callback of `map` or `forEach`, `reply` gets an index, which is not a `count`.
       reply: (answer, ...rest) =>
         this.#answer(origin, answer, rest.length > 1 ? undefined : rest[0]),
     }));
   }
 
-  /** Yields datagrams until `close()`. */
+  /** Yields each datagram as `receiveFrom()` returns it, until `close()` is called. */
   [Symbol.asyncIterator](): AsyncIterableIterator<ServerDatagram> {
     return this.#sockets.inbox.iterate(() => this.receiveFrom());
   }
 
   /**
-   * Sends to the last sender, from the socket it used. Concurrent handlers use `reply` instead.
-   * Here as in `sendTo` and `reply`, `data` may be a function that writes it to a {@linkcode Builder}.
+   * Sends one datagram to the last sender, from the socket that the sender used. Handlers that run
+   * at the same time must call {@linkcode ServerDatagram.reply} instead, because the last sender
+   * may have changed. See {@linkcode IpMessage.prototype.send} for the arguments.
+   *
+   * @throws {StreamError} `EINVAL` if no datagram has been received.
    */
   send(data: PStringLike | ((out: Builder) => void), count?: number): Promise<void> {
     const { last } = this.#sockets;
     return last ? this.#answer(last, data, count) : Promise.reject(this.#noSender());
   }
 
-  /** Sends to any address, from the last sender's socket or else the first that can reach it. */
+  /**
+   * Sends one datagram to any address. It leaves from the socket that the last sender used, or else
+   * from the first socket that can reach `ip`. See {@linkcode IpMessage.prototype.send} for `data`.
+   *
+   * @param ip The address or the name of the host to send to.
+   * @throws {StreamError} `EAFNOSUPPORT` if no bound address is of the same IP version as `ip`.
+   * @throws {StreamError} `ENOTFOUND` if the host is unknown.
+   * @throws {StreamError} `EMSGSIZE` if the datagram is too large.
+   */
   sendTo(
     data: PStringLike | ((out: Builder) => void),
     ip: IpAddress | string,
@@ -163,17 +214,30 @@ export class IpMessageServer implements Disposable {
     return this.#sockets.send(data, count, port, resolve, route);
   }
 
-  /** The last sender's name by reverse look-up, or else its address as text. */
+  /**
+   * Returns the name of the last sender by a reverse look-up, or else its address as text.
+   *
+   * @throws {StreamError} `EINVAL` if no datagram has been received.
+   */
   resolveHost(): Promise<string> {
     return this.ip ? new Host(this, this.ip).resolveName() : Promise.reject(this.#noSender());
   }
 
   /**
-   * Joins a group on each bound socket of its family. `iface` is the address of an interface for
-   * IPv4, and its index for IPv6; by default the system chooses.
+   * Joins a multicast group, on each bound socket of the group's IP version. The result has three
+   * methods:
    *
-   * `setTtl` takes 0 to 255 hops, and is `ENOTSUP` for IPv6. `setLoopback` sets whether this machine
-   * hears its own multicasts, as it does at first. Both hold for all that those sockets send.
+   * - `leave()` leaves the group.
+   * - `setTtl(hops)` sets how far multicasts travel, from 0 to 255 hops. For IPv6 it is `ENOTSUP`.
+   * - `setLoopback(on)` sets whether this machine receives its own multicasts, as it does at first.
+   *
+   * Both settings hold for all multicasts that those sockets send.
+   *
+   * @param group An address in `224.0.0.0/4` or `ff00::/8`.
+   * @param iface The interface: its address for IPv4, and its index for IPv6. By default the system
+   * chooses.
+   * @throws {StreamError} `EINVAL` if `group` or `iface` is not of that form, or no bound address
+   * is of the group's IP version.
    */
   joinMulticast(
     group: IpAddress | string,
@@ -186,12 +250,17 @@ export class IpMessageServer implements Disposable {
     return joinMulticast(this, this.#sockets, group, iface);
   }
 
-  /** Closes every socket for good. Iterators end, and pending calls are `ECANCELED`. */
+  /**
+   * Closes every socket for good. Pending calls are `ECANCELED`, and loops over the datagrams end.
+   *
+   * If a receive was pending, Deno frees the port one turn of the event loop later. Wait that long
+   * before you bind the port again.
+   */
   close(): void {
     this.#sockets.inbox.close();
   }
 
-  /** Closes every socket. */
+  /** Calls `close()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
   }

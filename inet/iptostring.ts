@@ -1,7 +1,7 @@
 import type { IpAddress } from "./ip_address.ts";
 
 /**
- * The text form of an address.
+ * Returns the text form of an address, as {@linkcode IpAddress.prototype.toString} does.
  *
  * @example
  * ```ts

@@ -5,7 +5,7 @@ import { network } from "./_runtime/network.ts";
 import type { IpAddress } from "./ip_address.ts";
 
 /**
- * The name of an address, or `""` if it is unknown. It needs `--allow-net` for the address.
+ * Looks up the name of an address, as the system does. It needs `--allow-net` for the address.
  *
  * @example
  * ```ts
@@ -14,6 +14,10 @@ import type { IpAddress } from "./ip_address.ts";
  *
  * assertNotEquals(await phostbyaddr(new IpAddress("127.0.0.1")), "");
  * ```
+ *
+ * @returns The name, or `""` if the address has none.
+ * @throws {StreamError} `EACCES` if the permission is missing.
+ * @throws {StreamError} `ENOTSUP` in a browser, and on a Deno as old as 2.2.
  */
 export async function phostbyaddr(ip: IpAddress): Promise<string> {
   const about = { streamName: `${ip}`, stream: undefined };

@@ -11,9 +11,8 @@ const MAX_ALIASES = 16;
 const NO_ADDRESS = -3007;
 
 /**
- * Follows CNAME records to a host's canonical name, which is `name` itself if it has none, and `""`
- * if the host is unknown. It needs `--allow-net` for the name server. If no server answers, a name
- * that is not in the hosts file either is `ENOTFOUND`.
+ * Looks up the canonical name of a host, by following its CNAME records. It needs `--allow-net` for
+ * the name server.
  *
  * @example
  * ```ts
@@ -22,6 +21,14 @@ const NO_ADDRESS = -3007;
  *
  * assertEquals(await phostcname("localhost"), "localhost");
  * ```
+ *
+ * @returns The canonical name. It is `name` itself if that has no CNAME record, and `""` if the
+ * host is unknown.
+ * @throws {StreamError} `ENOTFOUND` if `name` is malformed, or no name server answers and the hosts
+ * file lacks the name.
+ * @throws {StreamError} `ELOOP` if there are 16 or more CNAME records in a row.
+ * @throws {StreamError} `EACCES` if the permission is missing.
+ * @throws {StreamError} `ENOTSUP` in a browser.
  */
 export async function phostcname(name: string): Promise<string> {
   if (literalIp(name) !== undefined) return name;
@@ -53,7 +60,10 @@ async function records(
   }
 }
 
-/** A missing name has no records either. The system tells them apart. */
+/**
+ * Whether `name` exists. `records` cannot tell a missing name from one with no records, but
+ * `lookUp` can.
+ */
 async function exists(about: Named, name: string): Promise<boolean> {
   try {
     await lookUp(about, name);
@@ -61,7 +71,7 @@ async function exists(about: Named, name: string): Promise<boolean> {
   } catch (error) {
     const { code, cause } = error as StreamError;
     if (code !== "EACCES") return Object(cause).errno === NO_ADDRESS;
-    // Only the name server is allowed.
+    // `lookUp` was denied, so only the name server can be asked.
     const found = await Promise.all([records(about, name, "A"), records(about, name, "AAAA")]);
     return found.some((addresses) => addresses?.length);
   }
