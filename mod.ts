@@ -1,50 +1,63 @@
 /**
- * Buffered streams, exact `printf` and `scanf`, byte strings and sockets for Deno: what a log or
- * protocol parser, a command-line tool or a small network service needs beyond the standard library.
+ * Buffered streams, `printf` and `scanf`, byte strings and sockets for Deno. Use them to parse logs
+ * and protocols, and to write command-line tools and small network services.
  *
- * - **One parser and one writer for files and sockets.** Each is a plain synchronous function, and
- *   the stream runs it on a file, a pipe, a gzip archive or TLS. A message that is cut off is an
- *   error, and a timeout loses nothing.
- * - **Formats that the compiler checks.** The format gives the types of the arguments and results,
- *   and {@linkcode sprintf} equals glibc's byte for byte.
- * - **Lines, fields, numbers and bytes at one position,** in the encodings people save files in.
- *   Invalid text is an error with an offset, and a failed write is never passed over.
- * - **TCP, TLS, UDP and Unix sockets** with timeouts and limits.
+ * - **One parser serves files and sockets.** A parser is a plain synchronous function. The stream
+ *   runs it on a file, a pipe, a gzip archive or a TLS connection.
+ * - **Text and bytes share one position.** Read a line, then a binary number, then another line.
+ * - **Bad input is an error.** A message that was cut off never looks complete, and invalid text is
+ *   reported with its offset. A read that timed out can be tried again.
+ * - **The compiler checks formats.** A format gives the types of its arguments or results, and
+ *   {@linkcode sprintf} prints what the C library prints.
+ *
+ * This program writes a message. It then reads the message from memory and from a web stream, with
+ * the same parser:
  *
  * ```ts
  * import { AsyncInStream, type Cursor, InMemory, OutMemory, sprintf } from "@ptypes/core";
  * import { assertEquals } from "@std/assert";
  *
- * function reading(input: Cursor): string {
- *   const name = input.readText(input.readNumber("u8"));
- *   return sprintf("%s: %.1f", name, input.readNumber("f32be"));
+ * function measurement(input: Cursor): string {
+ *   const size = input.readNumber("u8");
+ *   const place = input.readText(size);
+ *   return sprintf("%s: %.1f", place, input.readNumber("f32be"));
  * }
  *
- * const out = new OutMemory().open(); // or an OutFile, or a socket
- * out.putFrame("u8", "Åland");
+ * using out = new OutMemory().open(); // or an OutFile
+ * out.putFrame("u8", "Åland"); // the size in one byte, and then the text
  * out.putNumber("f32be", -3.5);
- * const bytes = out.bytes();
  *
- * assertEquals(new InMemory(bytes).open().parse(reading), "Åland: -3.5"); // or an InFile
+ * using memory = new InMemory(out.bytes()).open(); // or an InFile
+ * assertEquals(memory.parse(measurement), "Åland: -3.5");
  *
- * await using web = await new AsyncInStream(new Response(bytes).body!).open(); // or a socket
- * assertEquals(await web.parse(reading, { timeout: 5000 }), "Åland: -3.5");
+ * const body = new Response(out.bytes()).body!;
+ * await using web = await new AsyncInStream(body).open(); // or an IpStream
+ * assertEquals(await web.parse(measurement, { timeout: 5000 }), "Åland: -3.5");
  * ```
  *
- * ## What to import
+ * A stream is closed until `open()` is called, and `using` closes it at the end of the block. A
+ * failure is a {@linkcode StreamError}, whose `code` is a name such as `"ENOENT"`.
  *
- * This module exports all four parts. A short script starts sooner if it imports only its own.
+ * ## Where to start
  *
- * | Path                   | Has                                                                      |
- * | ---------------------- | ------------------------------------------------------------------------ |
- * | `@ptypes/core/format`  | {@linkcode sprintf}, {@linkcode sscanf}                                  |
- * | `@ptypes/core/strings` | {@linkcode CSet}, {@linkcode PString}, 64-bit integer conversion         |
- * | `@ptypes/core/streams` | {@linkcode InFile}, {@linkcode OutFile}, {@linkcode AsyncInStream}, gzip |
- * | `@ptypes/core/inet`    | {@linkcode IpStream}, {@linkcode IpMessage}, their servers, look-ups     |
+ * | To                                | Use                                                   |
+ * | --------------------------------- | ----------------------------------------------------- |
+ * | Read or write a file              | {@linkcode InFile}, {@linkcode OutFile}               |
+ * | Use standard input and output     | {@linkcode pin}, {@linkcode pout}                     |
+ * | Read or write a web stream        | {@linkcode AsyncInStream}, {@linkcode AsyncOutStream} |
+ * | Read or write gzip                | {@linkcode InGzip}, {@linkcode OutGzip}               |
+ * | Connect or serve by TCP or TLS    | {@linkcode IpStream}, {@linkcode IpStreamServer}      |
+ * | Send or receive by UDP            | {@linkcode IpMessage}, {@linkcode IpMessageServer}    |
+ * | Format or scan a string           | {@linkcode sprintf}, {@linkcode sscanf}               |
+ * | Look up a reading or writing call | {@linkcode Cursor}, {@linkcode Builder}               |
+ *
+ * This module exports everything. A short script starts sooner if it imports only the part that it
+ * needs: `@ptypes/core/streams`, `@ptypes/core/inet`, `@ptypes/core/format` or
+ * `@ptypes/core/strings`. The manual is in the `docs` folder of the repository.
  *
  * ## Permissions
  *
- * Importing needs none. A missing one is a {@linkcode StreamError} that names the flag.
+ * Importing needs no permission. If a call lacks one, its error names the flag.
  *
  * | Part                                       | Needs                                             |
  * | ------------------------------------------ | ------------------------------------------------- |
@@ -57,11 +70,13 @@
  *
  * ## Where it runs
  *
- * All of it runs on Deno 2.2 and later. Node 22.3 and Bun lack only servers and UDP. A browser has
- * formats, strings, and streams over memory and `fetch`. What a runtime lacks is `ENOTSUP`.
+ * The package runs on Deno 2.2 and later. On Node 22.3 and later, and on Bun, it lacks servers and
+ * UDP. In a browser it has formats, strings, and streams over memory and web streams. A call that
+ * the runtime cannot make fails with `ENOTSUP`. The manual's `docs/runtimes.md` lists the
+ * differences.
  *
- * The package has no dependency. Its names are those of the C++ libraries PTypes and PTLib, with
- * which it shares no code.
+ * The package has no dependency. Its names come from the C++ libraries PTypes and PTLib, with which
+ * it shares no code.
  *
  * @module
  */

@@ -1,5 +1,6 @@
 /**
- * A `printf` that equals C's byte for byte, and a `scanf`. The compiler checks both by their format.
+ * C's `printf` and `scanf`, as {@linkcode sprintf} and {@linkcode sscanf}. The compiler takes the
+ * types of the arguments and results from the format.
  *
  * ```ts
  * import { sprintf, sscanf } from "@ptypes/core/format";

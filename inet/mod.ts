@@ -1,5 +1,14 @@
 /**
- * Addresses, UDP with timeouts, and TCP, TLS and Unix sockets as buffered streams.
+ * TCP, TLS and Unix sockets as buffered streams, UDP with timeouts, and addresses.
+ *
+ * | Protocol     | Client                | Server                      |
+ * | ------------ | --------------------- | --------------------------- |
+ * | TCP and TLS  | {@linkcode IpStream}  | {@linkcode IpStreamServer}  |
+ * | Unix sockets | {@linkcode NamedPipe} | {@linkcode NamedPipeServer} |
+ * | UDP          | {@linkcode IpMessage} | {@linkcode IpMessageServer} |
+ *
+ * {@linkcode ConnStream} makes a stream of a connection that you have already. Servers and UDP need
+ * Deno. A failure is a {@linkcode [streams].StreamError | StreamError}.
  *
  * ```ts
  * import { IpMessage, IpMessageServer } from "@ptypes/core/inet";

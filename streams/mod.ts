@@ -1,5 +1,16 @@
 /**
- * Buffered input and output: lines, tokens and formatted text on files, memory and web streams.
+ * Buffered streams that read and write lines, fields, numbers and bytes.
+ *
+ * | Medium               | Input                     | Output                                   |
+ * | -------------------- | ------------------------- | ---------------------------------------- |
+ * | A file               | {@linkcode InFile}        | {@linkcode OutFile}, {@linkcode LogFile} |
+ * | Memory               | {@linkcode InMemory}      | {@linkcode OutMemory}                    |
+ * | Standard streams     | {@linkcode pin}           | {@linkcode pout}, {@linkcode perr}       |
+ * | A gzip archive       | {@linkcode InGzip}        | {@linkcode OutGzip}                      |
+ * | A web or Node stream | {@linkcode AsyncInStream} | {@linkcode AsyncOutStream}               |
+ *
+ * {@linkcode Cursor} describes the reading calls, and {@linkcode Builder} describes the writing
+ * calls. A stream is closed until `open()` is called, and a failure is a {@linkcode StreamError}.
  *
  * ```ts
  * import { InMemory, OutMemory } from "@ptypes/core/streams";

@@ -1,5 +1,6 @@
 /**
- * Character sets, 64-bit integer conversion, and PTLib's byte string.
+ * Sets of characters, conversion of 64-bit integers, and a mutable string of bytes:
+ * {@linkcode CSet}, {@linkcode itostring} and {@linkcode PString}.
  *
  * ```ts
  * import { CSet, itostring, PString } from "@ptypes/core/strings";
