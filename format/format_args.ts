@@ -1,8 +1,11 @@
 import type { FORMAT_ADDRESS } from "./symbols.ts";
 
 /**
- * The arguments that format `F` takes. A format that is not a literal takes any. So does the rest
- * of a format after its 900th specifier, or after one that is malformed and fails at run time.
+ * The types of the arguments that the `printf` format `F` takes. Use it to write a function of your
+ * own that the compiler checks as it does {@linkcode sprintf}.
+ *
+ * A format that is not a literal takes any arguments. So does the rest of a format after its 900th
+ * specifier, or after a malformed one, which fails at run time.
  *
  * @example
  * ```ts
@@ -39,7 +42,9 @@ type Conversions =
   & { t: Time; T: Time };
 
 /**
- * Takes one specifier a step. It is tail-recursive, and stops before the compiler would.
+ * Takes one specifier in each step. It is tail-recursive, and stops at 900 `Steps`, before the
+ * compiler's own limit.
+ *
  * @internal
  */
 type Parse<F, Listed extends unknown[] = [], Placed = never, Steps extends 0[] = []> = F extends

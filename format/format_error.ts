@@ -1,5 +1,6 @@
 /**
- * A format that cannot be parsed, or an argument that does not suit its specifier.
+ * The error for a malformed format, or for an argument that does not suit its specifier. The
+ * message names the specifier.
  *
  * @example
  * ```ts

@@ -1,7 +1,8 @@
 /**
- * The values that the scanf format `F` gives. A format that is not a literal gives any number of
- * strings, numbers and bigints. So does one that is malformed and fails at run time, or that has
- * over 900 specifiers.
+ * The tuple of values that the `scanf` format `F` gives.
+ *
+ * A format that is not a literal gives an array of strings, numbers and bigints. So does a format
+ * with over 900 specifiers, and a malformed one, which fails at run time.
  *
  * @example
  * ```ts
@@ -20,7 +21,9 @@ export type ScanResult<F extends string> = Record<never, never> extends Record<F
 type AnyValues = (string | number | bigint)[];
 
 /**
- * Takes one specifier a step. It is tail-recursive, and stops before the compiler would.
+ * Takes one specifier in each step. It is tail-recursive, and stops at 900 `Steps`, before the
+ * compiler's own limit.
+ *
  * @internal
  */
 type ScanFields<F, Values extends unknown[] = [], Steps extends 0[] = []> = F extends

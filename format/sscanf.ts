@@ -5,8 +5,25 @@ import { ScanState } from "./_scan/state.ts";
 import type { ScanResult } from "./scan_result.ts";
 
 /**
- * Reads values from the start of `text` as C's `sscanf` does, or returns `null` unless the whole
- * format matches. With a literal format, the compiler knows the type of each value.
+ * Reads values from the start of `text`, as C's `sscanf` does. If the format is a literal, the
+ * compiler knows the type of each value.
+ *
+ * White space in the format matches any run of white space, or none. Other text matches itself. A
+ * specifier is `%[*][width][length]conversion`, in which `*` drops the value. Every conversion but
+ * `c`, `[` and `n` skips white space first.
+ *
+ * | Conversion        | Gives                                                             |
+ * | ----------------- | ----------------------------------------------------------------- |
+ * | `d i u o x X`     | An integer: a `number`, or with the length `ll` or `j` a `bigint` |
+ * | `e f g a E F G A` | A floating-point `number`                                         |
+ * | `s`               | One or more characters that are not white space                   |
+ * | `[...]`           | One or more characters of a set, such as `[a-z]` or `[^,]`        |
+ * | `c`               | As many characters as its width, by default one                   |
+ * | `n`               | The length of the text that has matched so far                    |
+ * | `%`               | Nothing. It matches a percent sign                                |
+ *
+ * Unlike in C, no value wraps: a `number` outside the safe integers does not match an integer
+ * conversion.
  *
  * @example
  * ```ts
@@ -18,7 +35,10 @@ import type { ScanResult } from "./scan_result.ts";
  * assertEquals(sscanf("pi = three", "%s = %lf"), null);
  * ```
  *
+ * @param text The text to read. What follows the match is ignored.
+ * @returns The values, or `null` unless the whole format matches.
  * @throws {FormatError} If the format is malformed.
+ * @throws {TypeError} If `text` is not a string.
  */
 export function sscanf<F extends string>(text: string, format: F): ScanResult<F> | null {
   if (typeof text !== "string") {

@@ -1,6 +1,6 @@
 /**
- * The method by which an object gives its bytes to `%s`, `put` and `send`, as `PString` does. The
- * caller only reads the result, and does not keep it.
+ * The key of a method by which an object gives its bytes to `%s`, `put` and `send`, as a `PString`
+ * does. The method returns a `Uint8Array`, which the library neither changes nor keeps.
  *
  * @example
  * ```ts
@@ -14,7 +14,8 @@
 export const FORMAT_BYTES: unique symbol = /* @__PURE__ */ Symbol.for("@ptypes/core/format.bytes");
 
 /**
- * The method by which an object gives its text form to `%a`, as `IpAddress` does.
+ * The key of a method by which an object gives its text to `%a`, as an `IpAddress` does. The method
+ * returns a string.
  *
  * @example
  * ```ts

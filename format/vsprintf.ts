@@ -3,8 +3,8 @@ import { bytesOf } from "./_print/text.ts";
 import type { FORMAT_BYTES } from "./symbols.ts";
 
 /**
- * Like {@linkcode sprintf}, with the arguments in an array that the compiler does not check.
- * The format may be a `PString`, which is read as UTF-8.
+ * Formats values as {@linkcode sprintf} does, with the arguments in an array that the compiler does
+ * not check.
  *
  * @example
  * ```ts
@@ -14,7 +14,9 @@ import type { FORMAT_BYTES } from "./symbols.ts";
  * assertEquals(vsprintf("%s=%#x", ["mask", 255]), "mask=0xff");
  * ```
  *
- * @throws {FormatError} If the format is malformed or an argument does not suit it.
+ * @param format A string, or a `PString`, which is read as UTF-8.
+ * @throws {FormatError} If the format is malformed, or an argument is missing or does not suit its
+ * specifier.
  */
 export function vsprintf(
   format: string | { [FORMAT_BYTES](): Uint8Array },
