@@ -1,5 +1,5 @@
 /**
- * The order of two strings.
+ * The order of two strings, as {@linkcode PString.prototype.compare} returns it.
  *
  * @example
  * ```ts

@@ -5,11 +5,20 @@ import { addSymbolMethods, INSPECT } from "./_symbol_methods.ts";
 let hasSymbolMethods = false;
 
 /**
- * An immutable set of code points.
+ * An immutable set of characters, as the reading calls `token` and `skipToken` take. A character is
+ * a Unicode code point.
  *
- * A spec lists characters and ranges: `A-Za-z_`. `~` and two hex digits is that code; `~` before any
- * other character is that character; a dash first or last is itself; `*` alone is everything. A
- * range that ends in `~ff` runs on to U+10FFFF, so `~80-~ff` is all that is not ASCII.
+ * A set is described by a spec, which is a string and not a regular expression. A call that takes a
+ * set also takes a spec, and throws a `SyntaxError` if the spec is malformed.
+ *
+ * | Spec       | Members                                                               |
+ * | ---------- | --------------------------------------------------------------------- |
+ * | `A-Za-z_`  | The characters and ranges that are listed                             |
+ * | `~09~20`   | `~` and two hexadecimal digits stand for that code                    |
+ * | `~~`, `~-` | `~` before any other character stands for that character              |
+ * | `+-`       | A dash that is first or last stands for itself                        |
+ * | `*`        | Every character, if the star stands alone                             |
+ * | `~80-~ff`  | A range that ends in `~ff` runs to U+10FFFF, so this is all but ASCII |
  *
  * @example
  * ```ts
@@ -24,11 +33,19 @@ let hasSymbolMethods = false;
  */
 export class CSet {
   /**
-   * Makes the set that `spec` describes; by default the empty one. A `RegExp` gives the code points
-   * that it matches alone, and the same expression is worked out once.
+   * Makes a set from a spec, from another set, or from a regular expression.
    *
-   * @throws {SyntaxError} If a range is reversed, an escape is cut off, or an expression has `\p{…}`
-   * or `\u{…}` without the flag `u` or `v`.
+   * An expression gives each character that it matches whole, with no text beside it. Its flags
+   * hold, but `g`, `y` and `lastIndex` play no part. A lone surrogate counts as a character.
+   * Without the flag `u` or `v`, a character above U+FFFF is also a member if each of its halves
+   * matches, as with `/[^,]/`.
+   *
+   * The members of an expression beyond ASCII are worked out when they are first needed, which
+   * takes about a tenth of a second. Equal expressions share the result.
+   *
+   * @param spec The default is the empty set.
+   * @throws {SyntaxError} If a range is reversed, an escape is cut off, or an expression has
+   * `\p{…}` or `\u{…}` without the flag `u` or `v`.
    */
   constructor(spec: string | CSet | RegExp = "") {
     hasSymbolMethods ||= addSymbolMethods(CSet.prototype, {
@@ -39,7 +56,11 @@ export class CSet {
     Object.assign(this, { [MEMBERS]: spec instanceof RegExp ? matchesOf(spec) : membersOf(spec) });
   }
 
-  /** Whether `char`, a code point or a string of exactly one, is a member. */
+  /**
+   * Tells whether a character is a member.
+   *
+   * @param char A code point, or a string of one character. Any other string is not a member.
+   */
   has(char: string | number): boolean {
     if (typeof char === "number") return Number.isInteger(char) && membersOf(this).has(char);
     const code = char.codePointAt(0) ?? -1;
@@ -47,56 +68,63 @@ export class CSet {
   }
 
   /**
-   * This set with the character or code `first`, or with all from `first` to `last`. Neither is a
-   * spec, so `"*"` is a star.
+   * Returns a set that also has one character, or a range of them. The arguments are not specs, so
+   * `"*"` is a star.
    *
-   * @throws {RangeError} If one is not a single code point, or the range is reversed.
+   * @param first A character or a code point.
+   * @param last The end of the range, which is included. The default is `first`.
+   * @throws {RangeError} If an argument is not one character, or the range is reversed.
    */
   include(first: string | number, last?: string | number): CSet {
     return this.union(fromRanges(rangeOf(first, last)));
   }
 
-  /** This set without what {@linkcode CSet.include} would add. */
+  /**
+   * Returns a set that lacks one character, or a range of them. It takes the arguments of
+   * {@linkcode CSet.prototype.include}.
+   *
+   * @throws {RangeError} If an argument is not one character, or the range is reversed.
+   */
   exclude(first: string | number, last?: string | number): CSet {
     return this.difference(fromRanges(rangeOf(first, last)));
   }
 
-  /** The members of either set. */
+  /** Returns the set of the characters that are in this set or in `other`. */
   union(other: CSet | string): CSet {
     return fromRanges(combine(rangesOf(this), rangesOf(other), (a, b) => a || b));
   }
 
-  /** The members that `other` lacks. */
+  /** Returns the set of the characters that are in this set and not in `other`. */
   difference(other: CSet | string): CSet {
     return fromRanges(combine(rangesOf(this), rangesOf(other), (a, b) => a && !b));
   }
 
-  /** The members of both sets. */
+  /** Returns the set of the characters that are in both this set and `other`. */
   intersection(other: CSet | string): CSet {
     return fromRanges(combine(rangesOf(this), rangesOf(other), (a, b) => a && b));
   }
 
-  /** Every code point that is not a member. */
+  /** Returns the set of the characters that are not in this set. */
   complement(): CSet {
     return fromRanges([0, CODE_LIMIT]).difference(this);
   }
 
-  /** Whether both sets have the same members. */
+  /** Tells whether this set and `other` have the same members. */
   equals(other: CSet | string): boolean {
     return this.isSubsetOf(other) && this.isSupersetOf(other);
   }
 
-  /** Whether `other` has every member of this set. */
+  /** Tells whether `other` has every member of this set. */
   isSubsetOf(other: CSet | string): boolean {
     return rangesOf(this.difference(other)).length === 0;
   }
 
-  /** Whether this set has every member of `other`. */
+  /** Tells whether this set has every member of `other`. */
   isSupersetOf(other: CSet | string): boolean {
     return new CSet(other).isSubsetOf(this);
   }
 
-  /** A spec that reads back as an equal set. */
+  /** Returns a spec that describes this set. */
   toString(): string {
     return toSpec(rangesOf(this));
   }

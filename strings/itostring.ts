@@ -1,10 +1,8 @@
 import { checkBase, DIGITS_64, toInt64 } from "./_radix.ts";
 
 /**
- * Writes an integer from -2^63 to 2^64-1 in a base from 2 to 64, padded on the left to `width`.
- *
- * Up to base 36 the digits are `0-9A-Z`; above, `./0-9A-Za-z`. In any base but 10 a negative value
- * is read as unsigned 64-bit. With the pad `"0"` the sign comes first.
+ * Writes an integer as text, in any base from 2 to 64. Up to base 36, the digits are `0-9A-Z`.
+ * Above that, they are `./0-9A-Za-z`.
  *
  * @example
  * ```ts
@@ -15,7 +13,13 @@ import { checkBase, DIGITS_64, toInt64 } from "./_radix.ts";
  * assertEquals(itostring(-42, 10, 5, "0"), "-0042");
  * ```
  *
- * @throws {RangeError} If an argument is out of range, or `value` is not a safe integer or bigint.
+ * @param value A safe integer, or a `bigint` from -2^63 to 2^64-1. In any base but 10, a negative
+ * value wraps to an unsigned one of 64 bits.
+ * @param base The default is 10.
+ * @param width The least length of the result. Shorter text is padded on the left.
+ * @param pad The character to pad with. The default is a space. With `"0"`, a minus sign comes
+ * before the padding.
+ * @throws {RangeError} If an argument is out of range, or `pad` is not one character.
  */
 export function itostring(
   value: number | bigint,

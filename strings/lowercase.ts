@@ -1,7 +1,8 @@
 import { isAscii } from "./_binary.ts";
 
 /**
- * Changes `A-Z` to `a-z`, and nothing else.
+ * Returns `text` with the letters `A-Z` in lower case. Unlike `toLowerCase()`, it leaves every
+ * other character as it is.
  *
  * @example
  * ```ts

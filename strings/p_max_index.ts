@@ -1,5 +1,6 @@
 /**
- * What a search of a {@linkcode PString} returns when it misses; as an argument, "to the end".
+ * What a search in a {@linkcode PString} returns if it finds nothing. As a length or a position, it
+ * means "to the end".
  *
  * @example
  * ```ts

@@ -1,7 +1,8 @@
 import { PString } from "./pstring.ts";
 
 /**
- * A {@linkcode PString} that ignores ASCII case when it compares, searches, replaces and hashes.
+ * A {@linkcode PString} that ignores the case of ASCII letters when it compares, searches, replaces
+ * and hashes. A regular expression still follows its own flags.
  *
  * @example
  * ```ts
@@ -14,7 +15,7 @@ import { PString } from "./pstring.ts";
  * ```
  */
 export class PCaselessString extends PString {
-  /** True: letters are compared as upper case. */
+  /** Always true, so letters are compared as upper case. */
   protected override get ignoresCase(): boolean {
     return true;
   }

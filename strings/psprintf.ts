@@ -3,7 +3,8 @@ import type { PString } from "./pstring.ts";
 import { pvsprintf } from "./pvsprintf.ts";
 
 /**
- * Formats into a new {@linkcode PString}. Bytes given to `%s` arrive unchanged.
+ * Formats values as {@linkcode [format].sprintf | sprintf} does, but returns a {@linkcode PString}.
+ * Bytes that are given to `%s` are kept as they are.
  *
  * @example
  * ```ts
@@ -12,6 +13,8 @@ import { pvsprintf } from "./pvsprintf.ts";
  *
  * assertEquals(psprintf("%03d", 7).toString(), "007");
  * ```
+ *
+ * @throws {FormatError} If the format is malformed, or an argument does not suit it.
  */
 export function psprintf<F extends string>(format: F, ...args: FormatArgs<F>): PString {
   return pvsprintf(format, args);

@@ -27,10 +27,13 @@ import { Comparison } from "./comparison.ts";
 import { lowercase } from "./lowercase.ts";
 import { P_MAX_INDEX } from "./p_max_index.ts";
 
-/** Text or bytes. A `string` stands for its UTF-8. */
+/**
+ * Text or bytes, as an argument. To a {@linkcode PString}, a `string` stands for its bytes in
+ * UTF-8.
+ */
 export type PStringLike = PString | string | Uint8Array;
 
-/** Up to this length, appending makes a new string; beyond it, the bytes grow in place. */
+/** Up to this length, `append` joins two strings. Beyond it, a `ByteStore` grows in place. */
 const SHORT = 256;
 const SAFE_INTEGER = /* @__PURE__ */ BigInt(Number.MAX_SAFE_INTEGER);
 const subjects = new WeakMap<PString, RegexSubject>();
@@ -38,12 +41,20 @@ const asItIs: Fold = (binary) => binary;
 let hasSymbolMethods = false;
 
 /**
- * A mutable 8-bit string with value semantics: a copy takes constant time, and changing it never
- * changes the original.
+ * A mutable string of bytes, for code that is ported from PTLib and for text that is not valid
+ * Unicode. Code that handles only text is better served by `string`.
  *
- * Positions and lengths are bytes. JavaScript strings go in and come out as UTF-8, and other bytes
- * survive untouched. Case and white space are ASCII. As in C, text ends at the first NUL. A range
- * past the end is clamped, and a negative or fractional position or size is a `RangeError`.
+ * - Positions and lengths are in bytes. A `string` goes in and comes out as UTF-8.
+ * - As in C, the text ends at the first NUL, in arguments too. The storage may hold more bytes
+ *   after that.
+ * - Case and white space are those of ASCII.
+ * - A copy takes constant time, and changing it never changes the original. Arrays that go in or
+ *   come out are copies.
+ * - A method whose result has the type `this` changes the string, and returns it.
+ * - A range past the end is clamped. A negative or fractional position or size is a `RangeError`,
+ *   and so is a base outside 2 to 36. A call that throws one changes nothing.
+ *
+ * Compare with `equals`, because `===` and deep comparisons do not see the content.
  *
  * @example
  * ```ts
@@ -61,12 +72,17 @@ let hasSymbolMethods = false;
  */
 export class PString {
   #content: Content = "";
-  /** What `makeUnique` reports. Copies are independent whatever it says. */
+  /** The opposite of what `makeUnique` returns. Copies are independent whatever it says. */
   #shared = false;
 
   /**
-   * Copies `value` up to its first NUL. An integer becomes decimal text, and a `Uint16Array` is read
-   * as UCS-2. With `length`, takes that many bytes (units, for UCS-2), NULs included.
+   * Makes a string that holds a copy of `value`.
+   *
+   * @param value Text or bytes. An integer becomes decimal text, and a `Uint16Array` is read as
+   * UTF-16. The default is the empty string.
+   * @param length How many bytes to take, NULs included, or how many units of a `Uint16Array`. By
+   * default, `value` is taken up to its first NUL.
+   * @throws {RangeError} If `value` is a number that is not an integer.
    */
   constructor(value?: PStringLike | Uint16Array | number | bigint, length?: number) {
     hasSymbolMethods ||= addPStringMethods();
@@ -77,66 +93,85 @@ export class PString {
     else this.#content = textOf(value);
   }
 
-  /** A new empty string. */
+  /** Returns an empty string. */
   static empty(): PString {
     return new PString();
   }
 
-  /** Reads a string that follows one length byte. A truncated one is a `RangeError`. */
+  /**
+   * Reads a Pascal string: one byte that holds the length, and then the text.
+   *
+   * @throws {RangeError} If `bytes` ends before the text does.
+   */
   static fromPascal(bytes: Uint8Array): PString {
     return new PString(readCounted(bytes, "Pascal"), Infinity);
   }
 
-  /** Reads a string that follows a two-byte little-endian length. */
+  /**
+   * Reads a Basic string: two bytes that hold the length in little-endian order, and then the text.
+   *
+   * @throws {RangeError} If `bytes` ends before the text does.
+   */
   static fromBasic(bytes: Uint8Array): PString {
     return new PString(readCounted(bytes, "Basic"), Infinity);
   }
 
-  /** Reads a C string literal, with or without its quotes. */
+  /**
+   * Reads a string literal of C, with or without its quotes, and undoes its escapes.
+   *
+   * @throws {RangeError} If the literal ends inside an escape, or an escape does not fit in a byte.
+   */
   static fromLiteral(literal: PStringLike): PString {
     return PString.#of(keepAll(unquote(PString.#textOf(literal))));
   }
 
-  /** Writes a signed integer in upper case, in a base from 2 to 36: `-FF`. */
+  /**
+   * Writes an integer in `base`, by default 10, with a sign and upper-case digits, such as `-FF`.
+   *
+   * @throws {RangeError} If `value` is neither a safe integer nor a `bigint` from -2^63 to 2^64-1.
+   */
   static fromSigned(value: number | bigint, base: number = 10): PString {
     checkBase(base, 36);
     return PString.#of(toInt64(value).toString(base).toUpperCase());
   }
 
-  /** Like {@linkcode PString.fromSigned}, but a negative value wraps to 64 bits. */
+  /**
+   * Writes an integer as {@linkcode PString.fromSigned} does, but a negative value wraps to an
+   * unsigned one of 64 bits.
+   */
   static fromUnsigned(value: number | bigint, base: number = 10): PString {
     return PString.fromSigned(BigInt.asUintN(64, toInt64(value)), base);
   }
 
-  /** Writes `value` as `%.*f` does. */
+  /** Writes `value` with `places` digits after the point, as `%.*f` does. */
   static fromDecimal(value: number, places: number): PString {
     return PString.#of(sprintf("%.*f", checkIndex(places, "number of places"), value));
   }
 
-  /** Writes `value` as `%.*e` does. */
+  /** Writes `value` with `places` digits after the point and an exponent, as `%.*e` does. */
   static fromExponent(value: number, places: number): PString {
     return PString.#of(sprintf("%.*e", checkIndex(places, "number of places"), value));
   }
 
   // Storage
 
-  /** The number of bytes before the first NUL. */
+  /** The length of the text: the number of bytes before the first NUL. */
   get length(): number {
     return this.#content.length;
   }
 
-  /** The size of the storage, with its terminator. */
+  /** The size of the storage in bytes, which includes the final NUL. */
   get size(): number {
     const content = this.#content;
     return typeof content === "string" ? content.length + 1 : content.size;
   }
 
-  /** Whether the text is empty. */
+  /** Tells whether the text is empty. */
   isEmpty(): boolean {
     return this.getAt(0) === 0;
   }
 
-  /** Replaces the content: C++'s `=`. */
+  /** Replaces the content with `value`, as `=` does in C++. An integer becomes decimal text. */
   assign(value: PStringLike | number | bigint): this {
     if (!(value instanceof PString)) return this.#set(textOf(value));
     if (value === this) return this;
@@ -150,63 +185,85 @@ export class PString {
     return this.#set("");
   }
 
-  /** A copy of the same class. */
+  /** Returns a copy that has the same class. */
   clone(): PString {
     return new (this.constructor as new () => PString)().#set(this.#share());
   }
 
-  /** Cuts the storage, or grows it with zeros. Its last byte is always NUL. Returns true. */
+  /**
+   * Cuts the storage to `size` bytes, or grows it with zeros. Its last byte is always NUL.
+   *
+   * @returns Always true.
+   */
   setSize(size: number): boolean {
     checkSize(size, "size");
     this.#store().resize(Math.max(size, 1));
     return true;
   }
 
-  /** Grows the storage to at least `size`. Returns true. */
+  /**
+   * Grows the storage with zeros, if it has fewer than `size` bytes.
+   *
+   * @returns Always true.
+   */
   setMinSize(size: number): boolean {
     return checkSize(size, "size") <= this.size || this.setSize(size);
   }
 
-  /** Drops what follows the first NUL. Returns true. */
+  /**
+   * Drops the storage after the first NUL.
+   *
+   * @returns Always true.
+   */
   makeMinimumSize(): boolean {
     this.#set(this.#text);
     return true;
   }
 
-  /** Whether the string was unique already: false, once on each side, after a copy or `assign`. */
+  /**
+   * Tells whether the string was unique, and marks it so. It is here for ported code: copies are
+   * independent without it.
+   *
+   * @returns False at the first call on each side after the constructor or `assign` has copied a
+   * `PString`, and otherwise true.
+   */
   makeUnique(): boolean {
     const wasUnique = !this.#shared;
     this.#shared = false;
     return wasUnique;
   }
 
-  /** The byte at `index` of the storage; 0 past its end. */
+  /** Returns the byte at `index` of the storage, or 0 past its end. */
   getAt(index: number): number {
     checkIndex(index, "index");
     const content = this.#content;
     return typeof content === "string" ? content.charCodeAt(index) || 0 : content.get(index);
   }
 
-  /** Sets the byte at `index`, growing the storage if need be. */
+  /**
+   * Sets the byte at `index`, and grows the storage if need be.
+   *
+   * @throws {RangeError} If `byte` is not an integer from 0 to 255.
+   */
   setAt(index: number, byte: number): void {
     checkSize(index, "index");
     if ((byte & 0xff) !== byte) throw new RangeError(`A byte is 0 to 255, not ${byte}`);
     this.#store().set(index, byte);
   }
 
-  /** The sum of the first three bytes. */
+  /** Returns PTLib's hash of the text, which is the sum of its first three bytes. */
   hashFunction(): number {
     return binaryToBytes(this.#fold(this.#content.slice(0, 3))).reduce((a, b) => a + b, 0);
   }
 
   // Concatenation
 
-  /** A new string with `other` after this one: C++'s `+`. */
+  /** Returns this string followed by `other`, as `+` does in C++. */
   concat(other: PStringLike): PString {
     return PString.#of(this.#text + PString.#textOf(other));
   }
 
-  /** Adds `other` at the end: C++'s `+=`. */
+  /** Adds `other` at the end, as `+=` does in C++. */
   append(other: PStringLike): this {
     const added = PString.#textOf(other);
     const content = this.#content;
@@ -215,44 +272,59 @@ export class PString {
     return this;
   }
 
-  /** Like `concat`, with a space between unless a side has one there or is empty: C++'s `&`. */
+  /**
+   * Returns this string, a space and `other`, as `&` does in C++. The space is left out if either
+   * side is empty or has a space there.
+   */
   concatSpaced(other: PStringLike): PString {
     return PString.#of(this.#text + this.#spaced(other));
   }
 
-  /** Like `append`, with the space of {@linkcode PString.concatSpaced}: C++'s `&=`. */
+  /**
+   * Adds a space and `other` at the end, as `&=` does in C++. The space is left out as in
+   * {@linkcode PString.prototype.concatSpaced}.
+   */
   appendSpaced(other: PStringLike): this {
     return this.append(PString.#of(this.#spaced(other)));
   }
 
   // Comparison
 
-  /** Compares by unsigned bytes. */
+  /** Compares this string with `other`, byte by byte, and tells which sorts first. */
   compare(other: PStringLike): Comparison {
     return this.#order(this.#text, PString.#textOf(other));
   }
 
-  /** Whether the text is the same: C++'s `==`. */
+  /** Tells whether `other` has the same text, as `==` does in C++. */
   equals(other: PStringLike): boolean {
     const text = PString.#textOf(other);
     return text.length === this.length && this.#fold(this.#text) === this.#fold(text);
   }
 
-  /** Whether the text is the same but for case: C++'s `*=`. */
+  /** Tells whether `other` has the same text but for case, as `*=` does in C++. */
   equalsIgnoreCase(other: PStringLike): boolean {
     return uppercase(this.#text) === uppercase(PString.#textOf(other));
   }
 
-  /** Compares at most `count` bytes of `other` with as many of this string from `offset`. */
+  /**
+   * Compares a part of this string with the start of `other`.
+   *
+   * @param count The most bytes of `other` to compare. The part of this string has as many.
+   * @param offset Where the part of this string starts.
+   */
   numCompare(other: PStringLike, count: number = P_MAX_INDEX, offset: number = 0): Comparison {
     const part = PString.#textOf(other).slice(0, checkIndex(count, "count"));
     checkIndex(offset, "offset");
     return this.#order(this.#content.slice(offset, offset + part.length), part);
   }
 
-  // Search and replace. A miss is P_MAX_INDEX, and an empty target or set always misses.
+  // Search and replace
 
-  /** The position of the first `target` from `offset`. */
+  /**
+   * Finds the first `target` that starts at `offset` or later.
+   *
+   * @returns Its position. It is {@linkcode P_MAX_INDEX} if there is none, or `target` is empty.
+   */
   find(target: PStringLike, offset: number = 0): number {
     const wanted = PString.#textOf(target);
     const content = this.#content;
@@ -262,7 +334,12 @@ export class PString {
     return this.#search(wanted, offset, (text, wanted) => text.indexOf(wanted));
   }
 
-  /** The position of the last `target` that starts at or before `offset`. Offset 0 always misses. */
+  /**
+   * Finds the last `target` that starts at `offset` or earlier.
+   *
+   * @returns Its position. It is {@linkcode P_MAX_INDEX} if there is none, `target` is empty, or
+   * `offset` is 0.
+   */
   findLast(target: PStringLike, offset: number = P_MAX_INDEX): number {
     const wanted = this.#fold(PString.#textOf(target));
     if (checkIndex(offset, "offset") === 0 || wanted === "") return P_MAX_INDEX;
@@ -275,24 +352,54 @@ export class PString {
     }
   }
 
-  /** The position of the first byte from `offset` that is in `set`. */
+  /**
+   * Finds the first byte from `offset` on that is one of the bytes of `set`.
+   *
+   * @returns Its position. It is {@linkcode P_MAX_INDEX} if there is none.
+   */
   findOneOf(set: PStringLike, offset: number = 0): number {
     return this.#search(PString.#textOf(set), offset, (text, set) => indexOfSet(text, set, true));
   }
 
-  /** The position of the first byte from `offset` that is not in `set`. */
+  /**
+   * Finds the first byte from `offset` on that is none of the bytes of `set`.
+   *
+   * @returns Its position. It is {@linkcode P_MAX_INDEX} if there is none, or `set` is empty.
+   */
   findSpan(set: PStringLike, offset: number = 0): number {
     return this.#search(PString.#textOf(set), offset, (text, set) => indexOfSet(text, set, false));
   }
 
-  /** The position of the first match of `regex` in the text from `offset`. */
+  /**
+   * Finds the first match of `regex` from `offset` on, as {@linkcode PString.prototype.matchRegEx}
+   * does.
+   *
+   * @returns Its position. It is {@linkcode P_MAX_INDEX} if there is none.
+   */
   findRegEx(regex: RegExp, offset: number = 0): number {
     return this.matchRegEx(regex, offset)?.pos ?? P_MAX_INDEX;
   }
 
   /**
-   * The first match of `regex` in the text from `offset`, in bytes; `null` if there is none or it
-   * ends past `maxPos`. The expression's own flags decide on case, and it is not changed.
+   * Finds the first match of `regex`. The expression's own flags decide on case. Its `lastIndex` is
+   * neither read nor changed.
+   *
+   * @example
+   * ```ts
+   * import { PString } from "@ptypes/core/strings";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const text = new PString("café 42");
+   * assertEquals(text.matchRegEx(/\d+/), { pos: 6, len: 2 }); // "é" takes two bytes.
+   * assertEquals(text.matchRegEx(/^\d+/, 6), { pos: 6, len: 2 });
+   * assertEquals(text.matchRegEx(/\d+/, 0, 7), null);
+   * ```
+   *
+   * @param offset Where to start. The expression runs on the text from there, so `^` and the flag
+   * `y` anchor it there.
+   * @param maxPos The position by which the match must end.
+   * @returns The position and length of the match in bytes. It is `null` if there is no match, or
+   * the first one ends after `maxPos`.
    */
   matchRegEx(
     regex: RegExp,
@@ -306,7 +413,12 @@ export class PString {
     return match !== null && match.pos + match.len <= maxPos ? match : null;
   }
 
-  /** Replaces the first `target` from `offset`, or with `all` each one. */
+  /**
+   * Replaces the first `target` with `subs`. If there is none, nothing changes.
+   *
+   * @param all Whether to replace every `target`. The default is false.
+   * @param offset Where to start searching.
+   */
   replace(target: PStringLike, subs: PStringLike, all: boolean = false, offset: number = 0): this {
     const [wanted, added] = [PString.#textOf(target), PString.#textOf(subs)];
     const at = this.find(PString.#of(wanted), offset);
@@ -316,7 +428,9 @@ export class PString {
     return this.#set(text.slice(0, at) + replaceAll(text.slice(at), wanted, added, this.#fold));
   }
 
-  /** Puts `insert` in place of the `len` bytes at `pos`. */
+  /**
+   * Replaces the `len` bytes at `pos` with `insert`. By default `len` is 0, so nothing is removed.
+   */
   splice(insert: PStringLike, pos: number, len: number = 0): this {
     const end = checkIndex(pos, "position") + checkIndex(len, "length");
     const text = this.#text;
@@ -328,59 +442,71 @@ export class PString {
     return this.splice("", start, checkIndex(len, "length"));
   }
 
-  // Parts. Each is a plain PString, whatever the class of this one.
+  // Parts. Each result is a plain `PString`, whatever the class of this string.
 
-  /** The bytes from `start` to `end`, which is included: C++'s `operator()`. */
+  /** Returns the bytes from `start` to `end`, which is included, as `operator()` does in C++. */
   range(start: number, end: number): PString {
     return this.mid(start, end < start ? 0 : checkIndex(end, "end") - start + 1);
   }
 
-  /** The first `len` bytes. */
+  /** Returns the first `len` bytes. */
   left(len: number): PString {
     return this.mid(0, len);
   }
 
-  /** The last `len` bytes. */
+  /** Returns the last `len` bytes. */
   right(len: number): PString {
     return this.mid(Math.max(this.length - checkIndex(len, "length"), 0));
   }
 
-  /** The `len` bytes from `start`. */
+  /** Returns `len` bytes from `start`, by default all up to the end. */
   mid(start: number, len: number = P_MAX_INDEX): PString {
     const end = checkIndex(start, "start") + checkIndex(len, "length");
     return PString.#of(this.#content.slice(start, end));
   }
 
-  /** The text without leading white space. */
+  /** Returns the text without white space at its start. */
   leftTrim(): PString {
     return this.mid(skipSpace(this.#text));
   }
 
-  /** The text without trailing white space. */
+  /** Returns the text without white space at its end. */
   rightTrim(): PString {
     let end = this.length;
     while (end > 0 && isSpace(this.getAt(end - 1))) end--;
     return this.left(end);
   }
 
-  /** The text without white space at either end. */
+  /** Returns the text without white space at either end. */
   trim(): PString {
     return this.rightTrim().leftTrim();
   }
 
-  /** The text with `A-Z` in lower case. */
+  /** Returns the text with `A-Z` in lower case. */
   toLower(): PString {
     return PString.#of(lowercase(this.#text));
   }
 
-  /** The text with `a-z` in upper case. */
+  /** Returns the text with `a-z` in upper case. */
   toUpper(): PString {
     return PString.#of(uppercase(this.#text));
   }
 
   /**
-   * Splits at each byte that is one of `separators`. With `onePerSeparator` false, a run of them
-   * splits once and a leading run is skipped. An empty string has no tokens.
+   * Splits the text at each byte that is one of `separators`. An empty string has no tokens.
+   *
+   * @example
+   * ```ts
+   * import { PString } from "@ptypes/core/strings";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const text = new PString(",a,;b,");
+   * assertEquals(text.tokenise(",;").map(String), ["", "a", "", "b", ""]);
+   * assertEquals(text.tokenise(",;", false).map(String), ["a", "b", ""]);
+   * ```
+   *
+   * @param onePerSeparator Whether each separator splits, which is the default. If false, a run of
+   * separators splits once, and a run at the start is skipped.
    */
   tokenise(separators: PStringLike, onePerSeparator: boolean = true): PString[] {
     const tokens = splitAtAny(this.#text, PString.#textOf(separators), this.#fold);
@@ -390,7 +516,7 @@ export class PString {
     return kept.map(PString.#of);
   }
 
-  /** Splits at CR, LF and CR LF. A final line end adds no line. */
+  /** Splits the text into lines at CR, LF and CR LF. A final line end adds no line. */
   lines(): PString[] {
     const text = this.#text;
     const lines = text.split(text.includes("\r") ? /\r\n?|\n/ : "\n");
@@ -400,12 +526,21 @@ export class PString {
 
   // Conversion
 
-  /** Appends formatted text, as `sprintf` of `@ptypes/core/format` makes it. */
+  /**
+   * Appends formatted text, by the rules of {@linkcode [format].sprintf | sprintf}.
+   *
+   * @throws {FormatError} If the format is malformed, or an argument does not suit it.
+   */
   sprintf<F extends string>(format: F, ...args: FormatArgs<F>): this {
     return this.vsprintf(format, args);
   }
 
-  /** Like {@linkcode PString.sprintf}, with the arguments in an array, and any kind of string. */
+  /**
+   * Appends formatted text, with the arguments in an array that the compiler does not check.
+   *
+   * @param format A string, or a `PString`, whose bytes are kept as they are.
+   * @throws {FormatError} If the format is malformed, or an argument does not suit it.
+   */
   vsprintf(format: string | PString, args: readonly unknown[]): this {
     const out = new ByteBuffer();
     if (format instanceof PString) renderBinary(out, format.#text, args);
@@ -413,32 +548,49 @@ export class PString {
     return this.append(out.view());
   }
 
-  /** C's `strtol`, in a base from 2 to 36, saturating at the safe integers. */
+  /**
+   * Reads the integer at the start of the text, as C's `strtol` does. It skips white space, takes a
+   * sign, and stops at the first byte that is not a digit.
+   *
+   * @param base A base from 2 to 36. The default is 10.
+   * @returns The value, clamped to the safe integers. It is 0 if there is no digit.
+   */
   asInteger(base: number = 10): number {
     return Number(readSigned(this.#text, base, -SAFE_INTEGER, SAFE_INTEGER));
   }
 
-  /** The low 32 bits of C's `strtoul`. */
+  /** Returns the low 32 bits of what {@linkcode PString.prototype.asUnsigned64} reads. */
   asUnsigned(base: number = 10): number {
     return Number(BigInt.asUintN(32, this.asUnsigned64(base)));
   }
 
-  /** C's `strtoll`. */
+  /**
+   * Reads an integer as {@linkcode PString.prototype.asInteger} does, but clamps it to the range
+   * from -2^63 to 2^63-1, as C's `strtoll` does.
+   */
   asInt64(base: number = 10): bigint {
     return readSigned(this.#text, base, INT64_MIN, INT64_MAX);
   }
 
-  /** C's `strtoull`. */
+  /**
+   * Reads an unsigned integer of 64 bits, as C's `strtoull` does. A negative value wraps, and one
+   * that is too large gives 2^64-1.
+   */
   asUnsigned64(base: number = 10): bigint {
     return readUnsigned(this.#text, base);
   }
 
-  /** C's `strtod`, which also reads hexadecimal floats, `inf` and `nan`. */
+  /**
+   * Reads the floating-point number at the start of the text, as C's `strtod` does. It also reads
+   * hexadecimal floats, `inf` and `nan`.
+   *
+   * @returns The value, or 0 if there is no number.
+   */
   asReal(): number {
     return strtod(this.#text);
   }
 
-  /** The UTF-16 units of {@linkcode PString.toString}, and a trailing zero. */
+  /** Returns the UTF-16 units of {@linkcode PString.prototype.toString}, followed by a zero. */
   asUcs2(): Uint16Array<ArrayBuffer> {
     const text = this.toString();
     const units = new Uint16Array(text.length + 1);
@@ -446,17 +598,28 @@ export class PString {
     return units;
   }
 
-  /** The text after one length byte. Above 255 bytes it is a `RangeError`. */
+  /**
+   * Returns the text as a Pascal string: one byte that holds the length, and then the text.
+   *
+   * @throws {RangeError} If the text has more than 255 bytes.
+   */
   toPascal(): Uint8Array<ArrayBuffer> {
     return writePascal(this.#text);
   }
 
-  /** The text as a quoted C literal, with octal escapes for bytes that have no letter. */
+  /**
+   * Returns the text as a quoted string literal of C. A byte that is not printable ASCII becomes an
+   * escape, such as `\n` or `\303`.
+   */
   toLiteral(): PString {
     return PString.#of(quote(this.#text));
   }
 
-  /** A copy of the text's bytes; or of the first `count` of the storage, NULs included. */
+  /**
+   * Returns a copy of the bytes.
+   *
+   * @param count How many bytes of the storage to copy, NULs included. The default is `length`.
+   */
   toBytes(count: number = this.length): Uint8Array<ArrayBuffer> {
     checkIndex(count, "count");
     const content = this.#content;
@@ -464,22 +627,25 @@ export class PString {
     return content.view(count).slice();
   }
 
-  /** The text read as UTF-8, with U+FFFD for bytes that are not. */
+  /** Returns the text, decoded as UTF-8. Bytes that are not valid UTF-8 become U+FFFD. */
   toString(): string {
     return binaryToText(this.#text);
   }
 
-  /** The same as {@linkcode PString.toString}. */
+  /** Returns what {@linkcode PString.prototype.toString} returns, for `JSON.stringify`. */
   toJSON(): string {
     return this.toString();
   }
 
-  /** Writes the text to a stream. */
+  /** Writes the bytes of the text to a synchronous output stream, as `<<` does in C++. */
   printOn(out: { put(text: Uint8Array): unknown }): void {
     out.put(this.toBytes());
   }
 
-  /** Reads one line, without its end. The bytes are kept as they are, but UTF-16 becomes UTF-8. */
+  /**
+   * Replaces the content with the next line of a synchronous input stream, as `>>` does in C++. The
+   * line end is dropped. The bytes are kept as they are, except that UTF-16 becomes UTF-8.
+   */
   readFrom(input: { lineBytes(): Uint8Array; readonly encoding?: string }): this {
     const bytes = input.lineBytes();
     const line = input.encoding?.startsWith("utf-16")
@@ -488,7 +654,7 @@ export class PString {
     return this.#set(takeUnits(line, Infinity));
   }
 
-  /** Whether comparison, search and hashing fold letters to upper case. */
+  /** Whether comparing, searching and hashing treat letters as upper case. Here it is false. */
   protected get ignoresCase(): boolean {
     return false;
   }
@@ -518,13 +684,13 @@ export class PString {
     return this;
   }
 
-  /** The content, for a second string to hold. */
+  /** Returns `#content` for a second string to hold, and freezes it if it is a `ByteStore`. */
   #share(): Content {
     if (typeof this.#content !== "string") this.#content.frozen = true;
     return this.#content;
   }
 
-  /** The content as a store that only this string holds. */
+  /** Returns `#content` as a `ByteStore` that only this string holds. */
   #store(): ByteStore {
     let content = this.#content;
     if (typeof content === "string") content = new ByteStore(content);
@@ -570,7 +736,7 @@ function orMiss(index: number): number {
 
 /** The method of a {@linkcode PString} that is named by a symbol. */
 export interface PString {
-  /** Gives the text's bytes to `%s`, `put` and `send`. */
+  /** Returns the bytes of the text, for `%s`, `put` and `send`. */
   [FORMAT_BYTES](): Uint8Array<ArrayBuffer>;
 }
 

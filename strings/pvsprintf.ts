@@ -1,8 +1,8 @@
 import { PString } from "./pstring.ts";
 
 /**
- * Like {@linkcode psprintf}, with the arguments in an array that the compiler does not check.
- * The format may be a `PString`, whose bytes are kept as they are.
+ * Formats values as {@linkcode psprintf} does, with the arguments in an array that the compiler
+ * does not check.
  *
  * @example
  * ```ts
@@ -11,6 +11,9 @@ import { PString } from "./pstring.ts";
  *
  * assertEquals(pvsprintf("%s:%d", ["port", 80]).toString(), "port:80");
  * ```
+ *
+ * @param format A string, or a `PString`, whose bytes are kept as they are.
+ * @throws {FormatError} If the format is malformed, or an argument does not suit it.
  */
 export function pvsprintf(format: string | PString, args: readonly unknown[]): PString {
   return new PString().vsprintf(format, args);

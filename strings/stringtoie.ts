@@ -1,7 +1,7 @@
 import { INT64_MAX, INT64_MIN, parseDigits } from "./_radix.ts";
 
 /**
- * Reads a signed 64-bit decimal integer: digits with an optional `-`, and no spaces or `+`.
+ * Reads a signed decimal integer of 64 bits.
  *
  * @example
  * ```ts
@@ -11,7 +11,9 @@ import { INT64_MAX, INT64_MIN, parseDigits } from "./_radix.ts";
  * assertEquals(stringtoie("-9223372036854775808"), -(2n ** 63n));
  * ```
  *
- * @throws {ConversionError} If the text is not such a number, or is out of range.
+ * @param text An optional `-` and decimal digits, with no `+` and no spaces.
+ * @returns The value, from -2^63 to 2^63-1.
+ * @throws {ConversionError} If the text has another form, or the value is out of range.
  */
 export function stringtoie(text: string): bigint {
   return text[0] === "-"

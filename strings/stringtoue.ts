@@ -1,8 +1,7 @@
 import { checkBase, parseDigits, UINT64_MAX } from "./_radix.ts";
 
 /**
- * Reads an unsigned 64-bit integer in a base from 2 to 64, with the digits of
- * {@linkcode itostring}. Case is ignored up to base 38.
+ * Reads an unsigned integer of 64 bits, in any base from 2 to 64.
  *
  * @example
  * ```ts
@@ -12,8 +11,11 @@ import { checkBase, parseDigits, UINT64_MAX } from "./_radix.ts";
  * assertEquals(stringtoue("ff", 16), 255n);
  * ```
  *
- * @throws {ConversionError} If the text is not such a number, or is out of range.
- * @throws {RangeError} If the base is out of range.
+ * @param text The digits that {@linkcode itostring} writes, with no sign and no spaces. Up to base
+ * 38, their case is ignored.
+ * @returns The value, from 0 to 2^64-1.
+ * @throws {ConversionError} If the text has another form, or the value is out of range.
+ * @throws {RangeError} If the base is not from 2 to 64.
  */
 export function stringtoue(text: string, base: number): bigint {
   checkBase(base, 64);
