@@ -11,6 +11,7 @@ const ROWS = 300_000;
 const SAMPLES = 20_000_000, BLOCK = 4096;
 
 type Row = (string | null)[];
+type Random = ReturnType<typeof seeded>;
 
 function row(input: Cursor): Row {
   const fields: Row = new Array(input.readNumber("i16be"));
@@ -28,19 +29,32 @@ function message(input: Cursor): Row | undefined {
   return input.frame(input.readNumber("i32be") - 4, type === "D" ? row : ignore);
 }
 
-/** Rows of six fields, in chunks of 64 KiB. A fifth have a name beyond ASCII, and a fifth a null. */
-function resultChunks(): Buffer[] {
-  const { below, pick } = seeded(1);
+/** Each makes the row with a given number. */
+const TABLES: Record<"users" | "cities", (id: number, random: Random) => Row> = {
+  // A fifth have a name beyond ASCII, and a fifth a null.
+  users: (id, { below, pick }) => [
+    `${id}`,
+    pick(["Ada Byron", "Grace Murray", "Edsger Wybe", "Barbara Jane", "Søren Åby"]),
+    `user${below(1e5)}@example.com`,
+    below(5) === 0 ? null : new Date(below(2e9) * 1000).toISOString(),
+    `${below(1e5) / 100}`,
+    "a note of some length ".repeat(below(7)),
+  ],
+  cities: (id, { below, pick }) => [
+    `${id}`,
+    `customer ${below(1e5)}`,
+    pick(["Oslo", "Lisbon", "Buenos Aires", "Cairo", "Tromsø", "東京", "São Paulo", "Київ"]),
+    `${below(1e5) / 100}`,
+    new Date(below(2e9) * 1000).toISOString(),
+  ],
+};
+
+/** The rows of a table, in chunks of 64 KiB. */
+function resultChunks(table: keyof typeof TABLES): Buffer[] {
+  const random = seeded(1);
   using out = new OutMemory({ bufSize: 65_536 }).open();
   for (let id = 0; id < ROWS; id++) {
-    const fields = [
-      `${id}`,
-      pick(["Ada Byron", "Grace Murray", "Edsger Wybe", "Barbara Jane", "Søren Åby"]),
-      `user${below(1e5)}@example.com`,
-      below(5) === 0 ? null : new Date(below(2e9) * 1000).toISOString(),
-      `${below(1e5) / 100}`,
-      "a note of some length ".repeat(below(7)),
-    ];
+    const fields = TABLES[table](id, random);
     out.put("D");
     out.putFrame((size) => out.putNumber("i32be", size + 4), () => {
       out.putNumber("i16be", fields.length);
@@ -64,14 +78,14 @@ export function digestRow(sum: number, fields: Row): number {
   return sum;
 }
 
-export function postgresJob(): Job {
-  const chunks = resultChunks();
+export function postgresJob(name: string, table: keyof typeof TABLES): Job {
+  const chunks = resultChunks(table);
   async function* source(): AsyncGenerator<Buffer> {
     yield* chunks;
   }
   const ours = async (): Promise<number> => {
     let sum = 0;
-    await using input = await new AsyncInStream(source(), { binary: true }).open();
+    await using input = await new AsyncInStream(source(), { binary: true, timeout: 60_000 }).open();
     await input.parseEach(message, (fields) => sum = digestRow(sum, fields!));
     return sum;
   };
@@ -84,7 +98,6 @@ export function postgresJob(): Job {
     for await (const chunk of source()) socket.emit("data", chunk);
     return sum;
   };
-  const name = "PostgreSQL rows with frame and parseEach";
   return { name, target: 1.2, ours, peers: { "pg-protocol": peer } };
 }
 

@@ -9,9 +9,10 @@ import { putfJob, raceSprintfMix, sprintfJob } from "./format_jobs.ts";
 import { postgresJob, sampleJobs } from "./frame_jobs.ts";
 import { generateLog, type LogOptions } from "./generate_log.ts";
 import { gzipLineJob, reportGzipMemory } from "./gzip_jobs.ts";
-import { largeMessageJob, reportLoad } from "./load_jobs.ts";
+import { largeMessageJob } from "./large_message_job.ts";
 import { reportGrowth, reportRetention } from "./memory.ts";
 import { parseJob, type Traffic } from "./parse_jobs.ts";
+import { partJobs } from "./part_jobs.ts";
 import { race } from "./race.ts";
 import { lineNeighbourJobs, openFileJob, reportMemoryStreams, smallReadJobs } from "./read_jobs.ts";
 import { reportJob } from "./report_job.ts";
@@ -24,6 +25,7 @@ import {
   tokenJob,
 } from "./scan_jobs.ts";
 import { raceScanf } from "./scanf_job.ts";
+import { raceProxies, reportLoad } from "./server_jobs.ts";
 import { startUpJob } from "./start_up_job.ts";
 import { stringJobs } from "./string_jobs.ts";
 import { takeJobs } from "./take_jobs.ts";
@@ -79,7 +81,8 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(parseJob("The commands with readUntil and parseAll", "parseAll", commands));
   },
   async frames() {
-    await race(postgresJob());
+    await race(postgresJob("PostgreSQL rows with frame and parseEach", "users"));
+    await race(postgresJob("The same, five short fields, half of the rows not ASCII", "cities"));
     for (const job of sampleJobs(`${dir}/samples`)) await race(job);
   },
   async build() {
@@ -91,6 +94,9 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
   },
   async take() {
     for (const job of takeJobs(log(130), `${dir}/copy`)) await race(job);
+  },
+  async parts() {
+    for (const job of partJobs()) await race(job);
   },
   start: () => race(startUpJob(dir)),
   async gzip() {
@@ -116,8 +122,9 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
   async tcp() {
     for (const job of tcpJobs) await race(job);
   },
-  async load() {
-    await reportLoad();
+  load: reportLoad,
+  proxy: raceProxies,
+  async large() {
     await race(largeMessageJob("A Redis array of 200,000 items", 0, 0.3));
     await race(largeMessageJob("The same, its last item a second late", 1000, 0.9));
   },

@@ -81,7 +81,7 @@ export function parseJob(name: string, call: "parseEach" | "parseAll", traffic: 
   }
   const ours = async (): Promise<number> => {
     let sum = 0;
-    await using input = await new AsyncInStream(source()).open();
+    await using input = await new AsyncInStream(source(), { timeout: 60_000 }).open();
     if (call === "parseEach") {
       await input.parseEach(strictReply, (message) => sum = digest(sum, message));
     } else for await (const message of input.parseAll(reply)) sum = digest(sum, message);

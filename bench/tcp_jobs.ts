@@ -15,7 +15,7 @@ async function sumOfClients(client: () => Promise<number>): Promise<number> {
 }
 
 async function ours(batches: number, size: number): Promise<number> {
-  using server = new IpStreamServer();
+  using server = new IpStreamServer({ timeout: 60_000 });
   server.bind(HOST, 0);
   const echo = async (): Promise<void> => {
     await using peer = (await server.serve())!;
@@ -23,7 +23,8 @@ async function ours(batches: number, size: number): Promise<number> {
   };
   return await sumOfClients(async () => {
     const echoing = echo();
-    await using client = await new IpStream(HOST, server.address().port).open();
+    await using client = await new IpStream(HOST, server.address().port, { timeout: 60_000 })
+      .open();
     let total = 0;
     for (let batch = 0; batch < batches; batch++) {
       await client.put((LINE + "\n").repeat(size));
