@@ -59,7 +59,7 @@ async function uploadByBusboy(form: Buffer): Promise<number> {
   return size;
 }
 
-function* uploadJobs(): Generator<Job> {
+export function* uploadJobs(): Generator<Job> {
   const form = formOf(randomBytes(SIZE));
   const ours = (): Promise<number> => upload(form);
   yield {
@@ -84,11 +84,11 @@ function* uploadJobs(): Generator<Job> {
   };
 }
 
-function objectsJob(): Job {
+export function objectsJob(most: number): Job {
   const random = seeded(1);
   const objects = Array.from(
     { length: 20_000 },
-    () => deflateSync(prose(random.below(1000), random)),
+    () => deflateSync(prose(random.below(most), random)),
   );
   const pack = Buffer.concat(objects);
   const ours = (): number => {
@@ -113,7 +113,7 @@ function objectsJob(): Job {
     return size;
   };
   return {
-    name: "20,000 zlib objects with takeInflated",
+    name: `20,000 zlib objects of up to ${most} bytes with takeInflated`,
     target: 2,
     ours,
     peers: { inflateSync: peer },
@@ -143,7 +143,7 @@ function chunkHead(input: Cursor, index: number): number | null {
   return size > 0 ? size : null;
 }
 
-function chunksJob(): Job {
+export function chunksJob(): Job {
   const count = Math.ceil(SIZE / 4096), chunk = `1000\r\n${"x".repeat(4096)}\r\n`;
   const body = Buffer.concat([Buffer.alloc(count * chunk.length, chunk), Buffer.from("0\r\n")]);
   return {
@@ -157,7 +157,8 @@ function chunksJob(): Job {
 /** Each job's data is made when its turn comes. */
 export function* partJobs(): Generator<Job> {
   yield* uploadJobs();
-  yield objectsJob();
+  yield objectsJob(200);
+  yield objectsJob(1000);
   yield memberJob();
   yield chunksJob();
 }

@@ -4,7 +4,7 @@ import { ConnStream, IpStream, pout } from "../mod.ts";
 import { median, race } from "./race.ts";
 
 const HOST = "127.0.0.1";
-const ROUNDS = 5;
+const ROUNDS = 7;
 /** The bounds of one run of `redis-benchmark`, and of a server's heap. */
 const MOST_MS = 60_000, MOST_MB = 1024;
 const KINDS = ["parseEach", "parseEach, no timeout", "parseAll", "raw Deno", "node:net"];
@@ -75,7 +75,11 @@ export async function reportLoad(): Promise<void> {
     const servers: Server[] = [], times = KINDS.map((): number[] => []);
     for (const kind of KINDS) servers.push(stack.use(await startServer(kind)));
     for (let round = 0; round < ROUNDS; round++) {
-      for (const [i, server] of servers.entries()) times[i]!.push(await measure(server, load));
+      // Each round starts with another server, so that none always follows the same one.
+      for (const turn of servers.keys()) {
+        const i = (round + turn) % servers.length;
+        times[i]!.push(await measure(servers[i]!, load));
+      }
     }
     const ratio = median(times[KINDS.indexOf("raw Deno")]!) / median(times[0]!);
     pout.putf("\nSET from %d clients, %d at a time: ", load.clients, load.pipelined);

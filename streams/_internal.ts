@@ -28,3 +28,4 @@ export type { AsyncFeed } from "./_waiting/async_feed.ts";
 export type { AsyncOutput } from "./_writing/async_output.ts";
 export { buildBytes } from "./_writing/message_builder.ts";
 export { encodeText } from "./_writing/output_buffer.ts";
+export { type SideTable, sideTable } from "./_errors/side_table.ts";

@@ -16,6 +16,7 @@ import {
   type Writer,
 } from "../../streams/_internal.ts";
 import { isAlert, isBreak, tlsFailure } from "../_errors/connection_errors.ts";
+import { isDenoConn } from "../_runtime/deno_network.ts";
 import { PairConn } from "../_runtime/pair_conn.ts";
 import type { Conn } from "../types.ts";
 import { isTls } from "./tls.ts";
@@ -41,6 +42,7 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
   readonly #output: AsyncOutput;
   readonly #stream: Named;
   #conn: Conn | undefined;
+  #isDenos = false;
   #isAccepted = false;
   /** Whether the connection is made and any handshake is done, so that bytes may pass. */
   #isReady = false;
@@ -57,6 +59,8 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
   #inputEnd: { error: unknown } | undefined;
   /** A reset that a write met. The system reports it once, so the input would seem to end well. */
   #reset: unknown;
+  /** Whether a TLS server has said goodbye. Many clients close without reading that, which resets. */
+  #mayReset = false;
   /** Output is gathered from a put until the end of the turn, or until a read starts to wait. */
   #isGathering = false;
   #isSendPlanned = false;
@@ -117,7 +121,12 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
 
   /** Deno's own connections hand the bytes to the system. One of the user's might keep them. */
   get keepsNothing(): boolean {
-    return Symbol.for("Deno.internal.rid") in this.#conn!;
+    return this.#isDenos;
+  }
+
+  /** A server has thousands of idle connections. Reads grow as soon as one is filled. */
+  get quietSize(): number | undefined {
+    return this.#isDenos ? 512 : undefined;
   }
 
   // Opening
@@ -125,6 +134,7 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
   /** Takes `conn` over. If the socket has given up meanwhile, it closes `conn` and throws. */
   adopt(conn: Conn, isAccepted: boolean = this.#isAccepted): void {
     this.#conn = conn;
+    this.#isDenos = isDenoConn(conn);
     this.#isAccepted = isAccepted;
     if (this.opening.isOver) conn[Symbol.dispose]();
     this.opening.signal.throwIfAborted();
@@ -219,6 +229,7 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
     if (this.#upgrade !== undefined) await this.#upgrade.done;
     const conn = this.#conn!;
     if (failure !== undefined && conn instanceof PairConn) return await conn.abortWrite(failure);
+    this.#mayReset = this.#isAccepted && isTls(conn) && this.#inputEnd?.error === undefined;
     await conn.closeWrite().catch((error) => {
       if (isBreak(error)) this.#reset = toStreamError(this.#stream, error);
       // The peer has since hung up, and nobody is there to be told, or to take TLS's goodbye.
@@ -251,7 +262,8 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
     this.#startLingering();
     await this.#linger?.finish(this, timeout);
     const { error } = this.#inputEnd ?? {};
-    if (isAlert(error) || (this.#bytesWritten > 0 && isBreak(error))) throw error;
+    const isExpected = this.#mayReset && this.#reset === undefined;
+    if (isAlert(error) || (this.#bytesWritten > 0 && isBreak(error) && !isExpected)) throw error;
   }
 
   /** Closes the connection at once. The writes that wait fail for `reason`. */

@@ -32,9 +32,27 @@ export async function serveEach<P extends Peer>(
   let onDone: (() => void) | undefined;
 
   async function serve(peer: P): Promise<void> {
-    const errors = await run(handle, peer);
+    let thrown: { error: unknown } | undefined;
     try {
-      if (errors.length > 0 && !isAbort(errors[0], server.signal)) await onError(errors[0], peer);
+      await handle(peer);
+    } catch (error) {
+      thrown = { error };
+    }
+    try {
+      await peer[Symbol.asyncDispose]();
+    } catch (error) {
+      thrown ??= { error };
+    }
+    if (thrown !== undefined && !isAbort(thrown.error, server.signal)) {
+      await report(thrown.error, peer);
+    }
+    served--;
+    onDone?.();
+  }
+
+  async function report(thrown: unknown, peer: P): Promise<void> {
+    try {
+      await onError(thrown, peer);
     } catch (error) {
       // Only the first such error has a caller left to go to.
       if (hasFailed) printError(error, peer);
@@ -42,8 +60,6 @@ export async function serveEach<P extends Peer>(
       server.close();
       failed.reject(error);
     }
-    served--;
-    onDone?.();
   }
 
   async function untilFewerThan(count: number): Promise<void> {
@@ -64,19 +80,6 @@ export async function serveEach<P extends Peer>(
   }
 
   await Promise.race([failed.promise, acceptAll()]);
-}
-
-/** Runs `handle` and closes `peer`. It gives what those two threw, in that order. */
-async function run<P extends Peer>(handle: (peer: P) => unknown, peer: P): Promise<unknown[]> {
-  const errors: unknown[] = [];
-  for (const step of [() => handle(peer), () => peer[Symbol.asyncDispose]()]) {
-    try {
-      await step();
-    } catch (error) {
-      errors.push(error);
-    }
-  }
-  return errors;
 }
 
 function isAbort(error: unknown, signal: AbortSignal | undefined): boolean {

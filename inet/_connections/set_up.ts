@@ -1,7 +1,13 @@
 // What this folder's sockets and servers tell a `DuplexStream` about its connections. It is kept
 // beside the stream and not in it, since a user's subclass would see a member.
 
-import { type AsyncFeed, lifecycleOf, type Opening } from "../../streams/_internal.ts";
+import {
+  type AsyncFeed,
+  lifecycleOf,
+  type Opening,
+  type SideTable,
+  sideTable,
+} from "../../streams/_internal.ts";
 import type { Conn } from "../types.ts";
 import type { Connection } from "./connection.ts";
 
@@ -12,7 +18,7 @@ export interface SetUp {
   prepare?(connection: Connection): Promise<void> | undefined;
 }
 
-export const setUps: WeakMap<object, SetUp> = /* @__PURE__ */ new WeakMap();
+export const setUps: SideTable<SetUp> = /* @__PURE__ */ sideTable();
 
 /** The peers of openings that still waited when the stream was given another, by their signals. */
 const earlierPeers = /* @__PURE__ */ new WeakMap<AbortSignal, unknown>();

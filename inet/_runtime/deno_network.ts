@@ -53,3 +53,9 @@ export function prepareToServe(): void {
     // Windows has no such signal, and no such panic.
   }
 }
+
+/** Whether `conn` is one of Deno's own, and writes as they do. Deno does not export their class. */
+export function isDenoConn(conn: Conn): boolean {
+  return !Object.hasOwn(conn, "write") &&
+    Object.getOwnPropertySymbols(conn).some((key) => key.description === "Deno.internal.rid");
+}

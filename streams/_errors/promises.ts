@@ -1,6 +1,9 @@
 /** Does nothing. It is the handler for a rejection that is reported elsewhere. */
 export function ignore(): void {}
 
+/** What a call gives that had nothing to wait for. A loop of ours need not await it. */
+export const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve();
+
 /** Whether `await` would wait for `value`. */
 export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
   return typeof value === "object" && typeof (value as PromiseLike<T> | null)?.then === "function";

@@ -1,9 +1,10 @@
+import { sideTable } from "../_errors/side_table.ts";
 import { checkTimeout } from "./call_queue.ts";
 import { Guard } from "./guard.ts";
 import type { AsyncHooks } from "./hooks.ts";
 import { Opening, type Outlet } from "./opening.ts";
 
-const lifecycles = /* @__PURE__ */ new WeakMap<object, Lifecycle>();
+const lifecycles = /* @__PURE__ */ sideTable<Lifecycle>();
 
 /** The lifecycle of an asynchronous stream. It is no member, since a subclass would then see it. */
 export function lifecycleOf<Input = unknown, Output extends Outlet = Outlet>(

@@ -1,7 +1,9 @@
+import { sideTable } from "../_errors/side_table.ts";
+
 /** How deep streams may lie inside each other. A read goes down through all of them on the stack. */
 export const MAX_DEPTH = 256;
 
-const depths = /* @__PURE__ */ new WeakMap<object, number>();
+const depths = /* @__PURE__ */ sideTable<number>();
 
 /** How many streams lie below `stream`. */
 export function depthOf(stream: object): number {

@@ -3,6 +3,8 @@
 import type { Medium } from "./seek.ts";
 
 export interface Reader {
+  /** How many bytes a read asks for while the source has little to say, if not the usual. */
+  readonly quietSize?: number | undefined;
   /** The user's object, which may be able to seek. */
   readonly medium: Medium;
   read(p: Uint8Array): Promise<number | null>;

@@ -1,5 +1,6 @@
 // `copyTo` on an asynchronous stream.
 
+import { isSliceOver } from "../_time/pace.ts";
 import { checkCount } from "../_errors/checks.ts";
 import { isThenable } from "../_errors/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
@@ -63,8 +64,9 @@ async function pump(
   const hasByte: Rule<boolean> = () => buffer.hasBytes(1);
   const attempt = (isLast?: boolean): boolean | undefined => feed.attempt(hasByte, isLast);
   let copied = 0;
-  while (copied < count && !feed.isClosed && await opening.calls.run(attempt, options)) {
-    if (feed.isClosed) break;
+  while (copied < count && !feed.isClosed) {
+    const isAtHand = isSliceOver() ? undefined : attempt();
+    if (!(isAtHand ?? await opening.calls.run(attempt, options)) || feed.isClosed) break;
     const piece = nextPiece(buffer, count - copied);
     try {
       const result = write(piece);

@@ -6,7 +6,7 @@ import type { Opening } from "../_life/opening.ts";
 import type { Reader } from "../_media/shapes.ts";
 import type { Part } from "../_rules/parts/part.ts";
 import type { Parser, ParserRule } from "../_rules/messages.ts";
-import { isSliceOverNow, pause } from "../_time/pace.ts";
+import { isSliceOver, isSliceOverNow, pause } from "../_time/pace.ts";
 import { Timer } from "../_time/timer.ts";
 import { Feed } from "./feed.ts";
 import { ParserCursor, STOP } from "./parser_cursor.ts";
@@ -56,7 +56,7 @@ export class AsyncFeed extends Feed {
   ) {
     const { least, most } = opening.stream.readSizes;
     const startsSmall = least < most && reader.medium.seekSync === undefined;
-    const sizes = { least: startsSmall ? Math.min(least, QUIET) : least, most };
+    const sizes = { least: startsSmall ? Math.min(least, reader.quietSize ?? QUIET) : least, most };
     super(opening.stream, settings, sizesFor(reader.medium, sizes), reader.medium);
     this.opening = opening;
     this.#reader = reader;
@@ -227,7 +227,7 @@ export class AsyncFeed extends Feed {
   #readNow(): boolean {
     if (this.#reader.readNow === undefined || this.#isReading || this.#failure) return false;
     // `onStatus` may use the stream, so it must not be called inside a rule.
-    if (this.stream.onStatus !== undefined || this.isClosed || isSliceOverNow()) return false;
+    if (this.stream.onStatus !== undefined || this.isClosed || isSliceOver()) return false;
     try {
       const room = this.beginRead()!;
       const count = this.#reader.readNow(room);
@@ -241,28 +241,48 @@ export class AsyncFeed extends Feed {
     }
   }
 
-  /** Reads once, and lets the waiting calls try again. It never rejects. */
-  async #read(aside?: Uint8Array): Promise<void> {
-    const { buffer } = this;
+  /**
+   * Reads once, and lets the waiting calls try again. It never rejects. It is no async function,
+   * since an idle socket would keep the frame of one.
+   */
+  #read(aside?: Uint8Array): Promise<void> | undefined {
     this.#isReading = true;
-    let isBulk = false;
     try {
       const room = this.beginRead(aside);
-      if (room === undefined) return;
-      const count = await this.#reader.read(room);
-      isBulk = count !== null && count >= BULK && this.#step !== "run";
-      this.endRead(count, room, aside !== undefined);
+      if (room === undefined) return undefined;
+      return Promise.resolve(this.#reader.read(room)).then(
+        (count) => this.#afterRead(count, room, aside !== undefined),
+        this.#afterFailure,
+      );
     } catch (cause) {
-      this.#failure = { cause };
-      buffer.store.endFilling();
+      return Promise.resolve(cause).then(this.#afterFailure);
     }
+  }
+
+  #afterRead(count: number | null, room: Uint8Array, isAside: boolean): void {
+    const isBulk = count !== null && count >= BULK && this.#step !== "run";
+    try {
+      this.endRead(count, room, isAside);
+    } catch (cause) {
+      return this.#afterFailure(cause);
+    }
+    this.#advance(isBulk);
+  }
+
+  readonly #afterFailure = (cause: unknown): void => {
+    this.#failure = { cause };
+    this.buffer.store.endFilling();
+    this.#advance(false);
+  };
+
+  #advance(isBulk: boolean): void {
     if (this.isClosed) return;
     this.#isReading = false;
     this.#isTryDue = true;
     this.opening.calls.advance();
     if (this.isClosed || this.#isReading) return;
     if (isBulk && this.#mayReadAhead) this.#readAhead = this.#read();
-    else buffer.trimmed(undefined);
+    else this.buffer.trimmed(undefined);
   }
 
   /** Only a file that is this stream's own is read before a call asks, and not far. */

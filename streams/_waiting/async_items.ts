@@ -1,7 +1,7 @@
 // The loops over an asynchronous stream's lines, fields and messages.
 
 import type { Named } from "../_errors/failure.ts";
-import { isThenable } from "../_errors/promises.ts";
+import { DONE, isThenable } from "../_errors/promises.ts";
 import { resultOf } from "../_life/call_queue.ts";
 import { checkHandler, isEnd, type Next, stepOf } from "../_rules/items.ts";
 
@@ -48,7 +48,7 @@ function handOver<T>(
 ): PromiseLike<unknown> | undefined {
   for (;;) {
     const result = handle(item);
-    if (isThenable(result)) return result;
+    if (result !== DONE && isThenable(result)) return result;
     const next = items.atHand();
     if (next === undefined || isEnd(next)) return undefined;
     item = resultOf(next);

@@ -1,4 +1,4 @@
-import { ignore } from "../_errors/promises.ts";
+import { DONE, ignore } from "../_errors/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import type { Attempt } from "../_life/call_queue.ts";
 import type { AsyncHooks } from "../_life/hooks.ts";
@@ -10,7 +10,6 @@ import { IO_WRITING } from "../constants.ts";
 import { Output } from "./output.ts";
 import { OutputBuffer, type PutSettings } from "./output_buffer.ts";
 
-const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve();
 /** A size of buffer that no ordinary call fills, and that the engine keeps as a small integer. */
 const NEVER_FULL = 0x3fffffff;
 

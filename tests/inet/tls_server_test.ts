@@ -3,6 +3,7 @@ import { assertEquals, assertLess, assertStringIncludes } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { IpStream, IpStreamServer, type StreamError } from "../../mod.ts";
 import {
+  delay,
   hasProgram,
   LOOPBACK,
   LOOPBACK_PROCESSES,
@@ -143,6 +144,16 @@ describe("a server with the option tls", LOOPBACK, () => {
       await Promise.all([client.cancel(), stream!.cancel(), ...relays]);
       for (const conn of [near, far]) conn[Symbol.dispose]();
     }
+  });
+
+  it("takes it for no failure that a client closes without reading the goodbye", async () => {
+    await using ends = await accepted();
+    const { stream, peer } = ends;
+    // Unread input has the closing wait for the client.
+    await say(peer, "quit\nmore");
+    await stream.putLine(await stream.line());
+    assertEquals(await hear(peer), "quit\n");
+    await Promise.all([stream[Symbol.asyncDispose](), delay(50).then(() => peer.close())]);
   });
 
   it("refuses bad keys, and options that it cannot honour", () => {
