@@ -3,7 +3,6 @@ import { assertEquals, assertLess, assertStringIncludes } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { IpStream, IpStreamServer, type StreamError } from "../../mod.ts";
 import {
-  delay,
   hasProgram,
   LOOPBACK,
   LOOPBACK_PROCESSES,
@@ -146,16 +145,6 @@ describe("a server with the option tls", LOOPBACK, () => {
     }
   });
 
-  it("takes it for no failure that a client closes without reading the goodbye", async () => {
-    await using ends = await accepted();
-    const { stream, peer } = ends;
-    // Unread input has the closing wait for the client.
-    await say(peer, "quit\nmore");
-    await stream.putLine(await stream.line());
-    assertEquals(await hear(peer), "quit\n");
-    await Promise.all([stream[Symbol.asyncDispose](), delay(50).then(() => peer.close())]);
-  });
-
   it("refuses bad keys, and options that it cannot honour", () => {
     const bind = (tls: object) => {
       using server = new IpStreamServer({ tls: tls as typeof OWN });
@@ -230,6 +219,29 @@ describe("a TLS server and the clients of others", LOOPBACK_PROCESSES, () => {
     }
     await served.finish();
     assertEquals(served.codes, []);
+  });
+
+  it("takes it for no failure that a client closes without reading the goodbye", {
+    ignore: !hasProgram("python3"),
+  }, async () => {
+    using server = secureServer();
+    await using served = serving(server, async (peer) => peer.putLine(await peer.line()));
+    // Unread input has the closing wait for the client.
+    const { out, err } = await run([
+      "python3",
+      "-c",
+      `if True:
+      import select, socket, ssl
+      client = ssl._create_unverified_context().wrap_socket(socket.create_connection(("127.0.0.1", ${
+        at(server).port
+      })))
+      client.sendall(b"quit\\nmore")
+      print(client.recv(99).decode(), end="")
+      select.select([client], [], [], 20)
+      client.close()`,
+    ]);
+    await served.finish();
+    assertEquals([out, err, served.codes], ["quit\n", "", []]);
   });
 
   it("answers redis-cli", { ignore: !hasProgram("redis-cli") }, async () => {
