@@ -34,6 +34,7 @@ import * as place from "./_rules/place.ts";
 import { scanf } from "./_rules/scanf.ts";
 import * as settings from "./_rules/settings.ts";
 import * as tokens from "./_rules/tokens.ts";
+import { STOP } from "./_waiting/parser_cursor.ts";
 import { isSliceOver } from "./_time/pace.ts";
 import { copyTo } from "./_waiting/async_copy.ts";
 import { AsyncFeed, feedOf, type Rule } from "./_waiting/async_feed.ts";
@@ -689,12 +690,6 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#open;
   }
 
-  /** `#feed`, if a call may run at once. If this is undefined, the call must go through `#run`. */
-  get #idle(): AsyncFeed | undefined {
-    const opening = this.#life.latest;
-    return opening !== undefined && opening.isIdle && !isSliceOver() ? opening.input : undefined;
-  }
-
   /** Whether the program has closed the stream, or is closing it. That ends a loop quietly. */
   get #isDone(): boolean {
     const { latest, signal } = this.#life;
@@ -735,7 +730,7 @@ export class AsyncInStream extends AsyncIOBase {
   /** A quicker `#run`, for a `rule` that always needs at least one byte. */
   #read<T>(rule: Rule<T>): Promise<T> {
     try {
-      const result = this.#idle?.attemptOnBytes(rule);
+      const result = idleFeed(this.#life)?.attemptOnBytes(rule);
       if (result !== undefined) return Promise.resolve(resultOf(result));
     } catch (error) {
       return Promise.reject(error);
@@ -748,6 +743,7 @@ export class AsyncInStream extends AsyncIOBase {
    * quick way of `#read`.
    */
   #items<T>(rule: Rule<Next<T>>, options?: WaitOptions): Items<T> {
+    const life = this.#life;
     let isProven = false;
     const inTurn = (): Promise<IteratorResult<T>> => {
       const opening = this.#life.latest;
@@ -760,7 +756,7 @@ export class AsyncInStream extends AsyncIOBase {
     };
     return {
       atHand: () =>
-        isProven && !options?.signal?.aborted ? this.#idle?.attemptOnBytes(rule) : undefined,
+        isProven && !options?.signal?.aborted ? idleFeed(life)?.attemptOnBytes(rule) : undefined,
       inTurn,
     };
   }
@@ -768,10 +764,10 @@ export class AsyncInStream extends AsyncIOBase {
   /** `#items` for lines. `lineAtHand` takes a line that is decoded already, which needs no wait. */
   #lines(limit: number | undefined, options?: WaitOptions): Items<string> {
     const { atHand, inTurn } = this.#items((buffer) => lines.nextLine(buffer, limit), options);
-    const signal = options?.signal;
+    const life = this.#life, signal = options?.signal;
     return {
       atHand: () => {
-        const feed = signal?.aborted ? undefined : this.#idle;
+        const feed = signal?.aborted ? undefined : idleFeed(life);
         return feed && (lines.lineAtHand(feed.buffer, limit) ?? atHand());
       },
       inTurn,
@@ -822,5 +818,12 @@ export class AsyncInStream extends AsyncIOBase {
 
 /** Runs a parser on the parent of a sub-stream. */
 function parseForPart<T>(parent: InputBuffer, parser: (input: Cursor) => T): T {
-  return feedOf(parent).runParser(messages.parse, parser, undefined);
+  const result = feedOf(parent).runParser(messages.parse, parser, undefined);
+  if (parent.supply.isStopped) throw STOP;
+  return result;
+}
+
+/** The feed of the latest opening, if a call may run at once. Otherwise the call must join the queue. */
+function idleFeed({ latest }: Lifecycle<AsyncFeed>): AsyncFeed | undefined {
+  return latest !== undefined && latest.isIdle && !isSliceOver() ? latest.input : undefined;
 }

@@ -2,7 +2,6 @@ import type { ScanResult } from "../format/scan_result.ts";
 import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
 import type { InputBuffer } from "./_buffer/input_buffer.ts";
-import { CursorSource } from "./_buffer/cursor_source.ts";
 import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
@@ -91,7 +90,6 @@ export class InStream extends IOBase implements Cursor {
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
     super(checkOptions(new.target, options).bufSize);
     addSlot(this);
-    if (source instanceof CursorSource) source.setBuffer = (buffer) => setBuffer(this, buffer);
     setName(this, options.name);
     this.#openSource = typeof source === "function" ? source : () => source;
     this.#settings = readSettings({ streamName: new.target.name }, options);

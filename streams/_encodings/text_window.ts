@@ -198,6 +198,10 @@ export class TextWindow {
   #enterRun({ bytes, view }: Held, pos: number, index: number): void {
     const stop = this.#stop;
     let at = pos;
+    for (; at + 16 <= stop; at += 16) {
+      const first = view.getInt32(at, true) | view.getInt32(at + 4, true);
+      if ((first | view.getInt32(at + 8, true) | view.getInt32(at + 12, true)) & TOPS) break;
+    }
     while (at + 4 <= stop && (view.getInt32(at, true) & TOPS) === 0) at += 4;
     while (at < stop && bytes[at]! < 0x80) at++;
     this.#flatStart = pos;

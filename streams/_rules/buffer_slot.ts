@@ -7,7 +7,7 @@ import type { Named } from "../_errors/failure.ts";
 import { hooksOf } from "../_life/hooks.ts";
 import { parentInUse } from "./parts/sub_streams.ts";
 
-interface Slot {
+export interface Slot {
   "#buffer": InputBuffer | undefined;
 }
 

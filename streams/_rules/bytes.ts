@@ -57,6 +57,10 @@ export function skipBytes(buffer: InputBuffer, count: number): void {
 export function checkLength(buffer: InputBuffer, count: number): number {
   // This gives a small integer in place of a float, as `checkCount` does.
   if (typeof count === "number" && (count | 0) === count && count >= 0) return count | 0;
+  return checkAnyLength(buffer, count);
+}
+
+function checkAnyLength(buffer: InputBuffer, count: number): number {
   try {
     return checkCount(buffer.stream, count, `count at ${buffer.where()}`);
   } catch (error) {

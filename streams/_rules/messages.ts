@@ -5,7 +5,7 @@ import { holdFrame, holdMessage } from "../_buffer/holding.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { HEAD_SIZE } from "../_encodings/encoding.ts";
 import { failure, type Named } from "../_errors/failure.ts";
-import { isStrayPromise } from "../_errors/promises.ts";
+import { ignore } from "../_errors/promises.ts";
 import type { Cursor } from "../cursor.ts";
 import { checkSize } from "./blocks.ts";
 import { markBinary, need } from "./bytes.ts";
@@ -65,7 +65,10 @@ export function nextMessage<T>(
     // Only the parser can tell whether a lone byte-order mark is an empty text, or binary data.
     const isEmpty = isJustPastMark(buffer, hold) && buffer.pos === buffer.end && buffer.isEnded;
     if (isEmpty) return end(buffer, hold, END);
-    throw undo(buffer, hold, error);
+    undo(buffer, hold, error);
+    // Nothing takes the result of a rule that is stopped, and a throw costs more than ten messages.
+    if (hold.outer === undefined && buffer.supply.isStopped) return END;
+    throw error;
   }
 }
 
@@ -132,8 +135,14 @@ function undo(buffer: InputBuffer, hold: Hold, error: unknown): unknown {
 }
 
 function resultOf<T>(buffer: InputBuffer, result: T): T {
-  if (!isStrayPromise(result)) return result;
-  throw buffer.error("EINVAL", "A parser must not return a promise; write it without async");
+  // A message may be any other object, even one that has a `then`.
+  if (typeof result === "object" && result instanceof Promise) throw refusal(buffer, result);
+  return result;
+}
+
+function refusal(buffer: InputBuffer, result: Promise<unknown>): Error {
+  result.catch(ignore);
+  return buffer.error("EINVAL", "A parser must not return a promise; write it without async");
 }
 
 /** Whether text calls have consumed the byte-order mark and nothing else. */

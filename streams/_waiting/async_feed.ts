@@ -102,17 +102,17 @@ export class AsyncFeed extends Feed {
     return undefined;
   }
 
-  /** Runs `parser` by `rule`, on a cursor that reads the buffer. */
+  /**
+   * Runs `parser` by `rule`, on a cursor that reads the buffer. The result is worthless if the rule
+   * `isStopped`, since a parser may have caught the stop.
+   */
   runParser<T, A, R>(rule: ParserRule<T, A, R>, parser: Parser<T>, argument: A): R {
     const cursor = this.#cursor ??= new ParserCursor(this.buffer);
     const { guard } = this.opening;
     guard.enter("parser");
     cursor.begin();
     try {
-      const result = rule(this.buffer, cursor, parser, argument);
-      // The parser has caught the stop, and what it made of too few bytes is worthless.
-      if (this.#step !== "run") throw STOP;
-      return result;
+      return rule(this.buffer, cursor, parser, argument);
     } finally {
       cursor.end();
       guard.leave();

@@ -1,12 +1,15 @@
-import { CursorSource } from "../_buffer/cursor_source.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { failure } from "../_errors/failure.ts";
+import type { Slot } from "../_rules/buffer_slot.ts";
 import { InStream } from "../in_stream.ts";
+import type { SyncSource } from "../types.ts";
 
 /** What stops a rule that has to wait. It is made once, since a stack trace is slow to make. */
 export const STOP: Error = /* @__PURE__ */ new Error(
   "The parser is out of bytes and will be run again; a catch in it must rethrow this",
 );
+
+const NO_SOURCE = (): SyncSource => ({ readSync: () => null });
 
 /**
  * The cursor that an asynchronous stream gives a parser: a synchronous stream on the same buffer,
@@ -14,13 +17,10 @@ export const STOP: Error = /* @__PURE__ */ new Error(
  */
 export class ParserCursor extends InStream {
   readonly #buffer: InputBuffer;
-  readonly #source: CursorSource;
   #state: "idle" | "running" | "stopped" = "idle";
 
   constructor(buffer: InputBuffer) {
-    const source = new CursorSource();
-    super(source);
-    this.#source = source;
+    super(NO_SOURCE);
     this.#buffer = buffer;
   }
 
@@ -31,19 +31,19 @@ export class ParserCursor extends InStream {
   /** Notes that a parser starts. */
   begin(): void {
     this.#state = "running";
-    this.#source.setBuffer(this.#buffer);
+    this.#use(this.#buffer);
   }
 
   /** Makes every call throw `STOP` until the parser has come out. */
   stop(): void {
     if (this.#state === "running") this.#state = "stopped";
-    this.#source.setBuffer(undefined);
+    this.#use(undefined);
   }
 
   /** Notes that the parser has come out. */
   end(): void {
     this.#state = "idle";
-    this.#source.setBuffer(undefined);
+    this.#use(undefined);
   }
 
   protected override doOpen(): void {
@@ -55,5 +55,10 @@ export class ParserCursor extends InStream {
     if (this.#state === "idle") {
       throw failure(this.#buffer.stream, "EINVAL", "A cursor can be used only inside its parser");
     }
+  }
+
+  /** It is `setBuffer` for this one class, since that is slow once it has seen many. */
+  #use(buffer: InputBuffer | undefined): void {
+    (this as unknown as Slot)["#buffer"] = buffer;
   }
 }
