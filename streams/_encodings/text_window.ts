@@ -95,7 +95,8 @@ export class TextWindow {
   enterMasked(pos: number): boolean {
     if (pos < this.flatEnd || pos >= this.#stop || this.#kind !== "masked") return false;
     this.#flatStart = pos;
-    this.end = this.flatEnd = this.origin + this.#find("\x7f", pos - this.origin);
+    const index = pos - this.origin, isEmpty = this.text.charCodeAt(index) === 0x7f;
+    this.end = this.flatEnd = isEmpty ? pos : this.origin + this.#find("\x7f", index);
     return true;
   }
 
@@ -163,7 +164,9 @@ export class TextWindow {
     }
     const text = codec.decode(bytes.subarray(pos, end));
     const isFlat = text.length === end - pos && !codec.hasPair?.(text);
-    const isText = (isFlat || codec === UTF8) && !text.includes("\ufffd");
+    // Small binary lengths are valid UTF-8 by chance. The fields between them are quicker masked.
+    const isWide = !isFlat && codec === UTF8 && !text.includes("\0\0");
+    const isText = (isFlat || isWide) && !text.includes("\ufffd");
     if (isText) this.#show(isFlat ? "flat" : "wide", text, pos, end);
     else this.#toMask = this.#pause - 1;
     this.#pause = isText ? 1 : Math.min(2 * this.#pause, MAX_PAUSE);
