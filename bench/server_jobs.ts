@@ -14,6 +14,7 @@ const LOADS = [
   { clients: 2000, pipelined: 1, requests: 100_000, target: 0.7 },
 ];
 const IDLE_CLIENTS = 2000;
+const COMMAND = "*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$1\r\nv\r\n";
 
 interface Server extends AsyncDisposable {
   port: number;
@@ -59,13 +60,33 @@ async function measureIdle(kind: string): Promise<number> {
   const connect = async (count: number): Promise<number> => {
     for (let n = 0; n < count; n++) {
       const client = clients.use(await new IpStream(HOST, server.port).open());
-      await client.put("*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$1\r\nv\r\n");
+      await client.put(COMMAND);
       await client.expect("+OK\r\n");
     }
     return await server.ask("m");
   };
   const before = await connect(200);
   return (await connect(IDLE_CLIENTS) - before) / IDLE_CLIENTS;
+}
+
+/** The milliseconds of each round trip of a quiet client, while another floods for three seconds. */
+async function measureBesideFlood(kind: string): Promise<number[]> {
+  await using server = await startServer(kind);
+  await using flooder = await new IpStream(HOST, server.port).open();
+  await using quiet = await new IpStream(HOST, server.port).open();
+  const commands = new TextEncoder().encode(COMMAND.repeat(10_000));
+  const end = performance.now() + 3000, waits: number[] = [];
+  const flood = async (): Promise<void> => {
+    while (performance.now() < end) await flooder.write(commands);
+    await flooder.closeWrite();
+  };
+  const flooding = Promise.all([flood(), flooder.skip(Infinity)]);
+  for (let start; (start = performance.now()) < end; waits.push(performance.now() - start)) {
+    await quiet.put(COMMAND);
+    await quiet.expect("+OK\r\n");
+  }
+  await flooding;
+  return waits;
 }
 
 /** Prints what a request and an idle connection cost each kind of server. */
@@ -90,6 +111,12 @@ export async function reportLoad(): Promise<void> {
   }
   pout.putLine("\nAn idle connection (target 10 KiB)");
   for (const kind of KINDS) pout.putf("  %-28s %8.1f KiB\n", kind, await measureIdle(kind) / 1024);
+  pout.putLine("\nA quiet client beside one that floods");
+  for (const kind of ["parseEach", "parseAll"]) {
+    const waits = await measureBesideFlood(kind);
+    const worst = waits.reduce((a, b) => Math.max(a, b));
+    pout.putf("  %-28s %8.1f ms a round trip, and %.0f ms at worst\n", kind, median(waits), worst);
+  }
 }
 
 /** Sends 500 MB through a proxy to a server in this process, which counts them. */

@@ -184,7 +184,7 @@ export class IpStream extends DuplexStream {
    * stream is given no `cert` and `key`. It is also `EINVAL` while a read is pending, as one is
    * after a timeout or a false `waitFor`.
    * @throws {StreamError} `ENOTSUP` for a client certificate on Deno, for an accepted stream before
-   * Deno 2.9, and for an option that a server cannot honour.
+   * Deno 2.9.1, and for an option that a server cannot honour.
    */
   startTls(options?: TlsOptions): Promise<void> {
     lifecycleOf(this).guard.check(this);

@@ -87,7 +87,7 @@ export class IpStreamServer implements Disposable {
    * @throws {StreamError} `EINVAL` if `cert` or `key` is not PEM text. Other faults of those two
    * come from `bind`.
    * @throws {StreamError} `ENOTSUP` if `tls` has an option that a server cannot honour, such as
-   * `caCerts`. Before Deno 2.9, `keepAlive` with `tls` is `ENOTSUP` too.
+   * `caCerts`. Before Deno 2.9.1, `keepAlive` with `tls` is `ENOTSUP` too.
    */
   constructor(
     options: SocketOptions & { keepAlive?: boolean | undefined; tls: ServerTlsOptions | undefined },

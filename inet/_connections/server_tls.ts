@@ -11,20 +11,23 @@ import { checkServerTlsOptions } from "./tls.ts";
 export class ServerTls {
   readonly #owner: Named;
   readonly #options: ServerTlsOptions;
-  /** Whether TLS can start on a plain connection. An older Deno must listen under TLS instead. */
+  /**
+   * Whether TLS can start on a plain connection. The `node:tls` of an older Deno cannot, or never
+   * says goodbye, so a server there listens under TLS instead.
+   */
   readonly #canUpgrade: boolean;
 
   constructor(owner: Named, options: unknown) {
     this.#owner = owner;
     this.#options = checkServerTlsOptions(owner, options);
     requireDeno(owner);
-    this.#canUpgrade = isDenoAtLeast(9, 0);
+    this.#canUpgrade = isDenoAtLeast(9, 1);
   }
 
   /** Throws `ENOTSUP` if `what` needs a newer Deno. */
   requireUpgrade(what: string): void {
     if (this.#canUpgrade) return;
-    throw failure(this.#owner, "ENOTSUP", `${what} needs Deno 2.9 or later`);
+    throw failure(this.#owner, "ENOTSUP", `${what} needs Deno 2.9.1 or later`);
   }
 
   /** Listens on `address`. A certificate or key that cannot be used is `EINVAL`. */

@@ -2,8 +2,8 @@
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import config from "../../deno.json" with { type: "json" };
-import { deno, hasProgram, MOD, PROCESSES, run, tempDir } from "../support.ts";
-import { installTarball, succeed } from "./tarball.ts";
+import { deno, hasProgram, MOD, PROCESSES, ROOT, run, tempDir } from "../support.ts";
+import { fromNpm, installTarball, succeed } from "./tarball.ts";
 
 const MOST_BYTES = 25_000;
 
@@ -60,6 +60,20 @@ describe("a bundle of the root", PROCESSES, () => {
     const code = parts.map((file) => `export * from "${new URL(file, MOD)}";`).join("\n");
     dir.file("root.js", code);
     await assertBundles(dir, "./root.js");
+  });
+
+  it("holds sprintf in 25 KB with esbuild too", { ignore: !hasProgram("npm") }, async () => {
+    using dir = tempDir();
+    const main = dir.file(
+      "main.js",
+      `import * as p from ${JSON.stringify(`${ROOT}mod.ts`)};${PRINT}`,
+    );
+    const bundle = await succeed(
+      fromNpm("esbuild@0.25.12", "esbuild", "--bundle", "--minify", main),
+      dir.path,
+    );
+    assert(bundle.length <= MOST_BYTES, `sprintf bundles to ${bundle.length} bytes`);
+    assertEquals(await succeed(deno("run", dir.file("out.js", bundle)), dir.path), "002.2\n");
   });
 
   it(`${behaviour}, from the tarball`, { ignore: !hasProgram("npm") }, async () => {
