@@ -134,7 +134,7 @@ export class AsyncOutput extends Output implements Outlet {
     // With nothing to deliver, there is no need to wait for a sink that is still opening.
     if (this.#writer === undefined && !this.hasOutput) return;
     const options = { timeout: this.#stream.timeout };
-    await this.#stream.call(this.#flushing()).catch((error) => {
+    await this.#wait(this.#flushing()).catch((error) => {
       throw this.#failWith(error);
     });
     const writer = this.#writer;
@@ -211,10 +211,16 @@ export class AsyncOutput extends Output implements Outlet {
     this.#hasWaited = true;
     // A rejected promise in place of the throw would have no handler for a moment. Deno keeps those
     // in a list that it searches, which is quadratic when thousands of calls fail together.
-    return this.#stream.call(attempt).then(ignore, (cause) => {
+    return this.#wait(attempt).then(ignore, (cause) => {
       const error = this.#failWith(cause);
       throw this.opening.isCancelled ? error : this.opening.fail(error);
     });
+  }
+
+  /** Calls are held until the sink has opened. After a failure, there is no point in that wait. */
+  #wait(attempt: Attempt<true>): Promise<true> {
+    const isInVain = this.failure !== undefined && this.opening.isStarting;
+    return isInVain ? Promise.reject(this.failure) : this.#stream.call(attempt);
   }
 
   /** Calls that time out together share one error, which closing then knows to have been thrown. */

@@ -115,6 +115,17 @@ describe("a server with the option tls", LOOPBACK, () => {
     }
   });
 
+  it("does not wait for the handshake again once a write has timed out", async () => {
+    using server = secureServer({ timeout: 20 });
+    using silent = await Deno.connect(at(server));
+    await using stream = (await server.serve())!;
+    await rejectsCode("ETIMEDOUT", stream.putLine("idle"));
+    stream.timeout = -1;
+    await rejectsCode("ETIMEDOUT", stream.flush());
+    await stream.close();
+    assertEquals(await count(silent), 0);
+  });
+
   it("closes at once a stream whose handshake has not begun", async () => {
     using server = secureServer();
     using silent = await Deno.connect(at(server));
