@@ -12,13 +12,8 @@ import {
   run,
   start,
   tempDir,
-  works,
 } from "../support.ts";
-import { freePort } from "./daemons.ts";
-
-const NGINX = ["nginx", "/usr/sbin/nginx"].find((path) =>
-  works(() => new Deno.Command(path, { args: ["-v"] }).outputSync().success)
-);
+import { freePort, NGINX } from "./daemons.ts";
 
 const FORMATS = {
   timed:

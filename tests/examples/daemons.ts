@@ -14,6 +14,11 @@ export const findProgram = (...paths: string[]) =>
     works(() => new Deno.Command(path, { args: ["--version"] }).outputSync().success)
   );
 
+/** The path of nginx, if it is installed. It has no `--version`. */
+export const NGINX = ["nginx", "/usr/sbin/nginx"].find((path) =>
+  works(() => new Deno.Command(path, { args: ["-v"] }).outputSync().success)
+);
+
 /** The user to run a server as: `nobody`, if this process is root. */
 export function ordinaryUser(): { uid?: number; gid?: number } {
   const { stdout } = new Deno.Command("id", { args: ["-u"] }).outputSync();

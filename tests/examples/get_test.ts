@@ -17,13 +17,8 @@ import {
   run,
   start,
   tempDir,
-  works,
 } from "../support.ts";
-import { freePort, startDaemon } from "./daemons.ts";
-
-const NGINX = ["nginx", "/usr/sbin/nginx"].find((path) =>
-  works(() => new Deno.Command(path, { args: ["-v"] }).outputSync().success)
-);
+import { freePort, NGINX, startDaemon } from "./daemons.ts";
 
 const program = (port: number | string, ...paths: string[]) =>
   deno(
