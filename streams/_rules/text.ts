@@ -89,8 +89,8 @@ export function invalidAt(buffer: InputBuffer, at: number): StreamError {
   const example = buffer.codec === UTF8 ? '"windows-1252"' : "label";
   // The options of `pin` are not the user's to give.
   const advice = isStandardStream(buffer.stream)
-    ? `name the right one, as in pin.encoding = ${example}, or set pin.invalidText = "replace"`
-    : `name the right one in the encoding option, as in { encoding: ${example} }, or set the ` +
+    ? `name the right encoding, as in pin.encoding = ${example}, or set pin.invalidText = "replace"`
+    : `name the right encoding in the encoding option, as in { encoding: ${example} }, or set the ` +
       `option { invalid: "replace" }`;
   const name = encodingName(encoding).toUpperCase();
   return buffer.errorAt(at, "EILSEQ", `Invalid ${name} at ${where}; ${advice}`);
