@@ -12,6 +12,7 @@ import {
   run,
   start,
   tempDir,
+  works,
 } from "../support.ts";
 import { freePort, NGINX } from "./daemons.ts";
 
