@@ -9,6 +9,8 @@ const SIZE = 6 * 1024;
 const MAX_PAUSE = 32;
 /** In binary data, a window is worth making once this many texts have come this close together. */
 const DENSE = 3, CLOSE = 512;
+/** How many characters are searched for a binary length. A search for NUL is slow beyond Latin-1. */
+const SAMPLE = 128;
 const TOPS = 0x80808080 | 0;
 
 /** The bytes that a window was decoded from, in both forms. */
@@ -165,7 +167,7 @@ export class TextWindow {
     const text = codec.decode(bytes.subarray(pos, end));
     const isFlat = text.length === end - pos && !codec.hasPair?.(text);
     // Small binary lengths are valid UTF-8 by chance. The fields between them are quicker masked.
-    const isWide = !isFlat && codec === UTF8 && !text.includes("\0\0");
+    const isWide = !isFlat && codec === UTF8 && !text.slice(0, SAMPLE).includes("\0\0");
     const isText = (isFlat || isWide) && !text.includes("\ufffd");
     if (isText) this.#show(isFlat ? "flat" : "wide", text, pos, end);
     else this.#toMask = this.#pause - 1;
