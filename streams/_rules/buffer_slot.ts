@@ -26,9 +26,9 @@ export function setBuffer(stream: object, buffer: InputBuffer | undefined): void
   (stream as Slot)["#buffer"] = buffer;
 }
 
-/** The buffer of `stream`, or the reason why there is none. */
+/** The buffer of `stream`, or the reason why there is none. It spares itself a call of `bufferOf`. */
 export function opened(stream: Named): InputBuffer {
-  const buffer = bufferOf(stream);
+  const buffer = (stream as unknown as Slot)["#buffer"];
   return buffer === undefined ? refuse(stream) : buffer;
 }
 
