@@ -1,4 +1,10 @@
-import { assertEquals, assertRejects, assertStringIncludes, assertThrows } from "@std/assert";
+import {
+  assert,
+  assertEquals,
+  assertRejects,
+  assertStringIncludes,
+  assertThrows,
+} from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import type { Login } from "../../examples/postgres/log_in.ts";
 import { message, PostgresError, put } from "../../examples/postgres/messages.ts";
@@ -100,8 +106,9 @@ describe("the PostgreSQL parser", PURE, () => {
   });
 
   it("reads an error that is not UTF-8", () => {
-    const error = new PostgresError("r\ufffdle", "28000");
-    assertEquals(parse("E\0\0\0\x12C28000\0Mr\xf4le\0\0"), { kind: "error", error });
+    const parsed = parse("E\0\0\0\x12C28000\0Mr\xf4le\0\0");
+    assert(parsed.kind === "error" && parsed.error instanceof PostgresError);
+    assertEquals([parsed.error.message, parsed.error.code], ["r\ufffdle", "28000"]);
   });
 
   it("refuses lengths that do not fit", () => {
