@@ -37,12 +37,15 @@ export function toReader(stream: Outer, source: AsyncSource | SyncSource, owned:
   }
   if (isInner(medium)) inheritName(stream, medium.streamName);
   const leave = owned && !isStandardStream(medium) ? own(medium, "reading") : undefined;
+  let latestRead: Promise<number | null> | undefined;
   return {
     medium,
-    read: reading.move,
+    read: (p) => latestRead = reading.move(p),
     release(): unknown {
       reading.stop?.();
-      return areGone(leave?.()) && closeMedium(medium, stream.cancelled === true);
+      const closed = areGone(leave?.()) && closeMedium(medium, stream.cancelled === true);
+      // A read of a file cannot be stopped, but it ends soon. Until then it is a leak to a test.
+      return medium.seekSync === undefined ? closed : Promise.all([closed, briefly(latestRead)]);
     },
   };
 }

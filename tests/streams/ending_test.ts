@@ -101,6 +101,24 @@ describe("a failure", PURE, () => {
   });
 });
 
+describe("cancelling a file in the middle of a read", PURE, () => {
+  async function cancelDuring(read: () => Promise<null>) {
+    const input = await new AsyncInStream({ read, seekSync: () => 0 }).open();
+    await Promise.all([rejectsCode("ECANCELED", input.line()), input.cancel()]);
+  }
+
+  it("lets that read end first, so that nothing leaks", async () => {
+    let isOver = false;
+    await cancelDuring(async () => {
+      for (let n = 0; n < 1000; n++) await null;
+      return (isOver = true, null);
+    });
+    assertEquals(isOver, true);
+  });
+
+  it("does not wait for a read that hangs", () => cancelDuring(() => new Promise(() => {})));
+});
+
 describe("setting active to false and at once to true", PURE, () => {
   it("has the calls that follow read from the new opening", async () => {
     let opened = 0;
