@@ -97,8 +97,7 @@ export class TextWindow {
   enterMasked(pos: number): boolean {
     if (pos < this.flatEnd || pos >= this.#stop || this.#kind !== "masked") return false;
     this.#flatStart = pos;
-    const index = pos - this.origin, isEmpty = this.text.charCodeAt(index) === 0x7f;
-    this.end = this.flatEnd = isEmpty ? pos : this.origin + this.#find("\x7f", index);
+    this.end = this.flatEnd = this.origin + this.#find("\x7f", pos - this.origin);
     return true;
   }
 
@@ -203,10 +202,6 @@ export class TextWindow {
   #enterRun({ bytes, view }: Held, pos: number, index: number): void {
     const stop = this.#stop;
     let at = pos;
-    for (; at + 16 <= stop; at += 16) {
-      const first = view.getInt32(at, true) | view.getInt32(at + 4, true);
-      if ((first | view.getInt32(at + 8, true) | view.getInt32(at + 12, true)) & TOPS) break;
-    }
     while (at + 4 <= stop && (view.getInt32(at, true) & TOPS) === 0) at += 4;
     while (at < stop && bytes[at]! < 0x80) at++;
     this.#flatStart = pos;
