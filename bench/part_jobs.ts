@@ -59,7 +59,7 @@ async function uploadByBusboy(form: Buffer): Promise<number> {
   return size;
 }
 
-export function* uploadJobs(): Generator<Job> {
+function* uploadJobs(): Generator<Job> {
   const form = formOf(randomBytes(SIZE));
   const ours = (): Promise<number> => upload(form);
   yield {
@@ -84,7 +84,7 @@ export function* uploadJobs(): Generator<Job> {
   };
 }
 
-export function objectsJob(most: number): Job {
+function objectsJob(most: number): Job {
   const random = seeded(1);
   const objects = Array.from(
     { length: 20_000 },
@@ -143,7 +143,7 @@ function chunkHead(input: Cursor, index: number): number | null {
   return size > 0 ? size : null;
 }
 
-export function chunksJob(): Job {
+function chunksJob(): Job {
   const count = Math.ceil(SIZE / 4096), chunk = `1000\r\n${"x".repeat(4096)}\r\n`;
   const body = Buffer.concat([Buffer.alloc(count * chunk.length, chunk), Buffer.from("0\r\n")]);
   return {
