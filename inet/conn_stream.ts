@@ -11,7 +11,7 @@ import {
 } from "../streams/_internal.ts";
 import type { AsyncSink, AsyncSource } from "../streams/types.ts";
 import { endpointName } from "./_addresses/address.ts";
-import { setUps } from "./_connections/set_up.ts";
+import { setUpOf } from "./_connections/set_up.ts";
 import { withoutDelay } from "./_connections/tcp.ts";
 import { refuseTls } from "./_connections/tls.ts";
 import { prepareToServe } from "./_runtime/deno_network.ts";
@@ -69,7 +69,7 @@ export class ConnStream extends DuplexStream {
     refuseTls(this, options);
     this.#conn = toConn(this, conn);
     this.#name = nameOf(this.#conn);
-    setUps.set(this, { prepare: (connection) => connection.secure() });
+    setUpOf(this).prepare = (connection) => connection.secure();
     prepareToServe();
   }
 

@@ -14,7 +14,7 @@ import type { NumberOf, NumberType, ScalarType } from "../streams/number_type.ts
 import type { StreamError } from "../streams/stream_error.ts";
 import type { PStringLike } from "../strings/pstring.ts";
 import { Connection } from "./_connections/connection.ts";
-import { setUps } from "./_connections/set_up.ts";
+import { connectionOf, setUpOf } from "./_connections/set_up.ts";
 import { WritingHalf } from "./_connections/writing_half.ts";
 import type { Conn, SocketOptions } from "./types.ts";
 
@@ -68,7 +68,7 @@ export abstract class DuplexStream extends AsyncInStream {
     super(() => this.#open(), { ...options, limit: options.limit ?? LIMIT });
     const encoding = this.encoding === "latin1" ? "latin1" : "utf-8";
     this.#out = new WritingHalf(this.#life, { ...options, encoding });
-    this.#life.newOutput = (opening) => new Connection(opening, lifecycleOf(this.#out));
+    this.#life.newOutlet = (opening) => new Connection(opening, lifecycleOf(this.#out));
   }
 
   /**
@@ -277,7 +277,7 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** The runtime's connection. Getting it is `EBADF` unless the stream is open. */
   protected get connection(): Conn {
-    const conn = this.#life.current?.isOver ? undefined : this.#life.current?.output?.conn;
+    const conn = this.#life.current?.isOver ? undefined : this.#connection?.conn;
     if (conn === undefined) this.ensureOpen();
     return conn!;
   }
@@ -303,17 +303,17 @@ export abstract class DuplexStream extends AsyncInStream {
 
   /** Flushes and ends the output. It drops unread input, which would cut the output short. */
   protected override drain(): Promise<void> {
-    return this.#life.latest!.output!.drain(() => this.#out[Symbol.asyncDispose]());
+    return connectionOf(this.#life.latest)!.drain(() => this.#out[Symbol.asyncDispose]());
   }
 
   /** Closes the connection, for reading and for writing. */
   protected override release(reason: Error): unknown {
-    return Promise.all([this.#life.current?.output?.release(reason), super.release(reason)]);
+    return Promise.all([this.#connection?.abort(reason), super.release(reason)]);
   }
 
   /** Sends what is buffered, and starts a read. */
   protected override demand(): void {
-    this.#life.current?.output?.onWait();
+    this.#connection?.onWait();
     super.demand();
   }
 
@@ -323,16 +323,21 @@ export abstract class DuplexStream extends AsyncInStream {
    */
   protected override giveUp(): void {
     super.giveUp();
-    if (!this.isWaiting) this.#life.current?.output?.onIdle();
+    if (!this.isWaiting) this.#connection?.onIdle();
+  }
+
+  /** The `Connection` of the opening that has the medium. */
+  get #connection(): Connection | undefined {
+    return connectionOf(this.#life.current);
   }
 
   /**
    * Gives the opening its `Connection`. It returns no promise for one that a server has accepted.
    */
   #open(): Connection | Promise<Connection> {
-    const connection = this.#life.current!.output!;
-    const setUp = setUps.get(this);
-    if (setUp?.accepted === undefined) {
+    const connection = this.#connection!;
+    const setUp = setUpOf(this);
+    if (setUp.accepted === undefined) {
       const connected = this.#connect(connection);
       return Promise.all([connected, connection.openOut(connected)]).then(() => connection);
     }
@@ -347,7 +352,7 @@ export abstract class DuplexStream extends AsyncInStream {
   async #connect(connection: Connection): Promise<void> {
     const { signal } = connection.opening;
     connection.adopt(await this.connect(signal));
-    await setUps.get(this)?.prepare?.(connection);
+    await setUpOf(this).prepare?.(connection);
     signal.throwIfAborted();
     this.setStatus(IO_CONNECTED);
   }
@@ -355,8 +360,8 @@ export abstract class DuplexStream extends AsyncInStream {
   async #closeWrite(): Promise<void> {
     const opening = this.#life.latest;
     if (!opening?.isStarting) this.ensureOpen();
-    if (opening?.output === undefined) throw notOpen(this);
-    const { out } = opening.output;
+    const out = connectionOf(opening)?.out;
+    if (out === undefined) throw notOpen(this);
     // Without a waiting `flush()`, closing `#out` would give up on a connection still being made.
     const flushed = out.isStarting && !out.isClosing ? this.#out.flush() : undefined;
     await Promise.all([flushed, this.#out[Symbol.asyncDispose]()]);

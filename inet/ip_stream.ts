@@ -1,9 +1,9 @@
-import { failure, lifecycleOf, notOpen } from "../streams/_internal.ts";
+import { type AsyncFeed, failure, lifecycleOf, notOpen } from "../streams/_internal.ts";
 import { endpointName, toEndpoint } from "./_addresses/address.ts";
 import { Host } from "./_addresses/host.ts";
 import type { Connection, StartTls } from "./_connections/connection.ts";
 import { ServerTls } from "./_connections/server_tls.ts";
-import { keepPeer, openingOf, peerOf, setUps } from "./_connections/set_up.ts";
+import { connectionOf, keepPeer, openingOf, peerOf, setUpOf } from "./_connections/set_up.ts";
 import { connectTcp, turnOn } from "./_connections/tcp.ts";
 import { checkTlsOptions, isTls } from "./_connections/tls.ts";
 import { upgrade } from "./_connections/upgrade.ts";
@@ -58,7 +58,7 @@ export class IpStream extends DuplexStream {
     this.#keepAlive = checkFlag(about, options?.keepAlive ?? false, "keepAlive");
     const given = options?.tls ?? false;
     if (given !== false) this.#tls = checkTlsOptions(about, given === true ? {} : given);
-    if (this.#tls || this.#keepAlive) setUps.set(this, { prepare: (made) => this.#prepare(made) });
+    if (this.#tls || this.#keepAlive) setUpOf(this).prepare = (made) => this.#prepare(made);
   }
 
   /**
@@ -107,7 +107,7 @@ export class IpStream extends DuplexStream {
   /** The protocol that the TLS handshake agreed on, if any, while the stream is open. */
   get alpnProtocol(): string | undefined {
     return this.active
-      ? lifecycleOf<unknown, Connection>(this).current?.output?.alpnProtocol
+      ? connectionOf(lifecycleOf<AsyncFeed, Connection>(this).current)?.alpnProtocol
       : undefined;
   }
 
@@ -214,8 +214,8 @@ export class IpStream extends DuplexStream {
     const options = checkTlsOptions(this, given);
     const opening = openingOf(this);
     if (!opening?.isStarting) this.ensureOpen();
-    if (opening?.output === undefined || opening.isClosing) throw notOpen(this);
-    const connection = opening.output;
+    const connection = connectionOf(opening);
+    if (connection === undefined || connection.opening.isClosing) throw notOpen(this);
     if (!connection.isAccepted) {
       return await upgrade(connection, this.#asClient(options, connection));
     }

@@ -4,7 +4,7 @@ import { boundName, toEndpoint } from "./_addresses/address.ts";
 import { bindWith } from "./_addresses/bind.ts";
 import { turnOn, withoutDelay } from "./_connections/tcp.ts";
 import { ServerTls } from "./_connections/server_tls.ts";
-import { setUps } from "./_connections/set_up.ts";
+import { setUpOf } from "./_connections/set_up.ts";
 import { noSocket } from "./_waiting/inbox.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import { IpStream } from "./ip_stream.ts";
@@ -106,7 +106,7 @@ export class IpStreamServer implements Disposable {
       const stream = new IpStream(ip, port, options);
       if (serverTls === undefined) return stream;
       if (options.keepAlive) turnOn(conn, "setKeepAlive");
-      setUps.set(stream, { prepare: (made) => made.secure(serverTls.starter(stream)) });
+      setUpOf(stream).prepare = (made) => made.secure(serverTls.starter(stream));
       return stream;
     }, options.signal);
   }

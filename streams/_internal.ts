@@ -4,13 +4,13 @@ export { checkBuffer, checkCount } from "./_errors/checks.ts";
 export { cancellation, failure, type Named, notOpen, timedOut } from "./_errors/failure.ts";
 export { givenName } from "./_errors/names.ts";
 export { checkOptions } from "./_errors/options.ts";
-export { ignore, withValue } from "./_errors/promises.ts";
+export { ignore, withValue } from "./_support/promises.ts";
 export { errorCode, toStreamError } from "./_errors/system_error.ts";
 export { type CallOptions, CallQueue, NO_TIMEOUT } from "./_life/call_queue.ts";
 export { type Lifecycle, lifecycleOf } from "./_life/lifecycle.ts";
 export type { Opening, Outlet } from "./_life/opening.ts";
 export { toReader, toWriter } from "./_media/async_medium.ts";
-export { Linger } from "./_media/linger.ts";
+export { Linger } from "./_time/linger.ts";
 export { nodeReader, nodeWriter } from "./_media/node_medium.ts";
 export {
   isNodeReadable,
@@ -20,7 +20,7 @@ export {
   type NodeWritable,
 } from "./_media/node_streams.ts";
 export { isGranted, isStandardOutput } from "./_media/runtime.ts";
-export { Filter, type Reader, type Writer } from "./_media/shapes.ts";
+export { OwnMedium, type Reader, type Writer } from "./_media/shapes.ts";
 export { unread } from "./_rules/place.ts";
 export { atTurnEnd, nextPoll } from "./_time/event_loop.ts";
 export { giveWay } from "./_time/pace.ts";
@@ -28,4 +28,4 @@ export type { AsyncFeed } from "./_waiting/async_feed.ts";
 export type { AsyncOutput } from "./_writing/async_output.ts";
 export { buildBytes } from "./_writing/message_builder.ts";
 export { encodeText } from "./_writing/output_buffer.ts";
-export { type SideTable, sideTable } from "./_errors/side_table.ts";
+export { traitsFor } from "./_support/traits.ts";

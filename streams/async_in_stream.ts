@@ -3,10 +3,10 @@ import type { CSet } from "../strings/cset.ts";
 import type { InputBuffer } from "./_buffer/input_buffer.ts";
 import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
 import { encodingName } from "./_encodings/encoding.ts";
-import { cancellation, notOpen } from "./_errors/failure.ts";
+import { cancellation, notOpen, parentInUse } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
-import { ignore, withValue } from "./_errors/promises.ts";
+import { ignore, withValue } from "./_support/promises.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { type Attempt, type CallOptions, NO_TIMEOUT, resultOf } from "./_life/call_queue.ts";
 import { type Lifecycle, lifecycleOf } from "./_life/lifecycle.ts";
@@ -19,7 +19,7 @@ import { CountedPart } from "./_rules/parts/counted_part.ts";
 import { DelimitedPart } from "./_rules/parts/delimited_part.ts";
 import { InflatedPart } from "./_rules/parts/inflated_part.ts";
 import type { Part } from "./_rules/parts/part.ts";
-import { checkParent, opensOnce, parentInUse } from "./_rules/parts/sub_streams.ts";
+import { checkParent, opensOnce } from "./_rules/parts/sub_streams.ts";
 import * as blocks from "./_rules/blocks.ts";
 import * as bytes from "./_rules/bytes.ts";
 import * as characters from "./_rules/characters.ts";
@@ -662,7 +662,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Starts the read that the waiting call needs, unless one is pending. */
   protected override demand(): void {
-    this.#life.current?.input?.supply();
+    this.#life.current?.input?.demand();
   }
 
   /** Forgets the progress of the call that has timed out. */
@@ -819,7 +819,7 @@ export class AsyncInStream extends AsyncIOBase {
 /** Runs a parser on the parent of a sub-stream. */
 function parseForPart<T>(parent: InputBuffer, parser: (input: Cursor) => T): T {
   const result = feedOf(parent).runParser(messages.parse, parser, undefined);
-  if (parent.supply.isStopped) throw STOP;
+  if (parent.feed.isStopped) throw STOP;
   return result;
 }
 

@@ -1,6 +1,6 @@
 import { cancellation, notOpen } from "./_errors/failure.ts";
 import { checkOptions } from "./_errors/options.ts";
-import { ignore, isThenable } from "./_errors/promises.ts";
+import { ignore, isThenable } from "./_support/promises.ts";
 import { CallQueue, checkTimeout } from "./_life/call_queue.ts";
 import { hooksOf } from "./_life/hooks.ts";
 import { Lifecycle } from "./_life/lifecycle.ts";

@@ -3,7 +3,7 @@ import type { PStringLike } from "../strings/pstring.ts";
 import { checkBuffer } from "./_errors/checks.ts";
 import { failure, notOpen } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
-import { ignore, withValue } from "./_errors/promises.ts";
+import { ignore, withValue } from "./_support/promises.ts";
 import { type Lifecycle, lifecycleOf } from "./_life/lifecycle.ts";
 import { toWriter } from "./_media/async_medium.ts";
 import { whenOpen } from "./_media/inner_stream.ts";
@@ -78,7 +78,7 @@ export class AsyncOutStream extends AsyncIOBase {
     this.#openSink = typeof sink === "function" ? sink : () => sink;
     this.#settings = putSettings({ streamName: new.target.name }, options);
     this.#autoClose = options.autoClose;
-    this.#life.newOutput = (opening) => new AsyncOutput(opening, this.#settings);
+    this.#life.newOutlet = (opening) => new AsyncOutput(opening, this.#settings);
   }
 
   /** The name of the encoding that strings are written in. See {@linkcode OutOptions.encoding}. */
@@ -92,7 +92,7 @@ export class AsyncOutStream extends AsyncIOBase {
    */
   get unsent(): number {
     const opening = this.#life.latest;
-    return opening === undefined || opening.isOver ? 0 : opening.output!.unsent;
+    return opening === undefined || opening.isOver ? 0 : opening.outlet!.unsent;
   }
 
   /**
@@ -239,12 +239,12 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Starts to send the buffered bytes, if `isUrgent` is true and the sink is free. */
   protected sendIfUrgent(): void {
-    if (this.isUrgent) this.#life.current?.output?.sendWhenFree();
+    if (this.isUrgent) this.#life.current?.outlet?.sendWhenFree();
   }
 
   /** Opens the sink. Calls may fill the buffer meanwhile. */
   protected override doOpen(signal: AbortSignal): Promise<void> | undefined {
-    const output = this.#life.current!.output!;
+    const output = this.#life.current!.outlet!;
     return withValue(whenOpen(this.#openSink(signal), signal), (sink) => {
       const writer = toWriter(this, sink, this.#autoClose ?? !isStandardOutput(sink));
       if (signal.aborted) return void Promise.resolve(writer.end(signal.reason)).catch(ignore);
@@ -255,12 +255,12 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /** Flushes, and ends the sink cleanly. */
   protected override drain(): Promise<void> {
-    return this.#life.latest?.output?.drain() ?? Promise.resolve();
+    return this.#life.latest?.outlet?.drain() ?? Promise.resolve();
   }
 
   /** Stops writing, and aborts a sink that was not ended cleanly. */
   protected override release(reason: Error): unknown {
-    return this.#life.current?.output?.release(reason);
+    return this.#life.current?.outlet?.abort(reason);
   }
 
   /** Moves within the buffer if the offset lies there. Otherwise it flushes, and moves the sink. */
@@ -275,7 +275,7 @@ export class AsyncOutStream extends AsyncIOBase {
   /** The `AsyncOutput` of the latest opening. It throws if that opening is over. */
   get #output(): AsyncOutput {
     const opening = this.#life.latest;
-    if (opening !== undefined && !opening.isOver) return opening.output!;
+    if (opening !== undefined && !opening.isOver) return opening.outlet!;
     this.ensureOpen();
     throw notOpen(this);
   }

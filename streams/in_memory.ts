@@ -1,5 +1,5 @@
 import { MemorySource } from "./_media/memory_source.ts";
-import { smallUtf8 } from "./_media/pool.ts";
+import { smallUtf8 } from "./_buffer/pool.ts";
 import { encodeText } from "./_writing/output_buffer.ts";
 import { InStream } from "./in_stream.ts";
 import type { InOptions } from "./types.ts";

@@ -3,6 +3,7 @@ import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
 import type { InputBuffer } from "./_buffer/input_buffer.ts";
 import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
+import { parentInUse } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { hooksOf } from "./_life/hooks.ts";
@@ -14,12 +15,7 @@ import { CountedPart } from "./_rules/parts/counted_part.ts";
 import { DelimitedPart } from "./_rules/parts/delimited_part.ts";
 import { InflatedPart } from "./_rules/parts/inflated_part.ts";
 import type { Part } from "./_rules/parts/part.ts";
-import {
-  checkParent,
-  failureOnCutOff,
-  opensOnce,
-  parentInUse,
-} from "./_rules/parts/sub_streams.ts";
+import { checkParent, failureOnCutOff, opensOnce } from "./_rules/parts/sub_streams.ts";
 import * as blocks from "./_rules/blocks.ts";
 import * as slot from "./_rules/buffer_slot.ts";
 import * as bytes from "./_rules/bytes.ts";

@@ -1,7 +1,8 @@
-import { addStandardStream, requireRuntime, writeStderr, writeStdout } from "./_media/runtime.ts";
+import { requireRuntime, writeStderr, writeStdout } from "./_media/runtime.ts";
 import { StandardSource } from "./_media/standard_input.ts";
 import { opened } from "./_rules/buffer_slot.ts";
 import { setBinary } from "./_rules/settings.ts";
+import { traitsFor } from "./_support/traits.ts";
 import { flushOrReport, STDOUT_NAME } from "./_writing/exit.ts";
 import { IO_CREATED } from "./constants.ts";
 import { InStream } from "./in_stream.ts";
@@ -19,7 +20,7 @@ class StandardInput extends InStream {
       if (this.#source?.isSeeking) return this.#source;
       return this.#source = new StandardSource(() => flushOrReport(pout));
     }, { name: "<stdin>" });
-    addStandardStream(this);
+    traitsFor(this).isStandard = true;
   }
 
   get binary(): boolean {
@@ -46,7 +47,7 @@ class StandardOutput extends OutStream {
     const check = (): void => writeSync && requireRuntime(this, "Standard output");
     super(() => (check(), { writeSync: writeSync ?? ((p) => p.length) }), { ...options, name });
     this.#check = check;
-    addStandardStream(this);
+    traitsFor(this).isStandard = true;
   }
 
   protected override ensureOpen(): void {

@@ -1,10 +1,11 @@
 import { checkCount } from "./_errors/checks.ts";
 import { failure, notOpen } from "./_errors/failure.ts";
-import { fileWriters, unseenLosses } from "./_errors/losses.ts";
+import { unseenLosses } from "./_errors/losses.ts";
 import { givenName } from "./_errors/names.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { endUse } from "./_life/uses.ts";
 import { checkOffset, MAX_OFFSET_32 } from "./_media/seek.ts";
+import { traitsOf } from "./_support/traits.ts";
 import { IO_CLOSED, IO_CLOSING, IO_CREATED, IO_OPENED, IO_OPENING } from "./constants.ts";
 import type { StreamError } from "./stream_error.ts";
 import type { StatusHandler } from "./types.ts";
@@ -184,7 +185,8 @@ export abstract class StreamBase {
     if (this.#unreported || (known && (error === known || error === known.cause))) return;
     this.#error = toStreamError(this, error);
     this.#unreported = true;
-    if (fileWriters.has(this) && this.#error.code !== "ECANCELED") unseenLosses.add(this.#error);
+    const isLoss = traitsOf(this)?.writesFile && this.#error.code !== "ECANCELED";
+    if (isLoss) unseenLosses.add(this.#error);
   }
 
   /** Runs a step of closing, and passes what it throws to `defer`. */

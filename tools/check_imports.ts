@@ -10,7 +10,7 @@ const LAYERS = ["format", "strings", "streams", "inet"];
 /** The same holds among all private folders. They stand in groups, which only messages show. */
 const GROUPS = [
   ["format/_print", "format/_scan"],
-  ["streams/_errors", "streams/_time", "streams/_life"],
+  ["streams/_support", "streams/_errors", "streams/_time", "streams/_life"],
   ["streams/_encodings", "streams/_media", "streams/_zlib", "streams/_writing"],
   ["streams/_buffer", "streams/_rules", "streams/_waiting"],
   ["streams/_gzip"],

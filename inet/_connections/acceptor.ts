@@ -3,7 +3,7 @@ import { Inbox } from "../_waiting/inbox.ts";
 import type { DuplexStream } from "../duplex_stream.ts";
 import type { Conn } from "../types.ts";
 import { serveEach, type ServeOptions } from "./serve_each.ts";
-import { setUps } from "./set_up.ts";
+import { setUpOf } from "./set_up.ts";
 
 /** Failures that pass once other connections have closed. */
 const OUT_OF_HANDLES = ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM"];
@@ -41,7 +41,7 @@ export class Acceptor<Stream extends DuplexStream> {
     if (conn === null) return null;
     try {
       const stream = this.#toStream(conn);
-      setUps.set(stream, { ...setUps.get(stream), accepted: conn });
+      setUpOf(stream).accepted = conn;
       return await stream.open();
     } catch (error) {
       conn[Symbol.dispose]();

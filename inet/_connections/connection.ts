@@ -3,7 +3,6 @@ import {
   type AsyncOutput,
   atTurnEnd,
   errorCode,
-  Filter,
   ignore,
   type Lifecycle,
   Linger,
@@ -11,6 +10,7 @@ import {
   nextPoll,
   type Opening,
   type Outlet,
+  OwnMedium,
   type Reader,
   toStreamError,
   type Writer,
@@ -34,7 +34,7 @@ export type StartTls = (plain: Conn) => Promise<Conn>;
  * The connection of one opening of a socket, from its connect or accept to its close. It is the
  * source of the socket and the sink of the socket's `out`, which it opens and closes with itself.
  */
-export class Connection extends Filter implements Reader, Writer, Outlet {
+export class Connection extends OwnMedium implements Reader, Writer, Outlet {
   readonly opening: Opening<AsyncFeed, Connection>;
   /** The opening of `out` that belongs to this connection. */
   readonly out: Opening<never, AsyncOutput>;
@@ -74,7 +74,7 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
     this.opening = opening;
     this.out = outLife.request();
     this.#outLife = outLife;
-    this.#output = this.out.output!;
+    this.#output = this.out.outlet!;
     this.#stream = opening.stream;
   }
 
@@ -169,7 +169,7 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
         [this.#isReady, this.#whenReady] = [true, undefined];
         ready.resolve(this);
       }, (error) => {
-        // A socket that is still opening fails as a whole, and `release` then tells `out`.
+        // A socket that is still opening fails as a whole, and `abort` then tells `out`.
         if (this.opening.state === "open") ready.reject(error);
       });
     }
@@ -202,6 +202,9 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
     this.#isUnref = true;
     this.#conn.unref();
   }
+
+  /** Does nothing: the input has no closing of its own, since `abort` closes both directions. */
+  release(): void {}
 
   // Writing
 
@@ -267,8 +270,7 @@ export class Connection extends Filter implements Reader, Writer, Outlet {
   }
 
   /** Closes the connection at once. The writes that wait fail for `reason`. */
-  release(reason?: Error): unknown {
-    if (reason === undefined) return undefined;
+  abort(reason: Error): unknown {
     this.#linger?.onEnd();
     this.#conn?.ref();
     this.#conn?.[Symbol.dispose]();

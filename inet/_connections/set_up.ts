@@ -1,13 +1,6 @@
-// What this folder's sockets and servers tell a `DuplexStream` about its connections. It is kept
-// beside the stream and not in it, since a user's subclass would see a member.
+// What this folder's sockets and servers tell a `DuplexStream` about its connections.
 
-import {
-  type AsyncFeed,
-  lifecycleOf,
-  type Opening,
-  type SideTable,
-  sideTable,
-} from "../../streams/_internal.ts";
+import { type AsyncFeed, lifecycleOf, type Opening, traitsFor } from "../../streams/_internal.ts";
 import type { Conn } from "../types.ts";
 import type { Connection } from "./connection.ts";
 
@@ -18,7 +11,16 @@ export interface SetUp {
   prepare?(connection: Connection): Promise<void> | undefined;
 }
 
-export const setUps: SideTable<SetUp> = /* @__PURE__ */ sideTable();
+export function setUpOf(socket: object): SetUp {
+  return traitsFor(socket).setUp ??= {};
+}
+
+/** The connection of an opening of a socket, until that has closed. It takes the output too. */
+export function connectionOf(
+  opening: Opening<AsyncFeed, Connection> | undefined,
+): Connection | undefined {
+  return opening?.outlet;
+}
 
 /** The peers of openings that still waited when the stream was given another, by their signals. */
 const earlierPeers = /* @__PURE__ */ new WeakMap<AbortSignal, unknown>();

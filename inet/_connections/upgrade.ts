@@ -15,7 +15,7 @@ export async function upgrade(connection: Connection, start: StartTls): Promise<
   if (refusal !== undefined) throw refusal;
 
   const releaseOutput = connection.holdLaterOutput();
-  const flushed = out.output!.flush();
+  const flushed = out.outlet!.flush();
   flushed.catch(ignore);
   const task = async (): Promise<void> => {
     if ((refusal = refusalOf(connection, true)) !== undefined) throw refusal;

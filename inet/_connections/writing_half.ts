@@ -3,6 +3,7 @@ import { AsyncOutStream } from "../../streams/async_out_stream.ts";
 import { IO_WRITING } from "../../streams/constants.ts";
 import type { OutOptions, WaitOptions } from "../../streams/types.ts";
 import type { Connection } from "./connection.ts";
+import { connectionOf } from "./set_up.ts";
 
 /** The `out` of a socket. Its `Connection` opens it, and closing it shuts down that direction. */
 export class WritingHalf extends AsyncOutStream {
@@ -31,7 +32,7 @@ export class WritingHalf extends AsyncOutStream {
   }
 
   #sink(): Connection | Promise<Connection> {
-    const connection = this.#socket.current?.output;
+    const connection = connectionOf(this.#socket.current);
     if (connection === undefined || connection.out !== lifecycleOf(this).current) {
       throw notOpen(this);
     }

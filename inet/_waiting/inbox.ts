@@ -183,18 +183,20 @@ export class Inbox<Item> {
   }
 
   #newQueue(isDry: () => boolean): CallQueue {
-    const supplier = { demand: () => this.#demand(), giveUp: () => this.#unrefIfIdle(), isDry };
-    return new CallQueue(this.#owner, supplier);
+    const io = { demand: () => this.#demand(), giveUp: () => this.#unrefIfIdle(), isDry };
+    return new CallQueue(this.#owner, io);
   }
 
   /** Makes a call. An item is never offered to the calls for other numbers, however many wait. */
   #run<T>(number: number, attempt: () => T | undefined, options: CallOptions<T>): Promise<T> {
     const place = this.#made++;
     if (number === -1 || !this.#slots.some((slot) => slot.number === number)) {
-      return this.#calls.run(
-        () => place < this.#before ? attempt() : void (this.#before = -1),
-        options,
-      );
+      return this.#calls.run(() => {
+        if (place < this.#before) return attempt();
+        // The calls that had to go first have been tried, and this one is not among them.
+        this.#before = -1;
+        return undefined;
+      }, options);
     }
     const calls = this.#callsFor.get(number) ??
       this.#newQueue(() => !this.#arrived.some((slot) => slot.number === number));

@@ -1,5 +1,5 @@
 import { Transcoder } from "../_encodings/transcoder.ts";
-import { borrow, borrowLarge, giveBack, giveBackLarge } from "../_media/pool.ts";
+import { borrow, borrowLarge, giveBack, giveBackLarge } from "./pool.ts";
 import { type Medium, SIZE_HINT } from "../_media/seek.ts";
 
 /** The most that one read is asked for, unless `bufSize` is larger. */

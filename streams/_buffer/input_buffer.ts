@@ -20,7 +20,7 @@ const BEHIND = 4;
 export type Probe = () => boolean;
 
 /** What is behind a buffer. */
-export interface Supply {
+export interface Feed {
   /** Whether a rule has been stopped, and is to be run again from where it began. */
   readonly isStopped: boolean;
   /** Reads once, or stops the rule by a throw and runs it again when `isReady`. */
@@ -75,7 +75,7 @@ export class InputBuffer {
 
   readonly stream: Named;
   readonly settings: ReadSettings;
-  readonly supply: Supply;
+  readonly feed: Feed;
   readonly seeker: Seeker;
   readonly store: ByteStore;
   readonly detector: Detector;
@@ -106,7 +106,7 @@ export class InputBuffer {
     settings: ReadSettings,
     sizes: ReadSizes,
     seeker: Seeker,
-    supply: Supply,
+    feed: Feed,
   ) {
     this.stream = stream;
     this.settings = settings;
@@ -118,7 +118,7 @@ export class InputBuffer {
     this.bytes = this.store.bytes;
     this.limit = settings.limit;
     this.codec = this.detector.encoding.codec;
-    this.supply = supply;
+    this.feed = feed;
     this.#progress = new Progress(stream);
   }
 
@@ -220,7 +220,7 @@ export class InputBuffer {
     if (this.#hold?.frame !== undefined) return this.setVerdict("binary");
     const isReady = (): boolean => detector.settle(store.isEnded);
     this.#isSniffing = true;
-    while (!isReady()) this.supply.wait(isReady);
+    while (!isReady()) this.feed.wait(isReady);
     this.#isSniffing = false;
   }
 
@@ -273,7 +273,7 @@ export class InputBuffer {
       if (this.end < this.store.length) throw this.messageTooLong();
       if (this.store.isEnded) return false;
       this.#wanted = this.offset + wanted;
-      this.supply.wait(isReady);
+      this.feed.wait(isReady);
     }
     return true;
   }
@@ -545,7 +545,7 @@ export class InputBuffer {
   #trim(): void {
     const { store } = this;
     const { base } = store;
-    if (store.isFilling || this.#hold !== undefined || this.supply.isStopped) return;
+    if (store.isFilling || this.#hold !== undefined || this.feed.isStopped) return;
     store.trim(this.#firstKept());
     this.#follow(base);
   }

@@ -25,3 +25,8 @@ export function cancellation(stream: Named, cause?: unknown): StreamError {
 export function timedOut(stream: Named, timeout: number): StreamError {
   return failure(stream, "ETIMEDOUT", `Timed out after ${timeout} ms`);
 }
+
+/** The error for a read of `parent` while its sub-stream is open. */
+export function parentInUse(parent: Named): StreamError {
+  return failure(parent, "EINVAL", "A stream from take() is open; close it before reading on");
+}

@@ -3,8 +3,5 @@
 
 import type { StreamError } from "../stream_error.ts";
 
-/** The output streams that write to a file, directly or through other streams. */
-export const fileWriters: WeakSet<object> = /* @__PURE__ */ new WeakSet();
-
-/** Their failures in closing that no call has thrown and nobody has read from `error`. */
+/** The failures in closing that no call has thrown and nobody has read from `error`. */
 export const unseenLosses: Set<StreamError> = /* @__PURE__ */ new Set();

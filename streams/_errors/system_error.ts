@@ -1,6 +1,7 @@
+import { isWindows } from "../_support/system.ts";
 import { StreamError } from "../stream_error.ts";
 import { failure, type Named } from "./failure.ts";
-import { isWindows, WINDOWS_CODES } from "./windows_codes.ts";
+import { WINDOWS_CODES } from "./windows_codes.ts";
 
 /** The code of each Deno or web error that may come without one. */
 const CODES: Record<string, string> = {

@@ -1,7 +1,3 @@
-export const isWindows: boolean =
-  /* @__PURE__ */ (() =>
-    (globalThis.Deno?.build.os ?? globalThis.process?.platform)?.startsWith("win") ?? false)();
-
 /** The Unix name for each of the Win32 and Winsock error numbers that have one. */
 export const WINDOWS_CODES: Readonly<Record<number, string>> = {
   2: "ENOENT", // FILE_NOT_FOUND

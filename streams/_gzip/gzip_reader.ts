@@ -4,7 +4,7 @@ import { toStreamError } from "../_errors/system_error.ts";
 import { NO_TIMEOUT } from "../_life/call_queue.ts";
 import { lifecycleOf } from "../_life/lifecycle.ts";
 import type { Opening } from "../_life/opening.ts";
-import { Filter, type Reader } from "../_media/shapes.ts";
+import { OwnMedium, type Reader } from "../_media/shapes.ts";
 import { brokenText } from "../_rules/parts/inflated_part.ts";
 import type { AsyncFeed } from "../_waiting/async_feed.ts";
 import { PartReader } from "../_waiting/part_reader.ts";
@@ -20,7 +20,7 @@ const PACKED = 64 * 1024;
 type Decoder = Pick<Reader, "read" | "readNow" | "release">;
 
 /** What an `InGzip` reads. The first read looks at the input, and picks its decoder. */
-export class GzipReader extends Filter implements Reader {
+export class GzipReader extends OwnMedium implements Reader {
   readonly #own: Opening<AsyncFeed>;
   readonly #source: Reader;
   /** The archive as it comes. It borrows `#source`, and has no timeout of its own. */

@@ -1,7 +1,7 @@
 import { cancellation, failure, type Named } from "../_errors/failure.ts";
-import { ignore } from "../_errors/promises.ts";
+import { ignore } from "../_support/promises.ts";
 import { Progress } from "../_media/progress.ts";
-import { Filter, type Writer } from "../_media/shapes.ts";
+import { OwnMedium, type Writer } from "../_media/shapes.ts";
 import { giveWay } from "../_time/pace.ts";
 import { Engine, FINISH, NO_FLUSH, SYNC_FLUSH } from "../_zlib/engine.ts";
 import type { Zlib } from "../_zlib/zlib.ts";
@@ -10,7 +10,7 @@ import type { Zlib } from "../_zlib/zlib.ts";
 const STEP = 128 * 1024;
 
 /** What an `OutGzip` writes to. All that it has taken can be read at the other end. */
-export class GzipWriter extends Filter implements Writer {
+export class GzipWriter extends OwnMedium implements Writer {
   readonly #stream: Named;
   readonly #sink: Writer;
   readonly #engine: Engine;

@@ -2,7 +2,7 @@
 // tell where that ended.
 
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
-import { ignore } from "../_errors/promises.ts";
+import { ignore } from "../_support/promises.ts";
 import type { Reader } from "../_media/shapes.ts";
 import { unchunk } from "../_media/unchunk.ts";
 import { brokenText } from "../_rules/parts/inflated_part.ts";

@@ -1,5 +1,5 @@
 import { cancellation, failure, type Named, timedOut } from "../_errors/failure.ts";
-import { Backlog } from "../_time/backlog.ts";
+import { Arrivals } from "../_time/arrivals.ts";
 import { Deadline } from "../_time/deadline.ts";
 import { isSliceOver, isSliceOverNow, pause } from "../_time/pace.ts";
 import { unwatchAbort, watchAbort } from "./abort.ts";
@@ -27,7 +27,7 @@ export interface CallOptions<T> {
 export const NO_TIMEOUT: CallOptions<never> = { timeout: -1 };
 
 /** The I/O behind a queue. */
-export interface Supplier {
+export interface QueueIo {
   /** A call is waiting: start the I/O that it needs, and call `advance()` when that ends. */
   demand(): void;
   /** The first call has timed out or been aborted. Its I/O may still be pending. */
@@ -66,23 +66,23 @@ export function checkTimeout(owner: Named, timeout: number): number {
  */
 export class CallQueue {
   readonly #owner: Named;
-  readonly #supplier: Supplier;
+  readonly #io: QueueIo;
   readonly #inOrder: boolean;
-  readonly #backlog = new Backlog();
+  readonly #arrivals = new Arrivals();
   #first: Call | undefined;
   #last: Call | undefined;
   /** The deadline of the latest call that is done. The next call takes it over. */
   #spareDeadline: Deadline<Call> | undefined;
-  #isHeld = false;
+  #isBlocked = false;
   #isPaused = false;
   /** Whether calls are being tried, and whether one of them has meanwhile changed something. */
   #isTrying = false;
   #isStale = false;
 
-  constructor(owner: Named, supplier: Supplier) {
+  constructor(owner: Named, io: QueueIo) {
     this.#owner = owner;
-    this.#supplier = supplier;
-    this.#inOrder = supplier.isDry === undefined;
+    this.#io = io;
+    this.#inOrder = io.isDry === undefined;
   }
 
   get isEmpty(): boolean {
@@ -91,7 +91,7 @@ export class CallQueue {
 
   /** Whether it is a new call's turn at once. */
   get isFree(): boolean {
-    return this.#first === undefined && !this.#isHeld;
+    return this.#first === undefined && !this.#isBlocked;
   }
 
   /** Tries `attempt` in its turn, and after each `advance()`, until it gives a result or throws. */
@@ -118,7 +118,7 @@ export class CallQueue {
         deadline: undefined,
         onAbort: undefined,
       });
-      this.#supplier.demand();
+      this.#io.demand();
     });
   }
 
@@ -148,17 +148,17 @@ export class CallQueue {
 
   /** Tries the waiting calls again, because some I/O has finished. */
   advance(): void {
-    this.#backlog.noteProgress();
+    this.#arrivals.noteProgress();
     if (!this.isEmpty && !this.#pausesIf(this.#inOrder && isSliceOverNow())) this.#proceed();
   }
 
-  /** Tries no call but steps, until `unhold()`. The timeouts of the others run meanwhile. */
-  hold(): void {
-    this.#isHeld = true;
+  /** Tries no call but steps, until `unblock()`. The timeouts of the others run meanwhile. */
+  block(): void {
+    this.#isBlocked = true;
   }
 
-  unhold(): void {
-    this.#isHeld = false;
+  unblock(): void {
+    this.#isBlocked = false;
     if (!this.isEmpty) this.#proceed();
   }
 
@@ -193,7 +193,7 @@ export class CallQueue {
   }
 
   #newDeadline(): Deadline<Call> {
-    return new Deadline(this.#backlog, (call) => this.#proceed(call));
+    return new Deadline(this.#arrivals, (call) => this.#proceed(call));
   }
 
   /** Ends `spent`, whose time is up or whose signal has aborted, and tries the calls that can be. */
@@ -216,11 +216,11 @@ export class CallQueue {
     } finally {
       this.#isTrying = false;
     }
-    if (!this.isEmpty) this.#supplier.demand();
+    if (!this.isEmpty) this.#io.demand();
   }
 
   #hasTurn(call: Call): boolean {
-    return call === this.#first && (!this.#isHeld || call.options.isStep === true);
+    return call === this.#first && (!this.#isBlocked || call.options.isStep === true);
   }
 
   #tryInOrder(): void {
@@ -232,7 +232,7 @@ export class CallQueue {
 
   #tryEach(): void {
     for (let call = this.#first; call !== undefined; call = call.next) {
-      if (this.#supplier.isDry!()) return;
+      if (this.#io.isDry!()) return;
       if (!call.isDone) this.#try(call, false);
     }
   }
@@ -240,7 +240,7 @@ export class CallQueue {
   /** Gives the first call its last try. */
   #expire(call: Call): void {
     if (!this.#try(call, true)) this.#abandon(call);
-    else if (this.isEmpty) this.#supplier.giveUp();
+    else if (this.isEmpty) this.#io.giveUp();
   }
 
   /** Returns whether the call is done. One whose signal has aborted is never run. */
@@ -262,7 +262,7 @@ export class CallQueue {
     if (signal?.aborted) call.reject(cancellation(this.#owner, signal.reason));
     else if (otherwise === undefined) call.reject(timedOut(this.#owner, timeout));
     else call.resolve(otherwise);
-    if (wasFirst) this.#supplier.giveUp();
+    if (wasFirst) this.#io.giveUp();
   }
 
   /** Takes `call` off the list. It keeps its `next`, for a walk that stands on it. */

@@ -1,16 +1,14 @@
-import { sideTable } from "../_errors/side_table.ts";
+import { traitsFor, traitsOf } from "../_support/traits.ts";
 import { checkTimeout } from "./call_queue.ts";
 import { Guard } from "./guard.ts";
 import type { AsyncHooks } from "./hooks.ts";
 import { Opening, type Outlet } from "./opening.ts";
 
-const lifecycles = /* @__PURE__ */ sideTable<Lifecycle>();
-
-/** The lifecycle of an asynchronous stream. It is no member, since a subclass would then see it. */
+/** The lifecycle of an asynchronous stream. */
 export function lifecycleOf<Input = unknown, Output extends Outlet = Outlet>(
   stream: object,
 ): Lifecycle<Input, Output> {
-  return lifecycles.get(stream) as unknown as Lifecycle<Input, Output>;
+  return traitsOf(stream)?.lifecycle as Lifecycle<Input, Output>;
 }
 
 /** The openings of one asynchronous stream. One has the medium at a time, in the order asked for. */
@@ -19,8 +17,8 @@ export class Lifecycle<Input = unknown, Output extends Outlet = Outlet> {
   readonly signal: AbortSignal | undefined;
   /** The writing half of a socket is given that of the reading half. */
   guard: Guard = new Guard();
-  /** Makes the `output` of each opening, for a stream that writes. */
-  newOutput: ((opening: Opening<Input, Output>) => Output) | undefined;
+  /** Makes the `outlet` of each opening, for a stream that writes. */
+  newOutlet: ((opening: Opening<Input, Output>) => Output) | undefined;
   #callOptions: { timeout: number };
   #latest: Opening<Input, Output> | undefined;
   #current: Opening<Input, Output> | undefined;
@@ -29,7 +27,7 @@ export class Lifecycle<Input = unknown, Output extends Outlet = Outlet> {
     this.stream = stream;
     this.signal = signal;
     this.#callOptions = { timeout };
-    lifecycles.set(stream, this as unknown as Lifecycle);
+    traitsFor(stream).lifecycle = this;
   }
 
   /** The opening that was asked for last, if any was. New calls go to this one. */
@@ -54,7 +52,7 @@ export class Lifecycle<Input = unknown, Output extends Outlet = Outlet> {
   /** Makes the next opening, which takes calls from now on. The latest must be closing. */
   request(): Opening<Input, Output> {
     const opening = this.#latest = new Opening<Input, Output>(this, this.#latest);
-    opening.output = this.newOutput?.(opening);
+    opening.outlet = this.newOutlet?.(opening);
     return opening;
   }
 

@@ -1,5 +1,5 @@
 import { cancellation } from "../_errors/failure.ts";
-import { ignore, isThenable } from "../_errors/promises.ts";
+import { ignore, isThenable } from "../_support/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import { IO_CLOSING } from "../constants.ts";
 import { StreamError } from "../stream_error.ts";
@@ -24,7 +24,7 @@ export interface Outlet {
   /** Whether there is something to deliver, for which even a closed opening must get its medium. */
   readonly hasOutput: boolean;
   /** Drops what is left, because of `reason`. */
-  release(reason: Error): unknown;
+  abort(reason: Error): unknown;
 }
 
 /** A sub-stream that reads from an opening. */
@@ -46,9 +46,9 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
   readonly stream: AsyncHooks;
   readonly guard: Guard;
   readonly calls: CallQueue;
-  /** What reads and what writes the medium. The stream's class sets them. */
+  /** What reads the medium, and what takes the output. The stream's class sets them. */
   input: Input | undefined;
-  output: Output | undefined;
+  outlet: Output | undefined;
   /** Present while a sub-stream has the position. */
   child: Child | undefined;
 
@@ -65,12 +65,12 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
   /** Present from the call that closes it. It resolves in the state "closed". */
   #closing: PromiseWithResolvers<void> | undefined;
 
-  /** Makes an opening that takes calls, and holds them until `start()`. */
+  /** Makes an opening that takes calls, and blocks them until `start()`. */
   constructor({ stream, guard, signal }: Owner, previous?: Opening) {
     this.stream = stream;
     this.guard = guard;
     this.calls = new CallQueue(stream, this);
-    this.calls.hold();
+    this.calls.block();
     this.#previous = previous?.state === "closed" ? undefined : previous;
     this.#streamSignal = signal;
     if (signal !== undefined) watchAbort(signal, this.#onAbort = () => void stream.cancel());
@@ -144,7 +144,7 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
       if (this.isOver) throw this.cancellation();
       this.#state = "open";
       stream.markOpened();
-      this.calls.unhold();
+      this.calls.unblock();
     } catch (cause) {
       throw await this.refuse(cause);
     }
@@ -174,7 +174,7 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
       stream.quietly(() => stream.setStatus(IO_CLOSING));
       this.#isCancelled ||= stream.cancelled;
     }
-    const drains = !this.#isCancelled && (this.#state !== "waiting" || this.output?.hasOutput);
+    const drains = !this.#isCancelled && (this.#state !== "waiting" || this.outlet?.hasOutput);
     const draining = drains ? stream.drain() : undefined;
     if (draining === undefined) this.#release();
     else draining.catch((error) => this.isOver || stream.defer(error)).then(() => this.#release());
@@ -227,7 +227,7 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
     return cancellation(this.stream, this.#streamSignal?.reason);
   }
 
-  /** As the `Supplier` of `calls`. An opening that still waits has no I/O to start. */
+  /** As the `QueueIo` of `calls`. An opening that still waits has no I/O to start. */
   demand(): void {
     if (this.#state !== "waiting") this.stream.demand();
   }
@@ -243,13 +243,13 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
     this.#state = "releasing";
     this.#controller.abort(reason);
     this.calls.rejectAll(reason);
-    this.calls.unhold();
+    this.calls.unblock();
     const childClosed = this.child?.cutOff(reason);
-    const released = wasStarted ? this.#releaseMedium(reason) : this.output?.release(reason);
+    const released = wasStarted ? this.#releaseMedium(reason) : this.outlet?.abort(reason);
     Promise.all([childClosed, released, this.#previous?.closed]).catch(ignore).then(() => {
       if (this.#onAbort !== undefined) unwatchAbort(this.#streamSignal!, this.#onAbort);
       this.#state = "closed";
-      this.#previous = this.input = this.output = undefined;
+      this.#previous = this.input = this.outlet = undefined;
       this.#closing!.resolve();
     });
   }

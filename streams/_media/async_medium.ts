@@ -2,7 +2,7 @@
 
 import { failure, type Named } from "../_errors/failure.ts";
 import { errorCode } from "../_errors/system_error.ts";
-import { isThenable } from "../_errors/promises.ts";
+import { isThenable } from "../_support/promises.ts";
 import { abortSink, closeMedium, inheritName, isInner } from "./inner_stream.ts";
 import { nodeReader, nodeWriter } from "./node_medium.ts";
 import { isNodeReadable, isNodeWritable } from "./node_streams.ts";
@@ -10,7 +10,7 @@ import { areGone, own } from "./ownership.ts";
 import { readingOf, writingOf } from "./plain_medium.ts";
 import { isStandardStream } from "./runtime.ts";
 import type { Medium } from "./seek.ts";
-import { Filter, type Reader, type Writer } from "./shapes.ts";
+import { OwnMedium, type Reader, type Writer } from "./shapes.ts";
 import { unchunk } from "./unchunk.ts";
 import type { AsyncSink, AsyncSource, SyncSink, SyncSource } from "../types.ts";
 
@@ -18,7 +18,7 @@ import type { AsyncSink, AsyncSource, SyncSink, SyncSource } from "../types.ts";
 type Outer = Named & { readonly cancelled?: boolean };
 
 export function toReader(stream: Outer, source: AsyncSource | SyncSource, owned: boolean): Reader {
-  if (source instanceof Filter) return source as Filter & Reader;
+  if (source instanceof OwnMedium) return source as OwnMedium & Reader;
   if (source instanceof ReadableStream) {
     const reader = source.getReader();
     const release = (): unknown => owned ? briefly(reader.cancel()) : reader.releaseLock();
@@ -51,7 +51,7 @@ export function toReader(stream: Outer, source: AsyncSource | SyncSource, owned:
 }
 
 export function toWriter(stream: Named, sink: AsyncSink | SyncSink, owned: boolean): Writer {
-  if (sink instanceof Filter) return sink as Filter & Writer;
+  if (sink instanceof OwnMedium) return sink as OwnMedium & Writer;
   if (sink instanceof WritableStream) {
     const writer = sink.getWriter();
     return {

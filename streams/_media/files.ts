@@ -2,7 +2,7 @@
 
 import type { SyncSource } from "../types.ts";
 import { RegularFile } from "./regular_file.ts";
-import { isWindows } from "../_errors/windows_codes.ts";
+import { isWindows } from "../_support/system.ts";
 import { type File, mayStat, openFile } from "./runtime.ts";
 
 export function openToRead(path: string): SyncSource {

@@ -1,9 +1,9 @@
 // This library's streams as the source or sink of an asynchronous one.
 
 import type { Named } from "../_errors/failure.ts";
-import { givenName, setName } from "../_errors/names.ts";
-import { isThenable } from "../_errors/promises.ts";
+import { isThenable } from "../_support/promises.ts";
 import { lifecycleOf } from "../_life/lifecycle.ts";
+import { traitsFor } from "../_support/traits.ts";
 import type { Cursor } from "../cursor.ts";
 import { StreamBase } from "../stream_base.ts";
 import type { WaitOptions } from "../types.ts";
@@ -25,18 +25,16 @@ export interface InnerSink extends Inner {
   flush(): unknown;
 }
 
-/** The streams that go by the name of what they wrap, which the next `open()` may change. */
-const namedAfterMedium = /* @__PURE__ */ new WeakSet<Named>();
-
 export function isInner(medium: unknown): medium is Inner {
   return medium instanceof StreamBase;
 }
 
 /** Gives `outer` the name of what it wraps, unless it has one of its own. */
 export function inheritName(outer: Named, name: string): void {
-  if (givenName(outer) !== undefined && !namedAfterMedium.has(outer)) return;
-  namedAfterMedium.add(outer);
-  setName(outer, name);
+  const traits = traitsFor(outer);
+  if (traits.name !== undefined && !traits.isNameInherited) return;
+  traits.isNameInherited = true;
+  traits.name = name;
 }
 
 /** Gives `medium` once it is open, if it is a stream. `signal` cancels the opening. */

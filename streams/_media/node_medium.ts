@@ -3,7 +3,7 @@
 import { failure, type Named } from "../_errors/failure.ts";
 import { nextPoll } from "../_time/event_loop.ts";
 import { HiddenReset } from "./hidden_reset.ts";
-import { Linger } from "./linger.ts";
+import { Linger } from "../_time/linger.ts";
 import {
   allowHalfOpen,
   inWords,

@@ -1,7 +1,7 @@
 // Node's `Readable` and `Writable`, which every runtime has, known by their methods.
 
 import { failure, type Named } from "../_errors/failure.ts";
-import type { Traffic } from "./linger.ts";
+import type { Traffic } from "../_time/linger.ts";
 
 type Done = (error?: Error | null) => void;
 

@@ -1,7 +1,8 @@
 // All that differs between Deno, which is asked first, and the runtimes that have Node's API.
 
 import { failure, type Named } from "../_errors/failure.ts";
-import { isWindows } from "../_errors/windows_codes.ts";
+import { isWindows } from "../_support/system.ts";
+import { traitsOf } from "../_support/traits.ts";
 import { descriptorFile, type File } from "./descriptor_file.ts";
 import { writeExactly } from "./exact_stdout.ts";
 import { blocking } from "./blocking.ts";
@@ -9,9 +10,6 @@ import { blocking } from "./blocking.ts";
 export type { File };
 
 const deno = /* @__PURE__ */ (() => globalThis.Deno as typeof Deno | undefined)();
-
-/** `pin`, `pout`, `perr` and `pnull`. */
-const standardStreams = /* @__PURE__ */ new WeakSet<object>();
 
 export const nodeFs = () => process.getBuiltinModule("node:fs");
 
@@ -78,13 +76,9 @@ export function writeStderr(p: Uint8Array): number {
   return blocking(() => deno ? deno.stderr.writeSync(p) : nodeFs().writeSync(2, p));
 }
 
-export function addStandardStream(stream: object): void {
-  standardStreams.add(stream);
-}
-
 /** Whether `medium` is `pin`, `pout`, `perr` or `pnull`, which the whole program shares. */
 export function isStandardStream(medium: object): boolean {
-  return standardStreams.has(medium);
+  return traitsOf(Object(medium))?.isStandard === true;
 }
 
 /** Whether `sink` is one of those, or the runtime's object for standard output or error. */

@@ -26,7 +26,7 @@ export interface Writer {
 }
 
 /** A source or sink of this library's own that has its shape already, and knows what it owns. */
-export abstract class Filter {
+export abstract class OwnMedium {
   /** Nothing that could seek. */
   readonly medium: Medium = {};
 }

@@ -54,16 +54,16 @@ export function readAllText(buffer: InputBuffer, limit?: number): string {
 /** Has a file read straight into the result. If it cannot give all, nothing is consumed. */
 function readDirectly(buffer: InputBuffer, size: number): Uint8Array<ArrayBuffer> | undefined {
   buffer.beginBytes();
-  const { seeker, store, supply } = buffer;
+  const { seeker, store, feed } = buffer;
   const isLacking = buffer.offset + size > store.endOffset && !store.isEnded;
-  if (!isLacking || supply.readAside === undefined || !buffer.mayBypass || !seeker.canSeek) {
+  if (!isLacking || feed.readAside === undefined || !buffer.mayBypass || !seeker.canSeek) {
     return undefined;
   }
   const start = buffer.offset;
   if (start + size > seeker.size()) return undefined;
   const bytes = new Uint8Array(size);
   bytes.set(buffer.bytes.subarray(buffer.pos, buffer.end));
-  if (!supply.readAside(bytes.subarray(buffer.end - buffer.pos))) return undefined;
+  if (!feed.readAside(bytes.subarray(buffer.end - buffer.pos))) return undefined;
   markBinary(buffer);
   buffer.restart(start + size);
   return bytes;

@@ -3,9 +3,8 @@
 // resolved where the call is inlined. For the same reason, these functions are no methods.
 
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
-import type { Named } from "../_errors/failure.ts";
+import { type Named, parentInUse } from "../_errors/failure.ts";
 import { hooksOf } from "../_life/hooks.ts";
-import { parentInUse } from "./parts/sub_streams.ts";
 
 export interface Slot {
   "#buffer": InputBuffer | undefined;

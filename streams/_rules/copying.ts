@@ -20,7 +20,7 @@ export function copyTo(buffer: InputBuffer, out: SyncSink, count: number = Infin
     buffer.pos += size | 0;
     copied += size;
     const isDrained = buffer.pos === buffer.end && copied < count && buffer.mayBypass;
-    if (isDrained) copied += buffer.supply.copyAside?.(out, count - copied) ?? 0;
+    if (isDrained) copied += buffer.feed.copyAside?.(out, count - copied) ?? 0;
   }
   return buffer.trimmed(copied);
 }

@@ -2,7 +2,7 @@
 // has thrown.
 
 import { failure, type Named } from "../_errors/failure.ts";
-import { isStrayPromise } from "../_errors/promises.ts";
+import { isStrayPromise } from "../_support/promises.ts";
 
 /** What a rule for the items of an iterator gives when there are no more. */
 export const END: unique symbol = /* @__PURE__ */ Symbol("end");

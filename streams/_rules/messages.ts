@@ -5,7 +5,7 @@ import { holdFrame, holdMessage } from "../_buffer/holding.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { HEAD_SIZE } from "../_encodings/encoding.ts";
 import { failure, type Named } from "../_errors/failure.ts";
-import { ignore } from "../_errors/promises.ts";
+import { ignore } from "../_support/promises.ts";
 import type { Cursor } from "../cursor.ts";
 import { checkSize } from "./blocks.ts";
 import { markBinary, need } from "./bytes.ts";
@@ -36,7 +36,7 @@ export function parse<T>(
 ): T {
   const hold = begin(buffer, checkCall(buffer, parser, options));
   try {
-    return end(buffer, hold, resultOf(buffer, parser(cursor)));
+    return end(buffer, hold, checkResult(buffer, parser(cursor)));
   } catch (error) {
     throw undo(buffer, hold, error);
   }
@@ -53,7 +53,7 @@ export function nextMessage<T>(
   if (!hasMore(buffer)) return END;
   const hold = begin(buffer, limit);
   try {
-    const value = resultOf(buffer, parser(cursor));
+    const value = checkResult(buffer, parser(cursor));
     if (buffer.offset > hold.start && !isJustPastMark(buffer, hold)) {
       return end(buffer, hold, value);
     }
@@ -67,7 +67,7 @@ export function nextMessage<T>(
     if (isEmpty) return end(buffer, hold, END);
     undo(buffer, hold, error);
     // Nothing takes the result of a rule that is stopped, and a throw costs more than ten messages.
-    if (hold.outer === undefined && buffer.supply.isStopped) return END;
+    if (hold.outer === undefined && buffer.feed.isStopped) return END;
     throw error;
   }
 }
@@ -82,7 +82,7 @@ export function frame<T>(buffer: InputBuffer, cursor: Cursor, parser: Parser<T>,
   const hold = holdFrame(buffer, count);
   try {
     if (!isAtHand) markBinary(buffer);
-    const value = resultOf(buffer, parser(cursor));
+    const value = checkResult(buffer, parser(cursor));
     buffer.pos = buffer.end;
     buffer.forgetGet();
     return end(buffer, hold, value);
@@ -134,7 +134,7 @@ function undo(buffer: InputBuffer, hold: Hold, error: unknown): unknown {
   return error;
 }
 
-function resultOf<T>(buffer: InputBuffer, result: T): T {
+function checkResult<T>(buffer: InputBuffer, result: T): T {
   // A message may be any other object, even one that has a `then`.
   if (typeof result === "object" && result instanceof Promise) throw refusal(buffer, result);
   return result;

@@ -46,7 +46,7 @@ export function seek(buffer: InputBuffer, request: SeekRequest): number {
   const from = tell(buffer);
   if (buffer.hold !== undefined) return seekInMessage(buffer, buffer.hold, request);
   // A file cannot be moved, or even measured, while it is being read.
-  while (store.isFilling && seeker.startSeeking()) buffer.supply.wait(() => !store.isFilling);
+  while (store.isFilling && seeker.startSeeking()) buffer.feed.wait(() => !store.isFilling);
   const target = seeker.target(request, from);
   // A program that seeks after the end wants what the file holds now.
   const isStale = store.hasEnded && seeker.startSeeking();

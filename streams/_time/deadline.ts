@@ -1,4 +1,4 @@
-import type { Backlog } from "./backlog.ts";
+import type { Arrivals } from "./arrivals.ts";
 import { atTurnEnd } from "./event_loop.ts";
 import { Timer } from "./timer.ts";
 
@@ -12,17 +12,17 @@ const MAX_DELAY = 2 ** 31 - 1;
  * timer that rings too early is set again. So a timeout costs a busy connection next to nothing.
  */
 export class Deadline<Call> {
-  readonly #backlog: Backlog;
+  readonly #arrivals: Arrivals;
   readonly #onExpiry: (call: Call) => void;
   #call: Call | undefined;
   /** When the call's timeout ends and when the timer rings, by `performance.now()`. */
   #endsAt = 0;
   #ringsAt = 0;
   #timer: Timer | undefined;
-  #leaveBacklog: (() => void) | undefined;
+  #stopWaiting: (() => void) | undefined;
 
-  constructor(backlog: Backlog, onExpiry: (call: Call) => void) {
-    this.#backlog = backlog;
+  constructor(arrivals: Arrivals, onExpiry: (call: Call) => void) {
+    this.#arrivals = arrivals;
     this.#onExpiry = onExpiry;
   }
 
@@ -37,8 +37,8 @@ export class Deadline<Call> {
   /** Ends the timing. The timer is kept until the end of this turn, in case another call starts. */
   stop(): void {
     this.#call = undefined;
-    this.#leaveBacklog?.();
-    this.#leaveBacklog = undefined;
+    this.#stopWaiting?.();
+    this.#stopWaiting = undefined;
     if (this.#timer?.isOnRealClock) atTurnEnd(this.clearIfIdle);
     else this.clearIfIdle();
   }
@@ -64,6 +64,6 @@ export class Deadline<Call> {
     this.#timer = undefined;
     if (call === undefined) return;
     if (now < this.#endsAt) return this.#setTimer(now, this.#endsAt - now);
-    this.#leaveBacklog = this.#backlog.whenRead(() => this.#call === call && this.#onExpiry(call));
+    this.#stopWaiting = this.#arrivals.whenRead(() => this.#call === call && this.#onExpiry(call));
   }
 }

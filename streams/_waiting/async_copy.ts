@@ -2,7 +2,7 @@
 
 import { isSliceOver } from "../_time/pace.ts";
 import { checkCount } from "../_errors/checks.ts";
-import { isThenable } from "../_errors/promises.ts";
+import { isThenable } from "../_support/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import { toWriter } from "../_media/async_medium.ts";
 import { isInner } from "../_media/inner_stream.ts";

@@ -8,7 +8,7 @@ import type { Part } from "../_rules/parts/part.ts";
 import type { Parser, ParserRule } from "../_rules/messages.ts";
 import { isSliceOver, isSliceOverNow, pause } from "../_time/pace.ts";
 import { Timer } from "../_time/timer.ts";
-import { Feed } from "./feed.ts";
+import { BaseFeed } from "./base_feed.ts";
 import { ParserCursor, STOP } from "./parser_cursor.ts";
 import { Wait } from "./wait.ts";
 
@@ -22,14 +22,14 @@ export type Rule<T> = (buffer: InputBuffer) => T;
 
 /** The feed behind the buffer that a rule of an asynchronous stream is given. */
 export function feedOf(buffer: InputBuffer): AsyncFeed {
-  return buffer.supply as AsyncFeed;
+  return buffer.feed as AsyncFeed;
 }
 
 /**
  * The feed of an asynchronous stream. It runs the rules that a synchronous stream runs: where that
  * one would read, this one stops the rule, and runs it again when its `Wait` says so.
  */
-export class AsyncFeed extends Feed {
+export class AsyncFeed extends BaseFeed {
   readonly opening: Opening<AsyncFeed>;
   readable: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
   readonly #reader: Reader & { part?: Part };
@@ -120,7 +120,7 @@ export class AsyncFeed extends Feed {
   }
 
   /** Does what the wait said: starts a read, and for a sleep sets an alarm too. */
-  supply(): void {
+  demand(): void {
     if (this.#step === "run" || this.#isTryDue) return;
     const reruns = this.#step === "sleep" ? this.#wait!.reruns : undefined;
     if (reruns !== undefined && reruns.wakeAt < Infinity) this.#setAlarm(reruns.wakeAt);

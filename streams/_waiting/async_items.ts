@@ -1,7 +1,7 @@
 // The loops over an asynchronous stream's lines, fields and messages.
 
 import type { Named } from "../_errors/failure.ts";
-import { DONE, isThenable } from "../_errors/promises.ts";
+import { DONE, isThenable } from "../_support/promises.ts";
 import { resultOf } from "../_life/call_queue.ts";
 import { checkHandler, isEnd, type Next, stepOf } from "../_rules/items.ts";
 

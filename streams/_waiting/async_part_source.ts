@@ -1,4 +1,4 @@
-import { ignore } from "../_errors/promises.ts";
+import { ignore } from "../_support/promises.ts";
 import type { Child, Opening } from "../_life/opening.ts";
 import type { Medium } from "../_media/seek.ts";
 import type { Part } from "../_rules/parts/part.ts";

@@ -1,12 +1,12 @@
 import type { Opening } from "../_life/opening.ts";
-import { Filter, type Reader } from "../_media/shapes.ts";
+import { OwnMedium, type Reader } from "../_media/shapes.ts";
 import type { Part } from "../_rules/parts/part.ts";
 import type { AsyncFeed, Rule } from "./async_feed.ts";
 
 const NO_ROOM = /* @__PURE__ */ new Uint8Array(0);
 
 /** Reads a part of an asynchronous stream. Each read that must wait is a call on that parent. */
-export class PartReader extends Filter implements Reader {
+export class PartReader extends OwnMedium implements Reader {
   readonly part: Part;
   protected readonly parent: Opening<AsyncFeed>;
   readonly #signal: AbortSignal;

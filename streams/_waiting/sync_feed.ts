@@ -7,11 +7,11 @@ import { watchUse } from "../_life/uses.ts";
 import { isInner } from "../_media/inner_stream.ts";
 import type { Medium } from "../_media/seek.ts";
 import type { SyncSink, SyncSource } from "../types.ts";
-import { Feed } from "./feed.ts";
+import { BaseFeed } from "./base_feed.ts";
 import { SyncPartSource } from "./sync_part_source.ts";
 
 /** The feed of a synchronous stream, which reads while the rule stands still. */
-export class SyncFeed extends Feed {
+export class SyncFeed extends BaseFeed {
   readonly source: SyncSource & Medium;
   /** Present if the source is a stream. It throws once that has been closed. */
   readonly #checkUse: (() => void) | undefined;

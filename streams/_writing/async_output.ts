@@ -1,4 +1,4 @@
-import { DONE, ignore } from "../_errors/promises.ts";
+import { DONE, ignore } from "../_support/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import type { Attempt } from "../_life/call_queue.ts";
 import type { AsyncHooks } from "../_life/hooks.ts";
@@ -143,7 +143,7 @@ export class AsyncOutput extends Output implements Outlet {
   }
 
   /** Stops writing, and aborts a sink that was not ended cleanly. */
-  release(reason: Error): unknown {
+  abort(reason: Error): unknown {
     const writer = this.#writer;
     this.#writer = undefined;
     this.failure ??= toStreamError(this.#stream, reason);

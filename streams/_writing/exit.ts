@@ -1,7 +1,8 @@
 // What happens to output when the process ends: buffers are flushed, and losses are reported.
 
-import { fileWriters, unseenLosses } from "../_errors/losses.ts";
+import { unseenLosses } from "../_errors/losses.ts";
 import { failExit, isStandardOutput, onEnding } from "../_media/runtime.ts";
+import { traitsFor, traitsOf } from "../_support/traits.ts";
 import type { StreamError } from "../stream_error.ts";
 import type { OutputBuffer } from "./output_buffer.ts";
 
@@ -50,12 +51,11 @@ export function flushOrReport(stream: Flushable): void {
 
 /** If `sink` is a file, has a loss in closing `stream` reported at exit unless the program saw it. */
 export function watchForLoss(stream: object, sink: object): void {
-  const { fileWriters } = watched;
   // The files of Deno and Node can be synced, and a Node stream on a file has a path.
   const isFile = "syncSync" in sink || ("sync" in sink && "fd" in sink) ||
     ("bytesWritten" in sink && "path" in sink);
   const isStandard = isStandardOutput(stream) || isStandardOutput(sink);
-  if (isFile || isStandard || fileWriters.has(sink)) fileWriters.add(stream);
+  if (isFile || isStandard || traitsOf(sink)?.writesFile) watched.noteFile(stream);
 }
 
 function report({ code, message }: StreamError): void {
@@ -65,7 +65,7 @@ function report({ code, message }: StreamError): void {
 }
 
 /** Listening from the start puts this ahead of the program's own listeners, which may still write. */
-function watchEnding(): { holding: Map<Flushable, OutputBuffer>; fileWriters: WeakSet<object> } {
+function watchEnding(): { holding: Map<Flushable, OutputBuffer>; noteFile(stream: object): void } {
   const holding = new Map<Flushable, OutputBuffer>();
   onEnding((isStillEnding, isFinal) => {
     if (!isEnding()) isEnding = isStillEnding;
@@ -77,5 +77,5 @@ function watchEnding(): { holding: Map<Flushable, OutputBuffer>; fileWriters: We
     for (const loss of unseenLosses) if (loss.code !== "EPIPE") report(loss);
     unseenLosses.clear();
   });
-  return { holding, fileWriters };
+  return { holding, noteFile: (stream) => traitsFor(stream).writesFile = true };
 }

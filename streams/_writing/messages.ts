@@ -3,7 +3,7 @@
 
 import type { PStringLike } from "../../strings/pstring.ts";
 import { failure, type Named } from "../_errors/failure.ts";
-import { isStrayPromise } from "../_errors/promises.ts";
+import { isStrayPromise } from "../_support/promises.ts";
 import type { Builder } from "../builder.ts";
 import type { ScalarType } from "../number_type.ts";
 import { layoutOf } from "./numbers.ts";

@@ -3,7 +3,7 @@ import { binaryToBytes, isAscii } from "../../strings/_internal.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
 import { checkChoice, checkCount } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
-import { isWindows } from "../_errors/windows_codes.ts";
+import { isWindows } from "../_support/system.ts";
 import type { OutOptions } from "../types.ts";
 import {
   cannotHold,

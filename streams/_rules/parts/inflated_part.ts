@@ -75,7 +75,7 @@ export class InflatedPart extends Part {
   protected override skipAll(parent: InputBuffer): void {
     // A few bytes of input can be minutes of work.
     while (this.readSome(parent, bin ??= new Uint8Array(65_536)) !== null) {
-      parent.supply.giveWay?.();
+      parent.feed.giveWay?.();
     }
   }
 

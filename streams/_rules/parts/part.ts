@@ -59,8 +59,8 @@ export abstract class Part {
     try {
       return rule();
     } catch (error) {
-      const { supply } = parent;
-      if (!supply.isStopped && !supply.hasThrown?.(error)) this.#failure = { error };
+      const { feed } = parent;
+      if (!feed.isStopped && !feed.hasThrown?.(error)) this.#failure = { error };
       throw error;
     }
   }

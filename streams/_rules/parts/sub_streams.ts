@@ -18,11 +18,6 @@ export function checkParent(parent: Named, buffer: InputBuffer | undefined): voi
     failure(parent, "ERANGE", `The part ${text}`);
 }
 
-/** The error for a read of `parent` while its sub-stream is open. */
-export function parentInUse(parent: Named): StreamError {
-  return failure(parent, "EINVAL", "A stream from take() is open; close it before reading on");
-}
-
 /** The failure of a sub-stream whose parent ends under it. It has none if it was read to its end. */
 export function failureOnCutOff(part: Part, cause?: unknown): StreamError | undefined {
   const { child } = part;

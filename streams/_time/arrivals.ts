@@ -17,7 +17,7 @@ const STALL = 50;
 const MANY = 32;
 
 interface Waiter {
-  readonly backlog: Backlog;
+  readonly backlog: Arrivals;
   readonly callback: () => void;
   /** The values of `serial`, `turn` and `delay` when it began to wait. */
   readonly serial: number;
@@ -36,7 +36,7 @@ let busyTurn = -Infinity, catchUpTurn = -Infinity;
 let delay = 0;
 
 /** What the system may hold for one stream, and the runtime has not yet shown. */
-export class Backlog {
+export class Arrivals {
   /** The value of `serial` at the stream's latest input. */
   #heardAt = serial;
   #waiters = 0;
@@ -57,7 +57,7 @@ export class Backlog {
     if (turnStart === undefined) {
       [turnStart, oldest, firstInputs] = [performance.now(), serial, 0];
       busyTurn = catchUpTurn = -Infinity;
-      atTurnEnd(Backlog.#onTurn);
+      atTurnEnd(Arrivals.#onTurn);
     }
     waiters.add(waiter);
     this.#waiters++;
@@ -77,7 +77,7 @@ export class Backlog {
     if (isLongAgo(catchUpTurn)) delay += Math.min(took, STALL);
     for (const waiter of waiters) {
       oldest = waiter.serial;
-      if (!isDue(waiter)) return atTurnEnd(Backlog.#onTurn);
+      if (!isDue(waiter)) return atTurnEnd(Arrivals.#onTurn);
       waiter.backlog.#remove(waiter);
       afterTurn(waiter.callback);
     }

@@ -1,5 +1,5 @@
 import type { ReadSizes } from "../_buffer/byte_store.ts";
-import { InputBuffer, type Probe, type Supply } from "../_buffer/input_buffer.ts";
+import { type Feed, InputBuffer, type Probe } from "../_buffer/input_buffer.ts";
 import type { ReadSettings } from "../_buffer/read_settings.ts";
 import type { Hooks } from "../_life/hooks.ts";
 import { type Medium, Seeker } from "../_media/seek.ts";
@@ -7,7 +7,7 @@ import { release } from "../_rules/place.ts";
 import { IO_EOF, IO_READING } from "../constants.ts";
 
 /** The input of one opening of a stream: its buffer, and the steps of each read that fills that. */
-export abstract class Feed implements Supply {
+export abstract class BaseFeed implements Feed {
   readonly buffer: InputBuffer;
   protected readonly stream: Hooks;
   #isClosed = false;

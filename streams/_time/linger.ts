@@ -2,8 +2,8 @@
 // and the system drops the output that it has not yet delivered. So a closing stream reads on.
 
 import { failure, type Named } from "../_errors/failure.ts";
-import { Backlog } from "../_time/backlog.ts";
-import { nodeTimers } from "../_time/event_loop.ts";
+import { Arrivals } from "./arrivals.ts";
+import { nodeTimers } from "./event_loop.ts";
 
 /** The milliseconds of silence after which the peer is taken to have said all. */
 const QUIET = 1000;
@@ -29,7 +29,7 @@ export interface Traffic {
 /** The wait of a connection that is closing. Whoever reads and drops the input tells it what came. */
 export class Linger {
   readonly #owner: Named;
-  readonly #backlog = new Backlog();
+  readonly #arrivals = new Arrivals();
   /** Whether input has come that nobody read. */
   #hasUnread: boolean;
   #heardAt = 0;
@@ -42,13 +42,13 @@ export class Linger {
   }
 
   onInput(): void {
-    this.#backlog.noteProgress();
+    this.#arrivals.noteProgress();
     this.#hasUnread = true;
     this.#heardAt = performance.now();
   }
 
   onEnd(): void {
-    this.#backlog.noteProgress();
+    this.#arrivals.noteProgress();
     this.#isEnded = true;
     this.#wake?.();
   }
@@ -97,7 +97,7 @@ export class Linger {
   /** Waits until the input that the system holds has shown, however many connections have some. */
   #catchUp(): Promise<void> {
     return new Promise((resolve) => {
-      const leave = this.#backlog.whenRead(resolve);
+      const leave = this.#arrivals.whenRead(resolve);
       this.#wake = () => resolve(leave());
     });
   }
