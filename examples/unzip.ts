@@ -4,8 +4,9 @@
 //   deno run --allow-read examples/unzip.ts FILE
 //   cat FILE | deno run examples/unzip.ts
 //
-// It reads stored and deflated entries, and zip64. It stops at encryption, at any other method, and
-// at data that belongs to no entry, such as the program of a self-extracting archive.
+// It reads stored and deflated entries, and zip64. It stops at encryption, at any other method, at
+// an archive in several parts, and at data before or between the entries, such as the program of a
+// self-extracting archive.
 
 import { Buffer, isUtf8 } from "node:buffer";
 import { crc32 } from "node:zlib";
@@ -15,12 +16,16 @@ import { type Cursor, InFile, type InStream, perr, pin, pout, StreamError } from
 const LOCAL = Buffer.from("PK\x03\x04"), DESCRIPTOR = Buffer.from("PK\x07\x08");
 const CENTRAL = Buffer.from("PK\x01\x02"), END = Buffer.from("PK\x05\x06");
 const END64 = Buffer.from("PK\x06\x06"), LOCATOR = Buffer.from("PK\x06\x07");
+/** A program that was ready to split an archive starts it with one of these, even if it did not. */
+const SPLIT_MARKERS = [DESCRIPTOR, Buffer.from("PK00")];
 // These are two flags, two methods, and the types of two extra fields.
 const IS_ENCRYPTED = 1, HAS_DESCRIPTOR = 8;
 const STORED = 0, DEFLATED = 8;
 const ZIP64 = 1, UNICODE_NAME = 0x7075;
 /** A field of 32 bits has this value when the real one is in a zip64 record. */
 const TOO_LARGE = 0xffffffff;
+/** Most programs search only about this many bytes at the end of a file for the end record. */
+const END_SEARCH = 64 * 1024;
 /** The upper half of code page 437, which `TextDecoder` does not have. */
 const CP437 = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐" +
   "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0";
@@ -42,7 +47,6 @@ interface Header extends Totals {
   name: string;
   /** The name as it is stored, with one character for each byte. */
   rawName: string;
-  isZip64: boolean;
   /** Where the entry starts. Only a header in the central directory tells that. */
   offset: number;
 }
@@ -57,7 +61,6 @@ function header(input: Cursor, isCentral: boolean): Header {
   let offset = isCentral ? u32(input) : 0;
   const bytes = Buffer.from(input.readBytes(nameSize));
   let name = decodeName(bytes);
-  let isZip64 = false;
   const extraEnd = input.tellx() + extraSize;
   input.frame(extraSize, (extra) => {
     // Some programs pad the extra fields with a few zeros.
@@ -65,7 +68,6 @@ function header(input: Cursor, isCentral: boolean): Header {
       const type = u16(extra);
       extra.frame(u16(extra), (field) => {
         if (type === ZIP64) {
-          isZip64 = true;
           if (size === TOO_LARGE) size = u64(field);
           if (packedSize === TOO_LARGE) packedSize = u64(field);
           if (offset === TOO_LARGE) offset = u64(field);
@@ -76,17 +78,7 @@ function header(input: Cursor, isCentral: boolean): Header {
     }
   });
   input.skipBytes(commentSize);
-  return {
-    flags,
-    method,
-    crc,
-    size,
-    packedSize,
-    name,
-    rawName: bytes.toString("latin1"),
-    isZip64,
-    offset,
-  };
+  return { flags, method, crc, size, packedSize, name, rawName: bytes.toString("latin1"), offset };
 }
 
 /** Many programs write UTF-8 without the flag for it, so the bytes decide. Controls are escaped. */
@@ -127,13 +119,27 @@ function readToDescriptor(input: InStream, tally: Tally): void {
       if (hasCrc && next.readUint32LE(4) === tally.size % 2 ** 32) return;
       tally.writeSync(DESCRIPTOR);
     }
-  } catch (error) {
-    if (!isCutOff(error)) throw error;
+  } catch (cause) {
+    if (!isCutOff(cause)) throw cause;
     throw new Error(
       "The stored data is cut off, or its CRC is wrong, " +
         "or its descriptor has no signature, which is not handled",
+      { cause },
     );
   }
+}
+
+/**
+ * Reads the descriptor after an entry's data. Its sizes have 32 or 64 bits, and the entry's header
+ * does not reliably tell which. So they count as wide if that gives the sizes that were `found`.
+ */
+function descriptor(input: Cursor, found: Totals): Totals {
+  input.skipText(DESCRIPTOR); // The signature is optional.
+  const crc = u32(input);
+  const start = input.tellx();
+  if (u64(input) === found.packedSize && u64(input) === found.size) return { ...found, crc };
+  input.seekx(start);
+  return { crc, packedSize: u32(input), size: u32(input) };
 }
 
 /** Reads an entry's data and the descriptor that may follow it, and checks the content. */
@@ -150,23 +156,20 @@ function checkData(input: InStream, entry: Header): Totals {
   else tally.add(input.take(entry.packedSize, { binary: true }));
   const { crc, size } = tally;
   const packedSize = method === STORED ? size : input.tellx() - start;
+  const found = { crc, size, packedSize };
 
-  let stated: Totals = entry;
-  if (flags & HAS_DESCRIPTOR) {
-    input.skipText(DESCRIPTOR); // The signature is optional.
-    const readSize = entry.isZip64 || Math.max(size, packedSize) >= TOO_LARGE ? u64 : u32;
-    stated = { crc: u32(input), packedSize: readSize(input), size: readSize(input) };
-  }
+  const stated = flags & HAS_DESCRIPTOR ? input.parse((next) => descriptor(next, found)) : entry;
   if (stated.crc !== crc) throw input.malformed("The CRC is wrong");
   if (stated.size !== size || stated.packedSize !== packedSize) {
     throw input.malformed("The size is wrong");
   }
-  return { crc, size, packedSize };
+  return found;
 }
 
 /** Sums up what an entry and the central directory must agree on, so that no name is kept. */
 function fingerprint({ rawName, method, crc, size, packedSize }: Header): number {
-  return crc32(`${method} ${crc} ${size} ${packedSize} ${rawName}`);
+  // Some programs on Windows write backslashes in one copy of a name, and slashes in the other.
+  return crc32(`${method} ${crc} ${size} ${packedSize} ${rawName.replaceAll("\\", "/")}`);
 }
 
 /** Reads the last records, and checks them against the central directory that has just ended. */
@@ -190,14 +193,37 @@ function checkEnd(input: InStream, count: number, start: number): void {
     stated[i] === value || (stated64[i] === value && stated[i] === (i ? TOO_LARGE : 0xffff));
   if (!found.every(agrees)) throw input.malformed("The end record does not match the directory");
   input.skipBytes(u16(input)); // This is the comment.
+}
+
+/** Skips what follows an archive, such as a line end or a page that a web server has added. */
+function skipTail(input: InStream): void {
+  // A program that reads from the back would find the other archive, and not the one just checked.
+  if (Buffer.from(input.peekBytes(END_SEARCH)).includes(END)) {
+    throw input.malformed("Other data follows the archive, and holds the end of another one");
+  }
+  input.skip(END_SEARCH);
   while (!input.eof) {
-    // Some programs pad their output with zeros.
-    if (input.getByte() !== 0) throw input.malformed("Other data follows the archive");
+    // Some programs pad their output with zeros, up to a large block.
+    if (input.getByte() !== 0) throw input.malformed("Other data follows the archive, over 64 KiB");
   }
 }
 
 /** Yields each entry once its content is checked, and then checks the central directory. */
 export function* entries(input: InStream): Generator<{ name: string; size: number }> {
+  const mayBeSplit = SPLIT_MARKERS.some((marker) => input.skipText(marker));
+  try {
+    yield* records(input);
+  } catch (cause) {
+    if (!mayBeSplit || !isCutOff(cause)) throw cause;
+    throw new Error("The archive is cut off, or is split into parts, which is not handled", {
+      cause,
+    });
+  }
+  skipTail(input);
+}
+
+/** Does the work of `entries`, from the first record to the last. */
+function* records(input: InStream): Generator<Header> {
   const first = input.peekBytes(4);
   if (![LOCAL, END, END64].some((signature) => signature.equals(first))) {
     throw new Error(
@@ -206,7 +232,7 @@ export function* entries(input: InStream): Generator<{ name: string; size: numbe
   }
   // This has a fingerprint for the offset of each entry that the directory has not listed yet.
   const unlisted = new Map<number, number>();
-  for (let offset = 0; input.skipText(LOCAL); offset = input.tellx()) {
+  for (let offset = input.tellx(); input.skipText(LOCAL); offset = input.tellx()) {
     const entry = header(input, false);
     try {
       Object.assign(entry, checkData(input, entry));
@@ -228,12 +254,15 @@ export function* entries(input: InStream): Generator<{ name: string; size: numbe
   if (unlisted.size > 0) throw new Error("An entry is missing from the central directory");
 }
 
+/** Tells whether the input ended too early, by an error or by its causes. */
 function isCutOff(error: unknown): boolean {
-  return error instanceof StreamError && error.code === "ENODATA";
+  if (error instanceof StreamError) return error.code === "ENODATA";
+  return error instanceof Error && isCutOff(error.cause);
 }
 
 function explain(error: unknown): string {
-  return (isCutOff(error) ? "The archive is cut off. " : "") + (error as Error).message;
+  const note = error instanceof StreamError && isCutOff(error) ? "The archive is cut off. " : "";
+  return note + (error as Error).message;
 }
 
 if (import.meta.main) {

@@ -16,6 +16,7 @@ import {
   run,
   tempDir,
   utf8,
+  works,
 } from "../support.ts";
 
 const program = (...args: string[]) =>
@@ -51,14 +52,22 @@ interface Shape {
   /** This has one character for each byte, and so have `extra` and `descriptor`. */
   name?: string;
   extra?: string;
+  /** The name in the central directory, if that is another. */
+  listedName?: string;
+  /** What comes before the entry. The offsets count it. */
+  marker?: string;
   /** The signature of the data descriptor, if there is to be one. */
   descriptor?: string;
+  /** Whether the sizes in the descriptor have 64 bits. */
+  isWide?: boolean;
   isStored?: boolean;
   content?: string;
 }
 
 /** Writes an archive of one entry, in a shape that neither zip nor Python would choose. */
-function archiveOf({ name = "a", extra = "", descriptor, isStored, content = "hello" }: Shape) {
+function archiveOf(shape: Shape) {
+  const { name = "a", listedName = name, extra = "", marker = "", content = "hello" } = shape;
+  const { descriptor, isWide, isStored } = shape;
   const data = isStored ? raw(content) : deflateRawSync(raw(content));
   const totals = [crc32(raw(content)), data.length, content.length];
   using out = new OutMemory({ encoding: "latin1" }).open();
@@ -68,12 +77,16 @@ function archiveOf({ name = "a", extra = "", descriptor, isStored, content = "he
     out.putNumbers("u32le", stated);
     out.putNumbers("u16le", [name.length, extra.length]);
   };
-  header("PK\x03\x04", descriptor === undefined ? totals : [0, 0, 0]);
+  header(`${marker}PK\x03\x04`, descriptor === undefined ? totals : [0, 0, 0]);
   out.put(name + extra + fromRaw(data) + (descriptor ?? ""));
-  if (descriptor !== undefined) out.putNumbers("u32le", totals);
+  if (descriptor !== undefined) {
+    out.putNumbers("u32le", isWide ? [totals[0], totals[1], 0, totals[2], 0] : totals);
+  }
   const start = out.tellx();
   header("PK\x01\x02\x14\0", totals);
-  out.put("\0".repeat(14) + name + extra);
+  out.put("\0".repeat(10));
+  out.putNumber("u32le", marker.length);
+  out.put(listedName + extra);
   const size = out.tellx() - start;
   out.put("PK\x05\x06\0\0\0\0\x01\0\x01\0");
   out.putNumbers("u32le", [size, start]);
@@ -82,6 +95,32 @@ function archiveOf({ name = "a", extra = "", descriptor, isStored, content = "he
 }
 
 const SIGNED = "PK\x07\x08";
+const ZIP64_FIELD = "\x01\0\x10\0" + "\0".repeat(16);
+const withTail = (tail: string) => Buffer.concat([archiveOf({}), raw(tail)]);
+
+const HAS_UNZIP = works(() => new Deno.Command("unzip", { args: ["-v"] }).outputSync().success);
+
+/** Archives that `unzip -t` passes, each with its one row. */
+const UNUSUAL: [Uint8Array, string][] = [
+  ...[false, true].flatMap((isWide) =>
+    ["", ZIP64_FIELD].flatMap((extra) =>
+      ["", "hello"].flatMap((content) =>
+        [{ descriptor: SIGNED }, { descriptor: "" }, { descriptor: SIGNED, isStored: true }].map((
+          shape,
+        ): [Uint8Array, string] => [
+          archiveOf({ ...shape, isWide, extra, content }),
+          `${content.length} a`,
+        ])
+      )
+    )
+  ),
+  ...[
+    ...["\r\n", "\n", "\x1a", "\0\0x", "<html>PK</html>", "x".repeat(65_000)].map(withTail),
+    ...[SIGNED, "PK00"].map((marker) => archiveOf({ marker })),
+  ].map((archive): [Uint8Array, string] => [archive, "5 a"]),
+  [archiveOf({ name: "d\\a" }), "5 d\\a"],
+  [archiveOf({ name: "d\\", content: "" }), "0 d\\"],
+];
 
 describe("the zip checker", PURE, () => {
   it("reads descriptors with and without their signature", () => {
@@ -99,6 +138,39 @@ describe("the zip checker", PURE, () => {
     const content = `ab${SIGNED}crc!\x02\0\0\0\x02\0\0\0${SIGNED}`;
     assertEquals(list(archiveOf({ descriptor: SIGNED, isStored: true, content })), ["22 a"]);
     refuses(archiveOf({ descriptor: "", isStored: true }), "no signature");
+  });
+
+  it("reads descriptors of either width, split markers, backslashes and a tail", () => {
+    for (const [archive, row] of UNUSUAL) assertEquals(list(archive), [row]);
+  });
+
+  it("finds damage in a wide descriptor", () => {
+    const whole = archiveOf({ descriptor: SIGNED, isWide: true });
+    const start = whole.indexOf(SIGNED) + 4;
+    for (let at = 0; at < 20; at++) {
+      const flipped = whole.map((byte, i) => i === start + at ? byte ^ 1 : byte);
+      refuses(flipped, at < 4 ? "a: The CRC is wrong" : "a: The size is wrong");
+    }
+    refusesEveryCut(whole);
+  });
+
+  it("takes a slash and a backslash as the same in the two copies of a name", () => {
+    assertEquals(list(archiveOf({ name: "d\\a", listedName: "d/a" })), ["5 d\\a"]);
+    assertEquals(list(archiveOf({ name: "d/a", listedName: "d\\a" })), ["5 d/a"]);
+    refuses(archiveOf({ name: "d\\a", listedName: "d/b" }), "does not match the entry");
+  });
+
+  it("refuses a tail that hides the end record, unless it is padding", () => {
+    refuses(withTail("x".repeat(100_000)), "Other data follows the archive, over 64 KiB");
+    refuses(withTail(`\r\n${fromRaw(archiveOf({}))}`), "the end of another");
+    assertEquals(list(withTail("\0".repeat(100_000))), ["5 a"]);
+  });
+
+  it("names splitting when an archive with a split marker ends early", () => {
+    for (const shape of [{}, { descriptor: SIGNED, isStored: true }]) {
+      const whole = archiveOf({ ...shape, marker: SIGNED });
+      for (let size = 4; size < whole.length; size++) refuses(whole.subarray(0, size), "split");
+    }
   });
 
   it("decodes names, and escapes their control characters", () => {
@@ -169,7 +241,8 @@ describe("the zip checker", PROCESSES, () => {
       assertEquals(code, 0, err);
       return Deno.readFileSync(dir.file("a.zip"));
     };
-    for (const target of ["a.zip", "-0 a.zip", "-fz a.zip", "-fd a.zip", "-", "-0 -"]) {
+    const options = ["", "-0", "-fz", "-fd", "-s 10m", "-s 10m -fz"];
+    for (const target of [...options.map((option) => `${option} a.zip`), "-", "-0 -"]) {
       const archive = await zip(
         `zip -qr ${target} d empty${target.endsWith("-") ? " | cat > a.zip" : ""}`,
       );
@@ -180,6 +253,22 @@ describe("the zip checker", PROCESSES, () => {
     refusesEveryCut(filtered);
     refusesEveryCut(await zip("zip -qr -fz a.zip d"));
     refuses(await zip("zip -q -P secret a.zip d/*"), "d/Åland: Encryption is not handled");
+
+    dir.file("large", "x".repeat(100_000));
+    refuses(await zip("zip -q -0 -s 64k a.zip large"), "split");
+    refuses(Deno.readFileSync(dir.file("a.z01")), "split into parts");
+  });
+
+  it("agrees with unzip on unusual archives", { ignore: !HAS_UNZIP }, async () => {
+    using dir = tempDir();
+    const unzip = (archive: Uint8Array) => run(["unzip", "-t", dir.file("a.zip", archive)]);
+    for (const [archive] of UNUSUAL) {
+      const { code, out } = await unzip(archive);
+      assertEquals(code, 0, out);
+      const [{ name }] = entries(new InMemory(archive, { binary: true }).open());
+      assertEquals(name, /testing: (\S+) +OK/.exec(out)?.[1]);
+    }
+    assertEquals((await unzip(withTail("x".repeat(100_000)))).code, 9);
   });
 
   it("reads what Python writes", { ignore: !hasProgram("python3") }, async () => {
