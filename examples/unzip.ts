@@ -6,7 +6,7 @@
 //
 // It reads stored and deflated entries, and zip64. It stops at encryption, at any other method, at
 // an archive in several parts, and at data before or between the entries, such as the program of a
-// self-extracting archive.
+// self-extracting archive. Unlike `unzip -t`, it refuses a name that has `..` as a part.
 
 import { Buffer, isUtf8 } from "node:buffer";
 import { crc32 } from "node:zlib";
@@ -78,7 +78,11 @@ function header(input: Cursor, isCentral: boolean): Header {
     }
   });
   input.skipBytes(commentSize);
-  return { flags, method, crc, size, packedSize, name, rawName: bytes.toString("latin1"), offset };
+  const rawName = bytes.toString("latin1");
+  if ([name, rawName].some((path) => path.split(/[/\\]/).includes(".."))) {
+    throw input.malformed(`${name}: The name has "..", so it could lead out of its folder`);
+  }
+  return { flags, method, crc, size, packedSize, name, rawName, offset };
 }
 
 /** Many programs write UTF-8 without the flag for it, so the bytes decide. Controls are escaped. */

@@ -160,6 +160,15 @@ describe("the zip checker", PURE, () => {
     refuses(archiveOf({ name: "d\\a", listedName: "d/b" }), "does not match the entry");
   });
 
+  it("refuses a name that climbs to a parent folder, by slashes or backslashes", () => {
+    for (const name of ["..", "../a", "..\\a", "d/..\\../a", "d\\..\\..\\a", "d/.."]) {
+      refuses(archiveOf({ name }), "lead out of its folder");
+    }
+    const crc = fromRaw(new Uint8Array(Uint32Array.of(crc32("a")).buffer));
+    refuses(archiveOf({ extra: `up\x09\0\x01${crc}..\\a` }), "lead out of its folder");
+    assertEquals(list(archiveOf({ name: "..d\\a.." })), ["5 ..d\\a.."]);
+  });
+
   it("refuses a tail that hides the end record, unless it is padding", () => {
     refuses(withTail("x".repeat(100_000)), "Other data follows the archive, over 64 KiB");
     refuses(withTail(`\r\n${fromRaw(archiveOf({}))}`), "the end of another");
