@@ -1,27 +1,29 @@
 // Collects StatsD counters, gauges and timers. It prints the totals when it is interrupted, or when
-// nothing has arrived for IDLE_MS.
+// nothing has arrived for IDLE_MS. Tags are dropped, so samples that differ only in them share a
+// total. Other types, such as sets, are not handled, and count as malformed.
 //
 //   deno run --allow-net --unstable-net examples/statsd_collector.ts [PORT [IDLE_MS]]
 
-import { CSet, InMemory, IpMessageServer, pout, StreamError } from "../mod.ts";
+import { InMemory, IpMessageServer, pout, StreamError } from "../mod.ts";
 
-const NAME = new CSet("A-Za-z0-9_.-");
-const NUMBER = new CSet("0-9.eE+-");
+const SAMPLE = /^([^|]+)\|(c|g|ms)\s*(?:\|@([^|]+))?$/;
 
 const totals = new Map<string, { samples: number; value: number }>();
 let malformed = 0;
 
-/** Adds up one `name:value|type[|@rate][|#tags]`. */
-function readMetric(input: InMemory): boolean {
-  const name = input.token(NAME);
-  if (name === "" || !input.skipText(":")) return false;
-  const digits = input.token(NUMBER);
-  if (digits === "" || !input.skipText("|")) return false;
-  const type = input.token("a-z");
-  if (!["c", "g", "ms"].includes(type) || !(input.eol || input.skipText("|"))) return false;
-  const rate = input.skipText("@") ? Number(input.token(NUMBER)) : 1;
+/** Gives a name as StatsD stores it, so that `GET /a` becomes `GET_-a`. */
+function cleanName(name: string): string {
+  return name.replace(/\s+/g, "_").replaceAll("/", "-").replace(/[^\w.;=-]/g, "");
+}
+
+/** Adds up one `value|type[|@rate]`, and tells whether it was valid. */
+function addSample(name: string, sample: string): boolean {
+  const [, digits, type, rateDigits = "1"] = SAMPLE.exec(sample) ?? [];
+  if (name === "" || digits === undefined) return false;
+  const rate = Number(rateDigits);
   const value = Number(digits) / (type === "c" ? rate : 1);
   if (!Number.isFinite(value) || !(rate > 0 && rate <= 1)) return false;
+  if (type === "ms" && value < 0) return false;
 
   const key = `${name}|${type}`;
   const { samples, value: sum } = totals.get(key) ?? { samples: 0, value: 0 };
@@ -29,6 +31,17 @@ function readMetric(input: InMemory): boolean {
   const isSet = type === "g" && !/^[+-]/.test(digits);
   totals.set(key, { samples: samples + 1, value: isSet ? value : sum + value });
   return true;
+}
+
+/** Adds up one `name:sample[:sample...][|#tags]`. A bad sample does not spoil the others. */
+function addLine(line: string): void {
+  // The tags go first, because they may hold colons too.
+  const [given = "", ...samples] = line.replace(/\|#.*/s, "").split(":");
+  const name = cleanName(given);
+  if (samples.length === 0) malformed++;
+  for (const sample of samples) {
+    if (!addSample(name, sample)) malformed++;
+  }
 }
 
 const [port = 8125, timeout = -1] = Deno.args.map(Number);
@@ -40,10 +53,10 @@ Deno.addSignalListener("SIGINT", () => server.close());
 try {
   for (;;) {
     const { data } = await server.receiveFrom({ timeout });
-    // Every byte is a character in latin1, so no packet can make the scanner throw.
-    using input = new InMemory(data, { encoding: "latin1" }).open();
-    for (; !input.eof; input.skipLine()) {
-      if (!input.eol && !readMetric(input)) malformed++;
+    // Invalid bytes are replaced, and no byte-order mark is sought, so any packet can be read.
+    using input = new InMemory(data, { binary: true, invalid: "replace", lineEnd: "lf" }).open();
+    for (const line of input.lines()) {
+      if (line !== "") addLine(line);
     }
   }
 } catch (error) {

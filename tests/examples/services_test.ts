@@ -46,6 +46,49 @@ describe("the StatsD collector", LOOPBACK_PROCESSES, () => {
       "7 malformed",
     ]);
   });
+
+  /** The collector's report on some packets. The numbers below are those of StatsD 0.10.2. */
+  async function report(...packets: (string | Uint8Array)[]) {
+    await using collector = await startServer(example("statsd_collector", 0, 1000));
+    using client = new IpMessage("127.0.0.1", collector.port);
+    for (const packet of packets) await client.send(packet);
+    return await Array.fromAsync(collector.output.lines(), (line) => line.replace(/ +/g, " "));
+  }
+
+  it("reads every sample of a line, and counts each bad one", async () => {
+    const packets = [
+      "t:10|ms|@0.5:20|ms:30|ms",
+      "mixed:1|c|@0.5:5|g:2|c:-1|g:7|ms \n",
+      "some:1|c:x|c:2|c|junk:4|c|@0.5x:-1|ms:8|c:",
+    ];
+    assertEquals(await report(...packets), [
+      "mixed|c 2 samples 4.00",
+      "mixed|g 2 samples 4.00",
+      "mixed|ms 1 samples 7.00",
+      "some|c 2 samples 9.00",
+      "t|ms 3 samples 60.00",
+      "5 malformed",
+    ]);
+  });
+
+  it("takes no colon in a tag for the start of a sample", async () => {
+    assertEquals(await report("a:1|c:2|c|@0.5|#env:prod,n:4|c"), [
+      "a|c 2 samples 5.00",
+      "0 malformed",
+    ]);
+  });
+
+  it("cleans a name as StatsD does", async () => {
+    const names = ["api/users", "api-users", "GET \t/a", "voilà(1)\x1b", "disk;host=a"];
+    assertEquals(await report(...names.map((name) => `${name}:1|c`), raw("\xff\xfeb\xe9:1|c")), [
+      "GET_-a|c 1 samples 1.00",
+      "api-users|c 2 samples 2.00",
+      "b|c 1 samples 1.00",
+      "disk;host=a|c 1 samples 1.00",
+      "voil1|c 1 samples 1.00",
+      "0 malformed",
+    ]);
+  });
 });
 
 describe("the key-value server", LOOPBACK_PROCESSES, () => {
