@@ -5,15 +5,13 @@
 //   deno run --allow-net examples/get.ts HOST PORT PATH...
 
 import { type Cursor, InGzip, IpStream, type OutStream, perr, pout, StreamError } from "../mod.ts";
-import { type Fields, HEADER_LIMIT, headerFields, quote, takeBody, wholeLine } from "./http.ts";
+import { type Head, HEADER_LIMIT, headerFields, quote, takeBody, wholeLine } from "./http.ts";
 
-interface Head {
-  version: string;
+interface ResponseHead extends Head {
   status: number;
-  fields: Fields;
 }
 
-function responseHead(input: Cursor): Head {
+function responseHead(input: Cursor): ResponseHead {
   input.expect("HTTP/");
   const [, version, status] = /^(1\.\d) ([1-9]\d\d)(?: |$)/.exec(wholeLine(input)) ?? [];
   if (version === undefined) throw input.malformed("The status line is not one of HTTP/1");
@@ -36,7 +34,7 @@ async function send(socket: IpStream, request: string): Promise<void> {
 }
 
 /** Reads the head of the final response. Interim ones, such as 103, may come before it. */
-async function finalHead(socket: IpStream): Promise<Head> {
+async function finalHead(socket: IpStream): Promise<ResponseHead> {
   while (true) {
     const head = await socket.parse(responseHead, { limit: HEADER_LIMIT });
     const { status, fields } = head;
@@ -49,14 +47,14 @@ async function finalHead(socket: IpStream): Promise<Head> {
   }
 }
 
-async function copyBody(socket: IpStream, fields: Fields, out: OutStream): Promise<void> {
-  const coding = fields.get("content-encoding")?.toLowerCase() || "identity";
+async function copyBody(socket: IpStream, head: Head, out: OutStream): Promise<void> {
+  const coding = head.fields.get("content-encoding")?.toLowerCase() || "identity";
   const isGzip = coding === "gzip" || coding === "x-gzip";
   if (!isGzip && coding !== "identity") {
     throw new Error(`Content-Encoding ${quote(coding)} is not handled`);
   }
   // A body with neither a length nor chunks lasts until the server closes the connection.
-  const body = takeBody(socket, fields) ?? socket;
+  const body = takeBody(socket, head) ?? socket;
   const isEmpty = body !== socket && await body.atEof();
   // `InGzip` reads every member, where `takeInflated` would stop after the first.
   const content = isGzip && !isEmpty ? await new InGzip(body).open() : body;
@@ -95,7 +93,7 @@ export async function get(
       const request = `GET ${target} HTTP/1.1\r\nHost: ${site}\r\nAccept-Encoding: gzip\r\n\r\n`;
       await send(socket, request);
       const head = await finalHead(socket);
-      if (head.status !== 204 && head.status !== 304) await copyBody(socket, head.fields, out);
+      if (head.status !== 204 && head.status !== 304) await copyBody(socket, head, out);
       out.flush();
       if (!mayReuse(head)) await socket.cancel();
     } catch (cause) {

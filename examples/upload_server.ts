@@ -19,9 +19,19 @@ import {
   pout,
   StreamError,
 } from "../mod.ts";
-import { type Fields, HEADER_LIMIT, headerFields, quote, takeBody, wholeLine } from "./http.ts";
+import {
+  type Fields,
+  type Head,
+  HEADER_LIMIT,
+  headerFields,
+  quote,
+  takeBody,
+  wholeLine,
+} from "./http.ts";
 
 const MAX_FILES = 1000;
+/** A name or an address, and perhaps a port. Two joined fields hold a space, and do not match. */
+const HOST = /^(?:\[[\w:.%~-]+\]|[\w.%~!$&'()*+,;=-]*)(?::\d*)?$/;
 
 /** A request that is wrong, or that asks for something which is not handled. */
 class Refusal extends Error {
@@ -30,16 +40,28 @@ class Refusal extends Error {
   }
 }
 
-function requestHead(input: Cursor): { method: string; version: string; fields: Fields } {
-  const [, method, version] = /^([A-Z]+) \S+ HTTP\/(1\.\d)$/.exec(wholeLine(input)) ?? [];
+function requestHead(input: Cursor): Head & { method: string } {
+  let line = wholeLine(input);
+  while (line === "") line = wholeLine(input); // Empty lines may come before a request.
+  const [, method, version] = /^([A-Z]+) [!-~\x80-\xff]+ HTTP\/(1\.\d)$/.exec(line) ?? [];
   if (!method || !version) throw input.malformed("The request line is not one of HTTP/1");
-  return { method, version, fields: headerFields(input) };
+  const fields = headerFields(input);
+  for (const [name, value] of fields) {
+    if (/[\r\0]/.test(value)) throw new Refusal(`The field ${quote(name)} holds a CR or a NUL`);
+  }
+  const host = fields.get("host");
+  if (host === undefined && version !== "1.0") throw new Refusal("The request has no Host");
+  if (host !== undefined && !HOST.test(host)) {
+    throw new Refusal(`The Host ${quote(host)} is not one host`);
+  }
+  return { method, version, fields };
 }
 
 /** Gives the parameters of a field that has the form `type; name=value; name="value"`. */
 function parameters(field: string): Map<string, string> {
   const found = new Map<string, string>();
-  const pattern = /;\s*(?:([^\s;="]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;"]+))\s*)?/gsy;
+  const pattern =
+    /;[ \t]*(?:([^ \t;="]+)[ \t]*=[ \t]*(?:"((?:[^"\\]|\\.)*)"|([^ \t;"]+))[ \t]*)?/gsy;
   const rest = field.replace(/^[^;]*/, "").replace(
     pattern,
     (_, name?: string, quoted: string = "", plain?: string) => {
@@ -143,7 +165,7 @@ async function upload(peer: IpStream, folder: string): Promise<string[]> {
   const { method, version, fields } = await peer.parse(requestHead, { limit: HEADER_LIMIT });
   if (method !== "POST") throw new Refusal("Only POST is handled", "501 Not Implemented");
   const type = fields.get("content-type") ?? "";
-  if (!/^multipart\/form-data\s*(?:;|$)/i.test(type) || fields.has("content-encoding")) {
+  if (!/^multipart\/form-data[ \t]*(?:;|$)/i.test(type) || fields.has("content-encoding")) {
     throw new Refusal(
       "Only multipart/form-data with no Content-Encoding is handled",
       "415 Unsupported Media Type",
@@ -154,7 +176,7 @@ async function upload(peer: IpStream, folder: string): Promise<string[]> {
   if (fields.has("transfer-encoding") && fields.has("content-length")) {
     throw new Refusal("The request has both a Transfer-Encoding and a Content-Length");
   }
-  const body = takeBody(peer, fields);
+  const body = takeBody(peer, { version, fields });
   if (body === null) throw new Refusal("Send a Content-Length or chunks", "411 Length Required");
   if (version !== "1.0" && fields.get("expect")?.toLowerCase() === "100-continue") {
     await peer.put("HTTP/1.1 100 Continue\r\n\r\n");

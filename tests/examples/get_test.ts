@@ -4,7 +4,8 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { gzipSync } from "node:zlib";
 import { get } from "../../examples/get.ts";
-import { AsyncInStream, type IpStream, IpStreamServer, OutMemory } from "../../mod.ts";
+import { headerFields } from "../../examples/http.ts";
+import { AsyncInStream, InMemory, type IpStream, IpStreamServer, OutMemory } from "../../mod.ts";
 import {
   deno,
   fromRaw,
@@ -12,6 +13,7 @@ import {
   isWindows,
   LOOPBACK,
   LOOPBACK_PROCESSES,
+  PURE,
   raw,
   ROOT,
   run,
@@ -61,6 +63,15 @@ async function fetchFrom(connections: string[][], paths = connections.flat().map
   const err = await get("127.0.0.1", server.port, paths, out).then(() => "", (e) => e.message);
   return { out: fromRaw(out.bytes()), err, requests, port: server.port };
 }
+
+describe("the fields of an HTTP header", PURE, () => {
+  it("lose only the spaces and tabs around them, also when folded or repeated", () => {
+    const header =
+      "A: \t\xa0voil\xc3\xa0 \t\r\nB:\v1\f\r\nC:\r\n x \r\n \r\n\ty\r\nD:\r\nD: 1\r\n\r\n";
+    using input = new InMemory(raw(header), { encoding: "latin1" }).open();
+    assertEquals([...headerFields(input).values()], ["\xa0voil\xc3\xa0", "\v1\f", "x y", ", 1"]);
+  });
+});
 
 describe("the HTTP client", LOOPBACK, () => {
   it("finds the end of each kind of response on one connection", async () => {
@@ -121,7 +132,7 @@ describe("the HTTP client", LOOPBACK, () => {
       ["SSH-2.0-OpenSSH\r\n", "HTTP/"],
       ["HTTP/2 200\r\n\r\n", "status line"],
       [`${OK}Content-Length : 1\r\n\r\nx`, "not a field"],
-      ...["-1", "1x", "0x1", "", "1, 2", "9".repeat(20)].map((length) => [
+      ...["-1", "1x", "0x1", "", "1, 2", "\v1", "1\f", "1\xa0", "9".repeat(20)].map((length) => [
         `${OK}Content-Length: ${length}\r\n\r\nxx`,
         "is not a size",
       ]),
@@ -129,7 +140,14 @@ describe("the HTTP client", LOOPBACK, () => {
       [sized("x", `${OK}Content-Encoding: br\r\n`), '"br" is not handled'],
       [sized("plain", OK + GZIP), "gzip"],
       [`${OK}${CHUNKED}\r\n0x5\r\n\r\n`, "not a hexadecimal number"],
-      [`${OK}${CHUNKED}\r\n-5\r\n\r\n`, "not a hexadecimal number"],
+      ...["-5", "-0", "-00", "+0", " 0", "", "0\xa0", "0;a\rb"].map((size) => [
+        `${OK}${CHUNKED}\r\n${size}\r\n\r\n`,
+        "not a hexadecimal number",
+      ]),
+      [`${OK}${CHUNKED}\r\n${"f".repeat(14)}\r\n\r\n`, "too large"],
+      [`HTTP/1.0 200 OK\r\n${CHUNKED}\r\n${chunk("a")}0\r\n\r\n`, "HTTP/1.0 has no Transfer"],
+      [`${OK}Transfer-Encoding: chunked\xa0\r\n\r\n0\r\n\r\n`, "is not handled"],
+      [sized("x", `${OK}Content-Length:\r\n`), "is not a size"],
       [sized("", `${OK}X: ${long}\r\n`), "262144"],
       [`${OK}${CHUNKED}\r\n0\r\n${"X: y\r\n".repeat(50_000)}\r\n`, "262144"],
     ];

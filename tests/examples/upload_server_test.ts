@@ -58,7 +58,7 @@ async function uploadServer() {
 }
 
 // These spell a request with one character for each byte.
-const HEAD = "POST / HTTP/1.1\r\nContent-Type: multipart/form-data; boundary=b\r\n";
+const HEAD = "POST / HTTP/1.1\r\nHost: a\r\nContent-Type: multipart/form-data; boundary=b\r\n";
 const END = "--b--\r\n";
 const sized = (body: string, head = HEAD) => `${head}Content-Length: ${body.length}\r\n\r\n${body}`;
 const part = (parameters: string, content: string) =>
@@ -70,6 +70,32 @@ function chunked(body: string, size: number) {
   const data = chunks.map((chunk) => `${chunk.length.toString(16)}\r\n${chunk}\r\n`).join("");
   return `${HEAD}Transfer-Encoding: chunked\r\n\r\n${data}0\r\n\r\n`;
 }
+
+const withHost = (lines: string) => HEAD.replace("Host: a\r\n", lines);
+const asOld = (request: string) => request.replace("HTTP/1.1", "HTTP/1.0");
+
+/** Requests with no file, on which RFC 9112 and the server of Node agree. */
+const LIKE_NODE: [request: string, answer: RegExp][] = [
+  [`\r\n${sized(END)}`, /^200/],
+  [`\r\n\n\r\n${sized(END)}`, /^200/],
+  [sized(END, withHost("Host: \t[::1]:80 \t\r\n")), /^200/],
+  [asOld(sized(END, withHost(""))), /^200/],
+  [chunked(END, 3).replace(/0\r\n\r\n$/, "000;a=b\r\n\r\n"), /^200/],
+  [sized(END, withHost("")), /^400 .*no Host/],
+  ["GET / HTTP/1.1\r\n\r\n", /^400 .*no Host/],
+  [chunked(END, 3).replace(/0\r\n\r\n$/, "-0\r\n\r\n"), /^400 .*hexadecimal/],
+  [sized(END).replace("Length: ", "Length: \xa0"), /^400 .*not a size/],
+  [sized(END).replace("Length: ", "Length: \v"), /^400 .*not a size/],
+  [sized(END, `${HEAD}X: a\rb\r\n`), /^400 .*a CR or a NUL/],
+  [sized(END, `${HEAD}X: a\0b\r\n`), /^400 .*a CR or a NUL/],
+];
+
+const NODE_SERVER = `
+  const server = require("node:http").createServer((request, response) => {
+    request.on("end", () => response.end()).resume();
+  });
+  server.listen(0, "127.0.0.1", () => console.log("port " + server.address().port));
+`;
 
 describe("the upload server", LOOPBACK_PROCESSES, () => {
   it(
@@ -151,6 +177,45 @@ describe("the upload server", LOOPBACK_PROCESSES, () => {
     assertEquals(server.names(), ["other", "waited", "Åland €.txt"]);
   });
 
+  it("takes and refuses heads and chunks as RFC 9112 says", async () => {
+    await using server = await uploadServer();
+    const hosts = [
+      "a\r\nHost: b",
+      "a\r\nhost: a",
+      "\r\nHost: a",
+      "a\r\nHost:",
+      "a b",
+      "a/b",
+      "a:x",
+    ];
+    const cases: [string, RegExp][] = [
+      ...LIKE_NODE,
+      ...hosts.map((host) => sized(END, withHost(`Host: ${host}\r\n`)))
+        .flatMap((request) => [request, asOld(request)])
+        .map((request): [string, RegExp] => [request, /^400 .*not one host/]),
+      [sized(END, withHost("Host:\r\n")), /^200/],
+      [sized(END).replace("/", "/voil\xc3\xa0"), /^200/],
+      [asOld(chunked(END, 3)), /^400 HTTP\/1.0 has no Transfer-Encoding/],
+      ["\r\n".repeat(140_000), /^400 .*262144/],
+    ];
+    for (const [request, answer] of cases) assertMatch(await server.send(request), answer);
+  });
+
+  it(
+    "gives the status that the server of Node gives",
+    { ignore: !hasProgram("node") },
+    async () => {
+      await using server = await uploadServer();
+      await using node = await startServer(["node", "-e", NODE_SERVER]);
+      for (const [request] of LIKE_NODE) {
+        await using client = await new IpStream("127.0.0.1", node.port, { timeout: 20_000 }).open();
+        await client.write(raw(request));
+        const status = (await client.line()).slice(9, 12);
+        assertEquals((await server.send(request)).slice(0, 3), status, request);
+      }
+    },
+  );
+
   it("refuses a bad request in one line, and keeps none of its files", async () => {
     await using server = await uploadServer();
     const after = (bad: string) => sized(file("good") + bad + END);
@@ -177,9 +242,13 @@ describe("the upload server", LOOPBACK_PROCESSES, () => {
       [sized(END, `${HEAD}Transfer-Encoding: chunked\r\n`), "400", "both"],
       [sized(END, `${HEAD}Content-Length: 1\r\n`), "400", "not a size"],
       [sized(END, `${HEAD}Content-Encoding: gzip\r\n`), "415", "Content-Encoding"],
-      [sized("a=b", "POST / HTTP/1.1\r\nExpect: 100-continue\r\n"), "415", "multipart/form-data"],
+      [
+        sized("a=b", "POST / HTTP/1.1\r\nHost: a\r\nExpect: 100-continue\r\n"),
+        "415",
+        "multipart/form-data",
+      ],
       [`${HEAD}\r\n`, "411", "Content-Length"],
-      ["GET / HTTP/1.1\r\n\r\n", "501", "POST"],
+      ["GET / HTTP/1.1\r\nHost: a\r\n\r\n", "501", "POST"],
       ["hello\r\n", "400", "request line"],
     ];
     for (const [request, status, reason] of cases) {
