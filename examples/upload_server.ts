@@ -85,6 +85,23 @@ function unescapeName(text: string): string {
   throw new Refusal(`The name ${quote(text)} is not in UTF-8`);
 }
 
+/**
+ * Browsers and curl write a quote, a CR and an LF in a name as `%22`, `%0D` and `%0A`. They leave
+ * a percent sign as it is, so nothing else is an escape.
+ */
+function unescapeFormName(text: string | undefined): string | undefined {
+  return text?.replace(/%(?:22|0D|0A)/g, decodeURIComponent);
+}
+
+/** Gives the last part of a path, since some clients send the folders of a file with its name. */
+function lastPart(path: string): string {
+  const parts = path.split(/[/\\]/);
+  const name = parts.at(-1)!;
+  const isPlain = name !== "" && name !== "." && !parts.includes("..") && !/\p{Cc}/u.test(path);
+  if (isPlain && new TextEncoder().encode(name).length <= 255) return name;
+  throw new Refusal(`${quote(path)} is not a plain file name of at most 255 bytes`);
+}
+
 /** Gives the name of the file in a part, or `undefined` if the part is a plain field. */
 function fileName(fields: Fields): string | undefined {
   const disposition = fields.get("content-disposition");
@@ -92,7 +109,9 @@ function fileName(fields: Fields): string | undefined {
   if (disposition === undefined) throw new Refusal("A part has no Content-Disposition");
   const found = parameters(disposition);
   const escaped = found.get("filename*");
-  const name = escaped === undefined ? found.get("filename") : unescapeName(escaped);
+  const name = escaped === undefined
+    ? unescapeFormName(found.get("filename"))
+    : unescapeName(escaped);
   if (name === undefined) {
     if (!/^multipart\//i.test(fields.get("content-type") ?? "")) return undefined;
     throw new Refusal("Parts inside a part are not handled");
@@ -100,10 +119,7 @@ function fileName(fields: Fields): string | undefined {
   if (!/^(?:binary|[78]bit)$/i.test(coding)) {
     throw new Refusal(`Content-Transfer-Encoding ${quote(coding)} is not handled`);
   }
-  if (/^\.\.?$|[/\\\p{Cc}]/u.test(name) || new TextEncoder().encode(name).length > 255) {
-    throw new Refusal(`${quote(name)} is not a plain file name of at most 255 bytes`);
-  }
-  return name;
+  return name === "" ? name : lastPart(name);
 }
 
 /** Reads the rest of a boundary's line, and tells whether that boundary is the last one. */

@@ -137,6 +137,44 @@ describe("the upload server", LOOPBACK_PROCESSES, () => {
     },
   );
 
+  it("stores a file under the name that curl was given", {
+    ignore: isWindows || !hasProgram("curl"),
+  }, async () => {
+    await using server = await uploadServer();
+    const names = ['12" pipe.txt', '"a" "b"', "100%.txt", "a%20b%2Fc%25"];
+    const forms = [...names, "C:\\Users\\me\\pic.png"].flatMap((name) => {
+      server.dir.file(name, name);
+      return ["-F", `f=@"${name.replace(/["\\]/g, "\\$&")}"`];
+    });
+    const url = `http://127.0.0.1:${server.port}/`;
+    const { out } = await run(["curl", "-q", "-sS", "--noproxy", "*", ...forms, url], {
+      cwd: server.dir.path,
+    });
+    assertEquals(out, [...names, "pic.png"].map((name) => `Stored ${name}\n`).join(""));
+    assertEquals(names.map(server.read), names);
+  });
+
+  it("keeps the last part of a path, and unescapes a name once", async () => {
+    await using server = await uploadServer();
+    const cases = [
+      [file("C:\\Users\\me\\1.png"), "1.png"],
+      [file("C:\\\\Users\\\\me\\\\2.png"), "2.png"],
+      [file("\\\\host\\share\\3.png"), "3.png"],
+      [file(`C:/${"long/".repeat(60)}4.png`), "4.png"],
+      [file("photos/5.png"), "5.png"],
+      [file(server.dir.file("6.png")), "6.png"],
+      [part("; filename*=UTF-8''C%3A%5Cme%5C7%2522.png", "x"), "7%22.png"],
+      [file("8%2522.png"), "8%2522.png"],
+      // Windows allows no quote in a name.
+      ...isWindows ? [] : [[file("C:\\me\\9%22.png"), '9".png'], [file('a\\".png'), 'a".png']],
+    ];
+    for (const [body, name] of cases) {
+      assertEquals(await server.send(sized(body + END)), `200 Stored ${name}\n`);
+    }
+    assertEquals(server.names(), cases.map(([, name]) => name));
+    assertEquals([...Deno.readDirSync(server.dir.path)].map(({ name }) => name), ["in"]);
+  });
+
   it("reads the forms that other clients send", async () => {
     await using server = await uploadServer();
     const form = new FormData();
@@ -219,7 +257,8 @@ describe("the upload server", LOOPBACK_PROCESSES, () => {
   it("refuses a bad request in one line, and keeps none of its files", async () => {
     await using server = await uploadServer();
     const after = (bad: string) => sized(file("good") + bad + END);
-    const names = ["..", ".", "../out", server.dir.file("out"), "a/b", "..\\out", "a\0b", "a\rb"];
+    const paths = ["..", ".", "../out", "..\\out", "C:\\a\\..\\out", "a/", "a/.", "a\\..", "/"];
+    const names = [...paths, "a\0b", "a\rb", "a%0Db", "a%0Ab"];
     const cases = [
       ...[...names, fromRaw(utf8("é".repeat(128)))].map((
         name,
