@@ -33,6 +33,7 @@ const versions = works(() => Deno.statSync(DEBIAN)) ? [...Deno.readDirSync(DEBIA
 const INITDB = isWindows
   ? undefined
   : findProgram(...versions.map(({ name }) => `${DEBIAN}/${name}/bin/initdb`), "initdb");
+const PSQL = INITDB && findProgram(INITDB.replace(/initdb$/, "psql"));
 
 const ACCESS = `
   host    all admin  127.0.0.1/32 trust
@@ -265,8 +266,8 @@ describe("the PostgreSQL client", { ...LOOPBACK_PROCESSES, ignore: INITDB === un
     await refused("3D000", server.connect({ user: "admin", database: "none" }));
     await rejectsCode("EPROTO", server.connect({ user: "admin", tls: {} }));
 
-    const PGSSLROOTCERT = server.dir.file("ca.pem", CA);
-    const env = { PGPASSWORD: password, PGDATABASE: "postgres", PGSSLROOTCERT };
+    const TLS_EXTRA_CA = server.dir.file("ca.pem", CA);
+    const env = { PGPASSWORD: password, PGDATABASE: "postgres", TLS_EXTRA_CA };
     const flags = ["--allow-net=127.0.0.1", "--allow-env", "--allow-read"];
     const command = deno("run", ...flags, `${ROOT}examples/postgres/main.ts`);
     const main = (...args: string[]) =>
@@ -279,5 +280,41 @@ describe("the PostgreSQL client", { ...LOOPBACK_PROCESSES, ignore: INITDB === un
     const { code, err } = await main("selec");
     assertEquals(code, 1);
     assertStringIncludes(err, "postgres: syntax error");
+  });
+
+  it("accepts no server that psql refuses for a setting", { ignore: !PSQL }, async () => {
+    await using server = await startPostgres();
+    const [port, ca] = [`${server.port}`, server.dir.file("ca.pem", CA)];
+    const sql = "select ssl from pg_stat_ssl where pid = pg_backend_pid()";
+    const flags = ["--allow-net=127.0.0.1", "--allow-env", "--allow-read"];
+    const command = deno("run", ...flags, `${ROOT}examples/postgres/main.ts`);
+    const runWith = (args: string[]) => (env: Record<string, string>) =>
+      run(args, { env: { PGDATABASE: "postgres", HOME: server.dir.path, ...env } });
+    const main = runWith([...command, "127.0.0.1", port, "admin", sql]);
+    const psql = runWith([PSQL!, "-XAt", "-h", "127.0.0.1", "-p", port, "-U", "admin", "-c", sql]);
+    assertEquals((await psql({ PGSSLMODE: "verify-full", PGSSLROOTCERT: ca })).out, "t\n");
+
+    // DENO_CERT makes the server's issuer one of the runtime's default ones.
+    const other = server.dir.file("other.pem", identity("other").cert);
+    const cases: Record<string, string>[] = [
+      { PGSSLROOTCERT: other, PGSSLMODE: "verify-full", DENO_CERT: ca },
+      { PGSSLMODE: "verify-full" },
+      { PGCHANNELBINDING: "require" },
+      { PGTARGETSESSIONATTRS: "standby" },
+    ];
+    for (const env of cases) {
+      assertEquals((await psql(env)).code, 2);
+      const { code, out, err } = await main(env);
+      assertEquals([code, out], [1, ""]);
+      assertStringIncludes(err, `postgres: ${Object.keys(env)[0]} is not handled`);
+    }
+    for (const PGSSLROOTCERT of [ca, "system"]) {
+      const { err } = await main({ PGSSLROOTCERT, TLS_EXTRA_CA: ca });
+      assertStringIncludes(err, "PGSSLROOTCERT is not handled");
+    }
+
+    assertStringIncludes((await main({ PGSSLMODE: "disable", PGSSLROOTCERT: "" })).out, '["f"]');
+    assertStringIncludes((await main({ TLS_EXTRA_CA: "none", DENO_CERT: ca })).out, '["t"]');
+    assertStringIncludes((await main({ TLS_EXTRA_CA: "none" })).err, "UnknownIssuer");
   });
 });
