@@ -1,10 +1,9 @@
-import { errorCode } from "../streams/_internal.ts";
+import { errorCode, sleep } from "../streams/_internal.ts";
 import { IO_CONNECTING } from "../streams/constants.ts";
 import { keepPeer, peerOf } from "./_connections/set_up.ts";
 import { pipePath, unsettled } from "./_connections/socket_file.ts";
 import { refuseTls } from "./_connections/tls.ts";
 import { network } from "./_runtime/network.ts";
-import { sleep } from "./_waiting/sleep.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { Conn, SocketOptions } from "./types.ts";
 

@@ -29,3 +29,4 @@ export type { AsyncOutput } from "./_writing/async_output.ts";
 export { buildBytes } from "./_writing/message_builder.ts";
 export { encodeText } from "./_writing/output_buffer.ts";
 export { traitsFor } from "./_support/traits.ts";
+export { now, sleep } from "./_time/clock.ts";

@@ -35,7 +35,6 @@ import { scanf } from "./_rules/scanf.ts";
 import * as settings from "./_rules/settings.ts";
 import * as tokens from "./_rules/tokens.ts";
 import { STOP } from "./_waiting/parser_cursor.ts";
-import { isSliceOver } from "./_time/pace.ts";
 import { copyTo } from "./_waiting/async_copy.ts";
 import { AsyncFeed, feedOf, type Rule } from "./_waiting/async_feed.ts";
 import { forEach, type Items, iterate } from "./_waiting/async_items.ts";
@@ -825,5 +824,5 @@ function parseForPart<T>(parent: InputBuffer, parser: (input: Cursor) => T): T {
 
 /** The feed of the latest opening, if a call may run at once. Otherwise the call must join the queue. */
 function idleFeed({ latest }: Lifecycle<AsyncFeed>): AsyncFeed | undefined {
-  return latest !== undefined && latest.isIdle && !isSliceOver() ? latest.input : undefined;
+  return latest !== undefined && latest.isIdle ? latest.input : undefined;
 }

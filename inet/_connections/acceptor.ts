@@ -1,4 +1,4 @@
-import { checkOptions, errorCode, failure, type Named } from "../../streams/_internal.ts";
+import { checkOptions, errorCode, failure, type Named, sleep } from "../../streams/_internal.ts";
 import { Inbox } from "../_waiting/inbox.ts";
 import type { DuplexStream } from "../duplex_stream.ts";
 import type { Conn } from "../types.ts";
@@ -70,7 +70,7 @@ export class Acceptor<Stream extends DuplexStream> {
     const next = (): Promise<Stream | null> =>
       this.serve(-1, -1).catch((error) => {
         if (!OUT_OF_HANDLES.includes(errorCode(error))) throw error;
-        return new Promise((resolve) => setTimeout(resolve, 50, null));
+        return sleep(50).then(() => null);
       });
     return this.inbox.iterate(next, this.#signal);
   }

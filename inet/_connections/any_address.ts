@@ -1,11 +1,10 @@
 // Connecting to a name that has several addresses, where the runtime does not do that well. Node and
 // Bun give up each address after 250 ms, and Deno before 2.9 tries only the first.
 
-import { errorCode, ignore, isGranted, type Named } from "../../streams/_internal.ts";
+import { errorCode, ignore, isGranted, type Named, sleep } from "../../streams/_internal.ts";
 import { isAllowed } from "../_addresses/address.ts";
 import { lookUp } from "../_addresses/look_up.ts";
 import { isDenoAtLeast } from "../_runtime/deno_network.ts";
-import { sleep } from "../_waiting/sleep.ts";
 import type { Conn } from "../types.ts";
 
 /** The milliseconds for which one address is tried alone, as RFC 8305 advises. */

@@ -8,6 +8,7 @@ import {
   Linger,
   type Named,
   nextPoll,
+  now,
   type Opening,
   type Outlet,
   OwnMedium,
@@ -147,10 +148,10 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
         this.adopt(await start(this.#conn!));
         this.#bytesRead = 0;
       }
-      const conn = this.#conn!, begin = performance.now();
+      const conn = this.#conn!, begin = now();
       if (!isTls(conn)) return;
       this.#alpnProtocol = (await conn.handshake()).alpnProtocol ?? undefined;
-      this.#handshakeTime = performance.now() - begin;
+      this.#handshakeTime = now() - begin;
     } catch (error) {
       throw tlsFailure(this.#stream, "The TLS handshake failed", error);
     }
@@ -350,8 +351,8 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
     atTurnEnd(() => {
       this.#isSendPlanned = false;
       if (!this.#isGathering || !this.#output.isPausing) return this.#send();
-      const now = performance.now(), since = pausingSince ?? now;
-      if (now < since + MOST_GATHERING) this.#planSend(since);
+      const time = now(), since = pausingSince ?? time;
+      if (time < since + MOST_GATHERING) this.#planSend(since);
       else this.#send();
     });
   }

@@ -7,6 +7,7 @@ import {
   giveWay,
   type Named,
   nextPoll,
+  sleep,
   toStreamError,
 } from "../../streams/_internal.ts";
 
@@ -253,7 +254,7 @@ export class Inbox<Item> {
   /** A busy socket answers without a turn of the event loop, which other sockets and timers need. */
   #next({ port, failures }: Slot<Item>): Promise<Item> {
     if (failures % BURST === BURST - 1) {
-      return new Promise((resolve) => setTimeout(resolve, PAUSE)).then(() => port.next());
+      return sleep(PAUSE).then(() => port.next());
     }
     const isAlone = this.#slots.length === 1 && !this.#hasDropped;
     if (isAlone || ++this.#started % BURST !== 0) {

@@ -2,7 +2,6 @@ import { cancellation, failure, type Named } from "../_errors/failure.ts";
 import { ignore } from "../_support/promises.ts";
 import { Progress } from "../_media/progress.ts";
 import { OwnMedium, type Writer } from "../_media/shapes.ts";
-import { giveWay } from "../_time/pace.ts";
 import { Engine, FINISH, NO_FLUSH, SYNC_FLUSH } from "../_zlib/engine.ts";
 import type { Zlib } from "../_zlib/zlib.ts";
 
@@ -51,7 +50,6 @@ export class GzipWriter extends OwnMedium implements Writer {
 
   async #pack(input: Uint8Array, flush: number): Promise<void> {
     for (let isFull = true; isFull;) {
-      await giveWay();
       this.#ensureOpen();
       const { read, written, fault } = this.#engine.step(flush, input, this.#packed);
       if (fault !== undefined) throw failure(this.#stream, "EIO", `zlib failed: ${fault}`);

@@ -1,7 +1,9 @@
 import { cancellation, failure, type Named, timedOut } from "../_errors/failure.ts";
+import { DONE } from "../_support/promises.ts";
 import { Arrivals } from "../_time/arrivals.ts";
+import { isClockFake } from "../_time/clock.ts";
 import { Deadline } from "../_time/deadline.ts";
-import { isSliceOver, isSliceOverNow, pause } from "../_time/pace.ts";
+import { afterLine, isSliceOver, isSliceOverNow, pause } from "../_time/pace.ts";
 import { unwatchAbort, watchAbort } from "./abort.ts";
 
 /**
@@ -62,7 +64,7 @@ export function checkTimeout(owner: Named, timeout: number): number {
  * Deno cannot cancel a read, so calls never wait on I/O itself. I/O puts its result where calls can
  * find it, and they try again. A call that gives up therefore takes nothing with it.
  *
- * A stream's calls run in order, and pause here when the time slice of `pace.ts` is over.
+ * A stream's calls run in order, and this is where they pause when the time slice is over.
  */
 export class CallQueue {
   readonly #owner: Named;
@@ -92,6 +94,16 @@ export class CallQueue {
   /** Whether it is a new call's turn at once. */
   get isFree(): boolean {
     return this.#first === undefined && !this.#isBlocked;
+  }
+
+  /** Counts a step that would go past the queue, and tells whether it must go through it instead. */
+  get mustPause(): boolean {
+    return isSliceOver();
+  }
+
+  /** For a call that has run long: begins a pause if one is due, and tells whether it did. */
+  givesWay(): boolean {
+    return this.#pausesIf(isSliceOverNow());
   }
 
   /** Tries `attempt` in its turn, and after each `advance()`, until it gives a result or throws. */
@@ -193,14 +205,20 @@ export class CallQueue {
   }
 
   #newDeadline(): Deadline<Call> {
-    return new Deadline(this.#arrivals, (call) => this.#proceed(call));
+    return new Deadline(this.#arrivals, (call) => this.#timeOut(call));
+  }
+
+  /** A pause is the library's doing, so a call that it has held up gets its share of time first. */
+  #timeOut(call: Call): void {
+    if (!this.#isPaused || isClockFake()) return this.#proceed(call);
+    afterLine(() => call.isDone || this.#proceed(call));
   }
 
   /** Ends `spent`, whose time is up or whose signal has aborted, and tries the calls that can be. */
   #proceed(spent?: Call): void {
     if (this.#isTrying) {
       if (spent === undefined) this.#isStale = true;
-      else queueMicrotask(() => spent.isDone || this.#proceed(spent));
+      else DONE.then(() => spent.isDone || this.#proceed(spent));
       return;
     }
     // A call further back holds up nothing.

@@ -100,10 +100,10 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
     return this.#closing !== undefined;
   }
 
-  /** Whether it is open, and nothing comes before a new call. */
+  /** Whether it is open, and a new call may run at once. */
   get isIdle(): boolean {
     return this.#state === "open" && this.#closing === undefined && this.child === undefined &&
-      this.calls.isFree && this.guard.inside === undefined;
+      this.calls.isFree && this.guard.inside === undefined && !this.calls.mustPause;
   }
 
   /** Resolves when it has closed. It is present once `isClosing`. */

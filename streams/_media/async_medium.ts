@@ -3,6 +3,7 @@
 import { failure, type Named } from "../_errors/failure.ts";
 import { errorCode } from "../_errors/system_error.ts";
 import { isThenable } from "../_support/promises.ts";
+import { afterDelay } from "../_time/clock.ts";
 import { abortSink, closeMedium, inheritName, isInner } from "./inner_stream.ts";
 import { nodeReader, nodeWriter } from "./node_medium.ts";
 import { isNodeReadable, isNodeWritable } from "./node_streams.ts";
@@ -99,8 +100,8 @@ async function endWriting(medium: { closeWrite?(): unknown }): Promise<void> {
 /** Waits for a clean-up, but not for one that is stuck behind a pending read or write. */
 function briefly(cleanUp: PromiseLike<unknown> | undefined): Promise<void> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, 10);
-    const done = (): void => resolve(clearTimeout(timer));
+    const callOff = afterDelay(10, resolve);
+    const done = (): void => resolve(callOff());
     Promise.resolve(cleanUp).then(done, done);
   });
 }

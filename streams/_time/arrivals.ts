@@ -1,51 +1,44 @@
 // When a timeout passes, data may have come in time and not be seen yet: the process was busy, and
-// a runtime finishes only so many reads in one turn of its event loop. No runtime lets one socket
-// ask. So a late call waits until the runtime has polled, and for a bounded time while it is busy.
+// a runtime delivers only so many reads after each poll. No runtime lets one socket ask. The rule
+// is this:
+//
+//   A late call waits for the poll and for input that is still being delivered, and for one second
+//   by the clock at most.
 
+import { now } from "./clock.ts";
 import { afterTurn, atTurnEnd, turnsPerPoll } from "./event_loop.ts";
+import { hasWorkedSince } from "./pace.ts";
 
-/** The milliseconds of a turn that show work, which may be I/O that is not this library's. */
+/** The longest wait in milliseconds. The rest of the second is for the turns around it. */
+const MOST = 900;
+/** The milliseconds of a turn that show work. If no stream did it, it may be other code's input. */
 const LONG_TURN = 0.2;
-/** How many milliseconds such work can delay a late call: after a poll, and even without one. */
-const AFTER_POLL = 200, MOST = 450;
-/** The most that one turn counts toward those, since nothing can be read while the process hangs. */
-const STALL = 50;
-/**
- * If this many streams get their first input in one turn, the runtime is catching up, and that time
- * does not count. Each stream has only one first input, so no flood can keep this up.
- */
-const MANY = 32;
 
 interface Waiter {
-  readonly backlog: Arrivals;
+  readonly arrivals: Arrivals;
   readonly callback: () => void;
-  /** The values of `serial`, `turn` and `delay` when it began to wait. */
-  readonly serial: number;
-  readonly turn: number;
-  readonly delay: number;
+  /** When it began to wait, as a `moment`, and when it ends at the latest, by the clock. */
+  readonly since: number;
+  readonly latest: number;
+  turnsLeft: number;
 }
 
 const waiters = /* @__PURE__ */ new Set<Waiter>();
-/** How many waiters there have been, and the serial number of the oldest that still waits. */
-let serial = 0, oldest = 0;
-/** While any waits: the number of the turn, when that began, and how many first inputs it has had. */
-let turn = 0, turnStart: number | undefined, firstInputs = 0;
-/** The latest turn that was busy, and the latest in which the runtime was catching up. */
-let busyTurn = -Infinity, catchUpTurn = -Infinity;
-/** The milliseconds that count toward `AFTER_POLL` and `MOST`. */
-let delay = 0;
+/** Puts events in order. It goes up with each new waiter, and with each turn while any waits. */
+let moment = 0;
+/** When this turn began, by the clock and as a `moment`. The first is set while any waits. */
+let turnStart: number | undefined, turnMoment = 0;
+/** Of the streams that had input in this turn, the earliest `moment` of the input before that. */
+let silentSince = Infinity;
 
-/** What the system may hold for one stream, and the runtime has not yet shown. */
+/** The input that the system may hold for one stream, and that the runtime has not yet delivered. */
 export class Arrivals {
-  /** The value of `serial` at the stream's latest input. */
-  #heardAt = serial;
-  #waiters = 0;
+  #heardAt = moment;
 
   /** Notes that a read or write of the stream has finished. */
   noteProgress(): void {
-    if (this.#heardAt < oldest) firstInputs++;
-    if (this.#waiters > 0) busyTurn = turn;
-    this.#heardAt = serial;
+    if (this.#heardAt < silentSince) silentSince = this.#heardAt;
+    this.#heardAt = moment;
   }
 
   /**
@@ -53,46 +46,34 @@ export class Arrivals {
    * returned function ends the wait, but not a task that is on its way.
    */
   whenRead(callback: () => void): () => void {
-    const waiter = { backlog: this, callback, serial: ++serial, turn, delay };
-    if (turnStart === undefined) {
-      [turnStart, oldest, firstInputs] = [performance.now(), serial, 0];
-      busyTurn = catchUpTurn = -Infinity;
-      atTurnEnd(Arrivals.#onTurn);
-    }
+    const [since, latest, turnsLeft] = [++moment, now() + MOST, turnsPerPoll()];
+    const waiter = { arrivals: this, callback, since, latest, turnsLeft };
     waiters.add(waiter);
-    this.#waiters++;
-    return () => this.#remove(waiter);
+    if (turnStart === undefined) Arrivals.#watchTurn();
+    return () => waiters.delete(waiter);
   }
 
-  #remove(waiter: Waiter): void {
-    if (waiters.delete(waiter)) this.#waiters--;
+  static #watchTurn(): void {
+    [turnStart, turnMoment, silentSince] = [now(), ++moment, Infinity];
+    atTurnEnd(Arrivals.#onTurnEnd);
   }
 
-  static #onTurn(): void {
-    const now = performance.now(), took = now - turnStart!;
-    if (took > LONG_TURN) busyTurn = turn;
-    if (firstInputs >= MANY) catchUpTurn = turn;
-    [turnStart, firstInputs] = [now, 0];
-    turn++;
-    if (isLongAgo(catchUpTurn)) delay += Math.min(took, STALL);
+  static #onTurnEnd(): void {
+    const time = now();
+    const isOurs = silentSince < Infinity || hasWorkedSince(turnStart!);
+    const isOthers = !isOurs && time - turnStart! > LONG_TURN;
+    // The runtime fetches events in batches, so one quiet poll may lie between two busy ones.
+    const twoPolls = 2 * turnsPerPoll();
     for (const waiter of waiters) {
-      oldest = waiter.serial;
-      if (!isDue(waiter)) return atTurnEnd(Arrivals.#onTurn);
-      waiter.backlog.#remove(waiter);
+      // Another stream counts only with its first input of the wait, so no flood keeps that up.
+      const isFirstInput = silentSince < waiter.since;
+      const isOwnInput = waiter.arrivals.#heardAt >= Math.max(turnMoment, waiter.since);
+      if (isFirstInput || isOwnInput || isOthers) waiter.turnsLeft = twoPolls;
+      if (--waiter.turnsLeft > 0 && time < waiter.latest) continue;
+      waiters.delete(waiter);
       afterTurn(waiter.callback);
     }
-    turnStart = undefined;
+    if (waiters.size > 0) Arrivals.#watchTurn();
+    else turnStart = undefined;
   }
-}
-
-function isDue(waiter: Waiter): boolean {
-  const waited = delay - waiter.delay;
-  if (waited >= MOST) return true;
-  const hasPolled = turn - waiter.turn >= turnsPerPoll() && isLongAgo(catchUpTurn);
-  return hasPolled && (isLongAgo(busyTurn) || waited >= AFTER_POLL);
-}
-
-/** The runtime fetches events in batches, so one quiet poll may lie between two busy ones. */
-function isLongAgo(earlierTurn: number): boolean {
-  return turn - earlierTurn > 2 * turnsPerPoll();
 }

@@ -1,6 +1,7 @@
 import type { Arrivals } from "./arrivals.ts";
+import { now, Timer } from "./clock.ts";
 import { atTurnEnd } from "./event_loop.ts";
-import { Timer } from "./timer.ts";
+import { afterLine } from "./pace.ts";
 
 /** The longest delay of one timer. */
 const MAX_DELAY = 2 ** 31 - 1;
@@ -15,7 +16,7 @@ export class Deadline<Call> {
   readonly #arrivals: Arrivals;
   readonly #onExpiry: (call: Call) => void;
   #call: Call | undefined;
-  /** When the call's timeout ends and when the timer rings, by `performance.now()`. */
+  /** When the call's timeout ends and when the timer rings, by `now()`. */
   #endsAt = 0;
   #ringsAt = 0;
   #timer: Timer | undefined;
@@ -28,10 +29,10 @@ export class Deadline<Call> {
 
   /** Begins to time `call`. */
   start(call: Call, timeout: number): void {
-    const now = performance.now();
+    const time = now();
     this.#call = call;
-    this.#endsAt = now + timeout;
-    if (!this.#timer?.isOnRealClock || this.#ringsAt > this.#endsAt) this.#setTimer(now, timeout);
+    this.#endsAt = time + timeout;
+    if (!this.#timer?.isOnRealClock || this.#ringsAt > this.#endsAt) this.#setTimer(time, timeout);
   }
 
   /** Ends the timing. The timer is kept until the end of this turn, in case another call starts. */
@@ -50,20 +51,28 @@ export class Deadline<Call> {
     this.#timer = undefined;
   };
 
-  #setTimer(now: number, wanted: number): void {
+  #setTimer(time: number, wanted: number): void {
     const delay = Math.min(wanted, MAX_DELAY);
     this.#timer?.clear();
-    this.#timer = new Timer(() => this.#ring(), Math.ceil(delay));
-    this.#ringsAt = now + delay;
+    this.#timer = new Timer(() => this.#ring(), delay);
+    this.#ringsAt = time + delay;
   }
 
   #ring(): void {
-    const call = this.#call;
-    // A fake timer is believed, since the clock does not move with it.
-    const now = this.#timer?.isOnRealClock ? performance.now() : this.#ringsAt;
+    const call = this.#call, timer = this.#timer!;
+    // On any other clock, the only sign of the time is that the timer has rung.
+    const time = timer.isOnRealClock ? now() : this.#ringsAt;
     this.#timer = undefined;
     if (call === undefined) return;
-    if (now < this.#endsAt) return this.#setTimer(now, this.#endsAt - now);
-    this.#stopWaiting = this.#arrivals.whenRead(() => this.#call === call && this.#onExpiry(call));
+    if (time < this.#endsAt) return this.#setTimer(time, this.#endsAt - time);
+    // A fake clock decides alone. Whatever comes after its tick has come too late.
+    if (timer.isFake) return this.#onExpiry(call);
+    // A stream that is paused may not even have asked for its input.
+    afterLine(() => {
+      if (this.#call !== call) return;
+      this.#stopWaiting = this.#arrivals.whenRead(() =>
+        this.#call === call && this.#onExpiry(call)
+      );
+    });
   }
 }

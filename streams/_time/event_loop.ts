@@ -39,13 +39,6 @@ export async function nextPoll(): Promise<void> {
   for (let turns = turnsPerPoll(); turns > 0; turns--) await new Promise<void>(atTurnEnd);
 }
 
-/** The module `node:timers`, which a browser lacks. */
-export function nodeTimers(): typeof globalThis | undefined {
-  return globalThis.process?.getBuiltinModule?.("node:timers") as unknown as
-    | typeof globalThis
-    | undefined;
-}
-
 /** Unlike a timer, a message is neither mocked nor slowed down. One at a time keeps them apart. */
 function sendMessage(): void {
   const { port1, port2 } = new MessageChannel();

@@ -3,7 +3,7 @@
 
 import { failure, type Named } from "../_errors/failure.ts";
 import { Arrivals } from "./arrivals.ts";
-import { nodeTimers } from "./event_loop.ts";
+import { afterDelay, now } from "./clock.ts";
 
 /** The milliseconds of silence after which the peer is taken to have said all. */
 const QUIET = 1000;
@@ -44,7 +44,7 @@ export class Linger {
   onInput(): void {
     this.#arrivals.noteProgress();
     this.#hasUnread = true;
-    this.#heardAt = performance.now();
+    this.#heardAt = now();
   }
 
   onEnd(): void {
@@ -82,12 +82,12 @@ export class Linger {
 
   /** Whether the input ends, or pauses for `quiet` milliseconds, within `most`. */
   async #endOrSilence(quiet: number, most: number): Promise<boolean> {
-    const deadline = (this.#heardAt = performance.now()) + most;
+    const deadline = (this.#heardAt = now()) + most;
     while (!this.#isEnded) {
-      const now = performance.now();
-      if (now >= this.#heardAt + quiet) return true;
-      if (now >= deadline) return false;
-      await this.#sleep(Math.min(this.#heardAt + quiet, deadline) - now);
+      const time = now();
+      if (time >= this.#heardAt + quiet) return true;
+      if (time >= deadline) return false;
+      await this.#sleep(Math.min(this.#heardAt + quiet, deadline) - time);
       // If the process was held up, the silence may be its own.
       if (!this.#isEnded) await this.#catchUp();
     }
@@ -103,11 +103,9 @@ export class Linger {
   }
 
   #sleep(milliseconds: number): Promise<void> {
-    // The peer lives in real time, also while a test has put fake timers in the global scope.
-    const { setTimeout, clearTimeout } = nodeTimers() ?? globalThis;
     return new Promise((resolve) => {
-      const timer = setTimeout(resolve, Math.ceil(milliseconds));
-      this.#wake = () => resolve(clearTimeout(timer));
+      const callOff = afterDelay(milliseconds, resolve);
+      this.#wake = () => resolve(callOff());
     });
   }
 }

@@ -1,6 +1,5 @@
 // `copyTo` on an asynchronous stream.
 
-import { isSliceOver } from "../_time/pace.ts";
 import { checkCount } from "../_errors/checks.ts";
 import { isThenable } from "../_support/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
@@ -65,7 +64,7 @@ async function pump(
   const attempt = (isLast?: boolean): boolean | undefined => feed.attempt(hasByte, isLast);
   let copied = 0;
   while (copied < count && !feed.isClosed) {
-    const isAtHand = isSliceOver() ? undefined : attempt();
+    const isAtHand = opening.calls.mustPause ? undefined : attempt();
     if (!(isAtHand ?? await opening.calls.run(attempt, options)) || feed.isClosed) break;
     const piece = nextPiece(buffer, count - copied);
     try {

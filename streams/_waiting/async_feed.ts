@@ -6,8 +6,8 @@ import type { Opening } from "../_life/opening.ts";
 import type { Reader } from "../_media/shapes.ts";
 import type { Part } from "../_rules/parts/part.ts";
 import type { Parser, ParserRule } from "../_rules/messages.ts";
-import { isSliceOver, isSliceOverNow, pause } from "../_time/pace.ts";
-import { Timer } from "../_time/timer.ts";
+import { DONE } from "../_support/promises.ts";
+import { afterDelay, now } from "../_time/clock.ts";
 import { BaseFeed } from "./base_feed.ts";
 import { ParserCursor, STOP } from "./parser_cursor.ts";
 import { Wait } from "./wait.ts";
@@ -45,7 +45,8 @@ export class AsyncFeed extends BaseFeed {
   #step: "run" | "read" | "sleep" = "run";
   /** Whether the rule will be tried again without another read, once a pause is over. */
   #isTryDue = false;
-  #alarm: Timer | undefined;
+  /** Present while an alarm is set. It calls that off. */
+  #alarm: (() => void) | undefined;
   #cursor: ParserCursor | undefined;
 
   constructor(
@@ -142,9 +143,7 @@ export class AsyncFeed extends BaseFeed {
 
   /** Stops the rule if the time slice is over. It is run again after the pause. */
   giveWay(): void {
-    if (!isSliceOverNow()) return;
-    const { calls } = this.opening;
-    pause(() => calls.advance(), () => !calls.isEmpty);
+    if (!this.opening.calls.givesWay()) return;
     this.#isTryDue = true;
     this.#stop(() => true);
   }
@@ -181,7 +180,7 @@ export class AsyncFeed extends BaseFeed {
     wait.reruns.beforeRun();
     // If this run ends the last call, the read that is pending is nobody's.
     const { opening } = this;
-    if (this.#isReading) queueMicrotask(() => opening.calls.isEmpty && opening.giveUp());
+    if (this.#isReading) DONE.then(() => opening.calls.isEmpty && opening.giveUp());
   }
 
   #run<T>(rule: Rule<T>): T | undefined {
@@ -205,14 +204,14 @@ export class AsyncFeed extends BaseFeed {
   }
 
   #setAlarm(at: number): void {
-    this.#alarm ??= new Timer(() => {
+    this.#alarm ??= afterDelay(Math.max(at - now(), 1), () => {
       this.#alarm = undefined;
       this.opening.calls.advance();
-    }, Math.max(Math.ceil(at - performance.now()), 1));
+    });
   }
 
   #clearAlarm(): void {
-    this.#alarm?.clear();
+    this.#alarm?.();
     this.#alarm = undefined;
   }
 
@@ -227,7 +226,8 @@ export class AsyncFeed extends BaseFeed {
   #readNow(): boolean {
     if (this.#reader.readNow === undefined || this.#isReading || this.#failure) return false;
     // `onStatus` may use the stream, so it must not be called inside a rule.
-    if (this.stream.onStatus !== undefined || this.isClosed || isSliceOver()) return false;
+    if (this.stream.onStatus !== undefined || this.isClosed) return false;
+    if (this.opening.calls.mustPause) return false;
     try {
       const room = this.beginRead()!;
       const count = this.#reader.readNow(room);

@@ -1,4 +1,5 @@
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { now } from "../_time/clock.ts";
 
 /** Runs may take one part in this many of the time, once the peer is found to trickle. */
 const SHARE = 5;
@@ -43,14 +44,14 @@ export class Reruns {
 
   /** Notes that a run begins. */
   beforeRun(): void {
-    this.#startedAt = performance.now();
+    this.#startedAt = now();
   }
 
   /** Notes that a run was stopped, and has been undone. */
   afterRun(): void {
     const start = this.#startedAt;
     this.#size = this.#held;
-    this.#cost = start === undefined ? GUESS * this.#size : performance.now() - start;
+    this.#cost = start === undefined ? GUESS * this.#size : now() - start;
     if (start !== undefined) this.#evenAt = Math.max(this.#evenAt, start) + SHARE * this.#cost;
     this.#lookAt = undefined;
   }
@@ -59,17 +60,17 @@ export class Reruns {
   isDue(): boolean {
     const held = this.#held;
     if (held >= 2 * this.#size) return (this.#runsInVain = 0, true);
-    const now = performance.now();
+    const time = now();
     const free = held <= SMALL ? FREE_SMALL : FREE;
-    if (this.#cost < free && this.#evenAt - now < SHARE * free) return true;
+    if (this.#cost < free && this.#evenAt - time < SHARE * free) return true;
     // A file never pauses.
     if (this.#buffer.seeker.canSeek) return false;
-    if (this.#lookAt === undefined || (now >= this.#lookAt && this.#isFast(held))) {
-      this.#lookAt = now + Math.max(this.#cost / 2, 1);
+    if (this.#lookAt === undefined || (time >= this.#lookAt && this.#isFast(held))) {
+      this.#lookAt = time + Math.max(this.#cost / 2, 1);
       this.#lookSize = held;
     }
     this.wakeAt = this.#runsInVain < 2 ? this.#lookAt : Math.max(this.#lookAt, this.#evenAt);
-    if (now < this.wakeAt) return false;
+    if (time < this.wakeAt) return false;
     // If this run is not in vain, the wait ends with it.
     this.#runsInVain++;
     return true;

@@ -1,11 +1,11 @@
 import { DONE, ignore } from "../_support/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
-import type { Attempt } from "../_life/call_queue.ts";
+import { type Attempt, NO_RESULT, NO_TIMEOUT } from "../_life/call_queue.ts";
 import type { AsyncHooks } from "../_life/hooks.ts";
 import type { Opening, Outlet } from "../_life/opening.ts";
 import type { SeekRequest } from "../_media/seek.ts";
 import type { Writer } from "../_media/shapes.ts";
-import { giveWay, isSliceOver, pause } from "../_time/pace.ts";
+import { giveWay } from "../_time/pace.ts";
 import { IO_WRITING } from "../constants.ts";
 import { Output } from "./output.ts";
 import { OutputBuffer, type PutSettings } from "./output_buffer.ts";
@@ -41,7 +41,9 @@ export class AsyncOutput extends Output implements Outlet {
   #hasWaited = false;
   /** Whether the buffer is to be sent as soon as the sink is free. */
   #isDue = false;
-  /** Present while a put pauses, so that others get a turn. */
+  /** Whether nothing has been put since the buffer was last sent. */
+  #isFresh = true;
+  /** Present while a put pauses, and no other call stands behind it. Later puts share its wait. */
   #pause: Promise<void> | undefined;
   /**
    * A seek, and each call after it, changes the buffer only in its turn. These count such calls, the
@@ -91,8 +93,12 @@ export class AsyncOutput extends Output implements Outlet {
     if (this.failure !== undefined) throw this.opening.fail(this.failure);
     const { opening } = this;
     if (opening.state === "open") this.#stream.setStatus(IO_WRITING);
-    if (this.#add(add, flushEol) || !opening.calls.isFree) return this.#call(this.#untilWritten());
-    return isSliceOver() ? this.#pause ??= this.#newPause() : DONE;
+    const isFirst = this.#isFresh;
+    this.#isFresh = false;
+    if (this.#add(add, flushEol)) return this.#call(this.#untilWritten());
+    if (!opening.calls.isFree) return this.#pause ?? this.#call(this.#untilWritten());
+    // A reply of one put does not wait behind the busy streams. The next read will pause.
+    return isFirst || !opening.calls.mustPause ? DONE : this.#pause = this.#newPause();
   }
 
   /** Waits until the sink has taken every byte put so far. */
@@ -209,6 +215,7 @@ export class AsyncOutput extends Output implements Outlet {
   /** Makes a call of the user's. Whatever ends it early is the stream's failure from then on. */
   #call(attempt: Attempt<true>): Promise<void> {
     this.#hasWaited = true;
+    this.#pause = undefined;
     // A rejected promise in place of the throw would have no handler for a moment. Deno keeps those
     // in a list that it searches, which is quadratic when thousands of calls fail together.
     return this.#wait(attempt).then(ignore, (cause) => {
@@ -230,8 +237,12 @@ export class AsyncOutput extends Output implements Outlet {
     return this.opening.isOver ? error : this.failure;
   }
 
+  /** A call that waits for nothing but its turn. */
   #newPause(): Promise<void> {
-    return new Promise<void>((resume) => pause(resume)).then(() => this.#pause = undefined);
+    return this.opening.calls.run<void>(
+      () => (this.#pause = undefined, NO_RESULT as never),
+      NO_TIMEOUT,
+    );
   }
 
   /** Puts the buffered bytes on their way. */
@@ -239,6 +250,7 @@ export class AsyncOutput extends Output implements Outlet {
     const { buffer } = this;
     this.#isDue = false;
     if (buffer.held === 0) return;
+    this.#isFresh = true;
     const { offset } = buffer;
     const bytes = this.#writer?.keepsNothing ? buffer.detach() : buffer.detachCopy();
     const rewinds = offset !== buffer.offset && this.seeker.canSeek;

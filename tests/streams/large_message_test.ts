@@ -2,7 +2,7 @@
 // parser reads an item or when everything waits, so each result is a count, the same on any machine.
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { setImmediate } from "node:timers/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { AsyncInStream, type Cursor } from "../../mod.ts";
 import { PURE, utf8 } from "../support.ts";
 
@@ -10,37 +10,45 @@ const ITEM = "$5\r\nvalue\r\n";
 /** The simulated milliseconds that an item takes to parse. */
 const COST = 0.004;
 
-/** Stands in for the clock and the timers until it is disposed of. */
+/** Takes the place of the real clock and its timers until it is disposed of. */
 class Simulation {
   now = performance.now();
-  readonly #timers = new Map<number, { at: number; ring(): void }>();
-  readonly #real = { setTimeout, clearTimeout };
-  #lastId = 0;
+  readonly #timers = new Set<{ at: number; ring(): void }>();
+  readonly #real = { setTimeout, clearTimeout, setImmediate };
+  #immediates = 0;
 
   constructor() {
     performance.now = () => this.now;
     Object.assign(globalThis, {
       setTimeout: (ring: () => void, delay = 0) => this.at(this.now + delay, ring),
-      clearTimeout: (id: number) => this.#timers.delete(id),
+      clearTimeout: (timer: never) => this.#timers.delete(timer),
+      setImmediate: (run: () => void) => (this.#immediates++, (0, this.#real.setImmediate)(run)),
     });
   }
 
   at(at: number, ring: () => void) {
-    this.#timers.set(++this.#lastId, { at, ring });
-    return this.#lastId;
+    // A real timer has this member, and the library would take one without it for a fake.
+    const timer = { at, ring, _destroyed: false };
+    this.#timers.add(timer);
+    return timer;
   }
 
+  /** Time passes only while the program has nothing to do, so a pause takes none. */
   async finish<T>(work: Promise<T>) {
     let isDone = false;
     work.finally(() => isDone = true).catch(() => {});
-    while (await setImmediate(), !isDone) {
-      const [first] = [...this.#timers].sort(([, a], [, b]) => a.at - b.at);
+    while (await this.#idle(), !isDone) {
+      const [first] = [...this.#timers].sort((a, b) => a.at - b.at);
       assert(first, "The call waits for nothing");
-      this.#timers.delete(first[0]);
-      this.now = Math.max(this.now, first[1].at);
-      first[1].ring();
+      this.#timers.delete(first);
+      this.now = Math.max(this.now, first.at);
+      first.ring();
     }
     return work;
+  }
+
+  async #idle() {
+    do await nextTurn(this.#immediates = 0); while (this.#immediates > 0);
   }
 
   [Symbol.dispose]() {

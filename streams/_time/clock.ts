@@ -1,0 +1,82 @@
+// The real clock. A test may put a fake one in the global scope. That decides a user's own timeout,
+// and no other wait depends on it.
+
+import { atTurnEnd, isGenuine } from "./event_loop.ts";
+
+/** These are the runtime's own, unless a fake clock was there before the library. */
+const firstClearTimeout = /* @__PURE__ */ (() => globalThis.clearTimeout)();
+const realPerformance =
+  /* @__PURE__ */ (() =>
+    globalThis.Performance && performance instanceof Performance ? performance : undefined)();
+
+/** The latest `clearTimeout` that stood in for the first, and whether it belongs to a fake clock. */
+let standIn: { clear: unknown; isFake: boolean } | undefined;
+
+/** The milliseconds since some fixed moment. */
+export function now(): number {
+  return (realPerformance ?? performance).now();
+}
+
+/** Whether the global timers are those of a fake clock. A tracer that wraps them is none. */
+export function isClockFake(): boolean {
+  if (clearTimeout === firstClearTimeout) return false;
+  if (standIn?.clear !== clearTimeout) {
+    const handle = setTimeout(() => {}, 0);
+    clearTimeout(handle);
+    standIn = { clear: clearTimeout, isFake: !isGenuine(handle) };
+  }
+  return standIn.isFake;
+}
+
+/** A `setTimeout` on whichever clock is in the global scope. It can be cleared after a swap. */
+export class Timer {
+  readonly isFake: boolean = isClockFake();
+  readonly #set = setTimeout;
+  readonly #clear = clearTimeout;
+  readonly #handle: ReturnType<typeof setTimeout>;
+
+  constructor(callback: () => void, delay: number) {
+    this.#handle = setTimeout(callback, Math.ceil(delay));
+  }
+
+  /** Whether this timer, and one that is set now, are known to follow `now()`. */
+  get isOnRealClock(): boolean {
+    return this.#set === setTimeout && isGenuine(this.#handle);
+  }
+
+  clear(): void {
+    const clear = this.#clear;
+    try {
+      clear(this.#handle);
+    } catch {
+      // The fake clock that set the timer is gone, and its timers with it.
+    }
+  }
+}
+
+/** Calls `callback` after `delay` real milliseconds. The returned function calls that off. */
+export function afterDelay(delay: number, callback: () => void): () => void {
+  if (!isClockFake()) {
+    const timer = new Timer(callback, delay);
+    return () => timer.clear();
+  }
+  // Some mocks take over even a `setTimeout` that was saved, so this watches the clock instead.
+  const end = now() + delay;
+  let isOff = false;
+  const look = (): unknown => isOff || (now() < end ? atTurnEnd(look) : callback());
+  atTurnEnd(look);
+  return () => isOff = true;
+}
+
+/** Resolves after `delay` real milliseconds, or as soon as `signal` aborts. */
+export function sleep(delay: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      callOff();
+      signal?.removeEventListener("abort", end);
+      resolve();
+    };
+    const callOff = afterDelay(delay, end);
+    signal?.addEventListener("abort", end);
+  });
+}
