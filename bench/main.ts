@@ -3,6 +3,7 @@
 //   deno task bench [GROUP ...]
 
 import { pout } from "../mod.ts";
+import { reportBusyServer } from "./busy_jobs.ts";
 import { builderJobs } from "./builder_jobs.ts";
 import { csvJob } from "./csv_job.ts";
 import { putfJob, raceSprintfMix, sprintfJob } from "./format_jobs.ts";
@@ -123,6 +124,7 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     for (const job of tcpJobs) await race(job);
   },
   load: reportLoad,
+  busy: reportBusyServer,
   proxy: raceProxies,
   async large() {
     await race(largeMessageJob("A Redis array of 200,000 items", 0, 0.3));

@@ -243,9 +243,10 @@ export abstract class DuplexStream extends AsyncInStream {
    * That takes at most 5 seconds, or the `timeout` if that is shorter. If the peer is still sending
    * by then, and over 64 KiB were written, the failure is `ETIMEDOUT`.
    *
-   * With no input unread, `close()` waits only for a peer that has sent nothing at all, and only
-   * after over 64 KiB of output or under TLS. It then waits 50 ms, plus the time that the handshake
-   * took.
+   * With no input unread, `close()` still lets the runtime deliver what the system holds. That
+   * takes a few milliseconds, and up to a second while other code keeps the process busy. It also
+   * waits a moment for a peer that has sent nothing at all, after much output or under TLS. A TLS
+   * server first lets the handshake finish, unless the client has been silent for a second.
    *
    * Input that comes later still resets the connection. A reset that comes later, or after the end
    * of the input, is not seen. Only a reply proves that the output has arrived.

@@ -181,7 +181,7 @@ export class IpStream extends DuplexStream {
    * @throws {StreamError} `EPROTO` if the handshake fails, or plain text is unread. Such text must
    * not pass for protected text.
    * @throws {StreamError} `EINVAL` if TLS is on already, the output is closed, or an accepted
-   * stream is given no `cert` and `key`. It is also `EINVAL` while a read is pending, as one is
+   * stream is given no `cert` and `key` that belong together. It is also `EINVAL` while a read is pending, as one is
    * after a timeout or a false `waitFor`.
    * @throws {StreamError} `ENOTSUP` for a client certificate on Deno, for an accepted stream before
    * Deno 2.9.1, and for an option that a server cannot honour.
@@ -226,6 +226,7 @@ export class IpStream extends DuplexStream {
     }
     const tls = new ServerTls(this, given);
     tls.requireUpgrade("startTls() on an accepted stream");
+    tls.checkKeys();
     await upgrade(connection, tls.starter(this)!);
   }
 

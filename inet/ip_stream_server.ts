@@ -180,7 +180,8 @@ export class IpStreamServer implements Disposable {
 
   /**
    * Runs `handle` for each connection, all at the same time. When `handle` has returned or thrown,
-   * its output is sent and its stream is closed. An error costs only that connection.
+   * its output is sent and its stream is closed. An error costs only that connection. After a throw,
+   * TLS sends no goodbye, so the client can tell that the output was cut off.
    *
    * `close()` is a graceful shutdown: the server stops accepting, and the handlers finish. The
    * server's `signal` is an abrupt one, because it also cancels every stream. While the process is
@@ -192,7 +193,8 @@ export class IpStreamServer implements Disposable {
    *   backlog. By default there is no limit.
    * - `onError` gets what `handle` or the closing of its stream threw, at most once for a
    *   connection. By default that is printed to standard error, after
-   *   `error while serving HOST:PORT:`. The `ECANCELED` from the server's `signal` is not reported.
+   *   `error while serving HOST:PORT:`. The `ECANCELED` from the server's `signal` is not reported,
+   *   and the default is silent about a TLS client that leaves without a byte.
    *   If `onError` throws, the server closes, and this call rejects at once with that error.
    *
    * @example

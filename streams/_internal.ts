@@ -10,7 +10,7 @@ export { type CallOptions, CallQueue, NO_TIMEOUT } from "./_life/call_queue.ts";
 export { type Lifecycle, lifecycleOf } from "./_life/lifecycle.ts";
 export type { Opening, Outlet } from "./_life/opening.ts";
 export { toReader, toWriter } from "./_media/async_medium.ts";
-export { Linger } from "./_time/linger.ts";
+export { Linger, patienceFor } from "./_time/linger.ts";
 export { nodeReader, nodeWriter } from "./_media/node_medium.ts";
 export {
   isNodeReadable,

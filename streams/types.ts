@@ -208,7 +208,7 @@ export interface WaitOptions {
    * ever. The time is for the whole call, so bytes that trickle in do not extend it.
    *
    * Data that came in time is still read. So a timeout comes a few milliseconds late, and in a busy
-   * process up to about half a second late.
+   * process up to a second late.
    */
   timeout?: number | undefined;
   /**

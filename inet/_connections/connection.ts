@@ -12,13 +12,16 @@ import {
   type Opening,
   type Outlet,
   OwnMedium,
+  patienceFor,
   type Reader,
+  sleep,
   toStreamError,
   type Writer,
 } from "../../streams/_internal.ts";
-import { isAlert, isBreak, tlsFailure } from "../_errors/connection_errors.ts";
+import { isAlert, isBreak, NO_HELLO, tlsFailure } from "../_errors/connection_errors.ts";
 import { isDenoConn } from "../_runtime/deno_network.ts";
 import { PairConn } from "../_runtime/pair_conn.ts";
+import { ServerTlsConn } from "../_runtime/server_tls_conn.ts";
 import type { Conn } from "../types.ts";
 import { isTls } from "./tls.ts";
 
@@ -50,6 +53,7 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
   /** Until then: resolves when it is. */
   #whenReady: PromiseWithResolvers<Connection> | undefined;
   #alpnProtocol: string | undefined;
+  #handshakeStart = 0;
   #handshakeTime: number | undefined;
   #bytesRead = 0;
   #bytesWritten = 0;
@@ -62,6 +66,8 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
   #reset: unknown;
   /** Whether a TLS server has said goodbye. Many clients close without reading that, which resets. */
   #mayReset = false;
+  /** Whether the program has given up on its output, which must then not end with TLS's goodbye. */
+  #isCutOff = false;
   /** Output is gathered from a put until the end of the turn, or until a read starts to wait. */
   #isGathering = false;
   #isSendPlanned = false;
@@ -143,17 +149,21 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
 
   /** Starts TLS if `start` is given, and finishes the handshake if the connection is under TLS. */
   async secure(start?: StartTls): Promise<void> {
+    const hasSpoken = this.#bytesRead > 0;
     try {
       if (start !== undefined) {
         this.adopt(await start(this.#conn!));
         this.#bytesRead = 0;
       }
-      const conn = this.#conn!, begin = now();
+      const conn = this.#conn!;
       if (!isTls(conn)) return;
+      this.#handshakeStart = now();
       this.#alpnProtocol = (await conn.handshake()).alpnProtocol ?? undefined;
-      this.#handshakeTime = now() - begin;
+      this.#handshakeTime = now() - this.#handshakeStart;
     } catch (error) {
-      throw tlsFailure(this.#stream, "The TLS handshake failed", error);
+      // A client that has asked for TLS in plain text is no health check.
+      const isOfUpgrade = hasSpoken && error instanceof Error && error.message === NO_HELLO;
+      throw tlsFailure(this.#stream, "The TLS handshake failed", isOfUpgrade ? error.cause : error);
     }
   }
 
@@ -233,6 +243,7 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
     if (this.#upgrade !== undefined) await this.#upgrade.done;
     const conn = this.#conn!;
     if (failure !== undefined && conn instanceof PairConn) return await conn.abortWrite(failure);
+    if (this.#isCutOff && conn instanceof ServerTlsConn) return await conn.abortWrite();
     this.#mayReset = this.#isAccepted && isTls(conn) && this.#inputEnd?.error === undefined;
     await conn.closeWrite().catch((error) => {
       if (isBreak(error)) this.#reset = toStreamError(this.#stream, error);
@@ -250,9 +261,15 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
 
   // Closing
 
+  /** Notes that the output is not whole. It is still sent, but under TLS the peer can tell. */
+  markCutOff(): void {
+    this.#isCutOff = true;
+  }
+
   /** Flushes and ends the output, and sees that unread input does not cut that short. */
   async drain(closeOut: () => Promise<void>): Promise<void> {
     const { timeout } = this.opening.stream;
+    if (this.isShaking && !this.#isCutOff && !this.hasOutput) await this.#letShake(timeout);
     // This starts at once, so that a peer that is stuck writing gets to read what is being flushed.
     this.#startLingering();
     try {
@@ -276,6 +293,27 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
     this.#conn?.ref();
     this.#conn?.[Symbol.dispose]();
     return this.out.drop(reason);
+  }
+
+  /**
+   * Lets the handshake of a server finish, so that the client sees a clean end and no failure to
+   * connect. The time counts from its start, so a client that has stalled is not waited for twice.
+   */
+  async #letShake(timeout: number): Promise<void> {
+    const { quiet, most } = patienceFor(timeout);
+    const over = new AbortController(), conn = this.#conn;
+    const until = (time: number): Promise<void> =>
+      sleep(
+        this.#handshakeStart + time - now(),
+        AbortSignal.any([over.signal, this.opening.signal]),
+      );
+    const giveUp = async (): Promise<void> => {
+      await until(quiet);
+      if (!over.signal.aborted && conn instanceof ServerTlsConn && conn.hasHeard) await until(most);
+    };
+    await Promise.race([this.#whenReady!.promise, giveUp()]).finally(() => over.abort());
+    // `out` opens in the microtasks that follow.
+    await new Promise<void>(atTurnEnd);
   }
 
   #read(p: Uint8Array): Promise<number | null> {

@@ -2,6 +2,8 @@
 
 import { failure, type Named } from "../../streams/_internal.ts";
 import { StreamError } from "../../streams/stream_error.ts";
+import { isHealthCheck } from "../_errors/connection_errors.ts";
+import { connectionOf, openingOf } from "./set_up.ts";
 
 /** What is served: a socket. */
 type Peer = Named & AsyncDisposable;
@@ -37,6 +39,7 @@ export async function serveEach<P extends Peer>(
       await handle(peer);
     } catch (error) {
       thrown = { error };
+      connectionOf(openingOf(peer))?.markCutOff();
     }
     try {
       await peer[Symbol.asyncDispose]();
@@ -89,6 +92,7 @@ function isAbort(error: unknown, signal: AbortSignal | undefined): boolean {
 /** A failure of a stream takes one line. Anything else is a fault of the program, and gets its stack. */
 function printError(error: unknown, peer: Peer): void {
   const name = peer.streamName;
+  if (isHealthCheck(error)) return;
   if (!(error instanceof StreamError)) console.error("error while serving %s:", name, error);
   else console.error("error while serving %s: %s", name, error.message.replace(` [${name}]`, ""));
 }

@@ -7,6 +7,9 @@ import type { ServerTlsOptions } from "../types.ts";
 import type { StartTls } from "./connection.ts";
 import { checkServerTlsOptions } from "./tls.ts";
 
+/** The latest keys that passed the check. A server gives the same ones to each `startTls`. */
+let goodKeys: { cert: string; key: string } | undefined;
+
 /** The TLS of a server, or of one accepted stream. */
 export class ServerTls {
   readonly #owner: Named;
@@ -28,6 +31,20 @@ export class ServerTls {
   requireUpgrade(what: string): void {
     if (this.#canUpgrade) return;
     throw failure(this.#owner, "ENOTSUP", `${what} needs Deno 2.9.1 or later`);
+  }
+
+  /** Throws `EINVAL` unless the key is that of the certificate. */
+  checkKeys(): void {
+    const { cert, key } = this.#options;
+    if (goodKeys?.cert === cert && goodKeys.key === key) return;
+    const { X509Certificate, createPrivateKey } = process.getBuiltinModule("node:crypto");
+    try {
+      const isOwn = new X509Certificate(cert).checkPrivateKey(createPrivateKey(key));
+      if (!isOwn) throw new Error("the key is not that of the certificate");
+    } catch (error) {
+      throw unusableKeys(this.#owner, error);
+    }
+    goodKeys = { cert, key };
   }
 
   /** Listens on `address`. A certificate or key that cannot be used is `EINVAL`. */

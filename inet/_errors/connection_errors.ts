@@ -17,6 +17,9 @@ const BREAKS = [
 /** Failures that say nothing about TLS. */
 const KEPT = ["EACCES", "ECANCELED", "EINVAL", "ENOTSUP", "ETIMEDOUT"];
 
+/** Why a handshake fails if the client has left without a byte, as a health check does. */
+export const NO_HELLO = "the peer closed the connection before it began";
+
 /** What to say of a failure, known by its name, code or message. `$` is the runtime's own reason. */
 const WORDS: [RegExp, string][] = [
   [/^UnexpectedEof/, "the peer closed the connection without TLS's goodbye"],
@@ -53,11 +56,16 @@ const WORDS: [RegExp, string][] = [
     "the peer refused this side's certificate ($); check that it trusts the issuer, and the name and dates",
   ],
   [
+    /cannot decrypt|DECRYPT_?ERROR|BAD_RECORD_MAC|DECRYPTION_FAILED/i,
+    "a record was damaged or changed on its way ($)",
+  ],
+  [/peer is incompatible|NO_SHARED_CIPHER/, "the peer shares no cipher or kind of key ($)"],
+  [
     /alert:? ?_?handshake_?failure/i,
     "the peer refused the handshake ($); it may require a client certificate, or share no cipher",
   ],
   [
-    /alert:? ?_?protocol_?version|UNSUPPORTED_PROTOCOL|TlsVersion/i,
+    /alert:? ?_?protocol_?version|UNSUPPORTED_PROTOCOL|TlsVersion|TLS 1\.1/i,
     "the peer shares no version of TLS ($); it needs 1.2 or later",
   ],
   [/no_?application_?protocol/i, "the peer knows none of the alpnProtocols ($)"],
@@ -94,6 +102,11 @@ export function isBreak(error: unknown): boolean {
 /** Whether `error` is a refusal that the peer sent under TLS. */
 export function isAlert(error: unknown): boolean {
   return /fatal alert|_ALERT_/.test(marksOf(causeOf(error)));
+}
+
+/** Whether `error` says only that a client of a TLS server came and went without a byte. */
+export function isHealthCheck(error: unknown): boolean {
+  return error instanceof StreamError && Object(error.cause).message === NO_HELLO;
 }
 
 function causeOf(error: unknown): unknown {

@@ -1,6 +1,8 @@
 import { ignore, type Named, nextPoll } from "../../streams/_internal.ts";
+import { NO_HELLO } from "../_errors/connection_errors.ts";
 import type { Conn, ServerTlsOptions } from "../types.ts";
 import { PairConn } from "./pair_conn.ts";
+import { HELLO_START, isOld, refusalAlert } from "./refusal_alert.ts";
 
 /** The parts of `node:tls` and `node:stream` that are used. */
 interface Duplex {
@@ -14,6 +16,8 @@ interface Duplex {
 
 /** The size of one read of the plain connection. It holds the largest record of TLS. */
 const RECORD = 17 * 1024;
+/** The most input that may give no plain text. A TLS that has failed keeps all that it is fed. */
+const MOST_BARREN = 16 * RECORD;
 
 /**
  * The server's side of TLS on a plain connection of Deno's, by way of `node:tls`.
@@ -31,6 +35,10 @@ export class ServerTlsConn extends PairConn {
   #state: "shaking" | "secure" | "ended" = "shaking";
   #failure: { error: unknown } | undefined;
   #isFetching = false;
+  /** The first bytes from the client, and how many have been fed to TLS since it last gave text. */
+  readonly #hello: number[] = [];
+  #barren = 0;
+  #hasSent = false;
   #buffer = new Uint8Array(2048);
   #wake: (() => void) | undefined;
   /** The latest write to the plain connection. Once one has failed, this stays rejected. */
@@ -55,12 +63,26 @@ export class ServerTlsConn extends PairConn {
     });
     this.#tls.on("secure", () => this.#enter("secure"));
     this.#tls.on("end", () => this.#enter("ended"));
-    this.#tls.on("data", (chunk: Uint8Array) => (this.#input.push(chunk), this.#wake?.()));
-    this.#tls.on("error", (error: Error) => this.#fail(error));
+    this.#tls.on("data", (chunk: Uint8Array) => {
+      this.#input.push(chunk);
+      this.#barren = 0;
+      this.#wake?.();
+    });
+    // After the handshake, a socket that no `tls.Server` has made tells of a failure only privately.
+    for (const event of ["error", "_tlsError"]) this.#tls.on(event, (error) => this.#refuse(error));
+  }
+
+  /** Whether the client has sent anything. */
+  get hasHeard(): boolean {
+    return this.#hello.length > 0;
   }
 
   async handshake(): Promise<{ alpnProtocol: string | null }> {
-    await this.#until(() => this.#state !== "shaking");
+    await this.#until(() => this.#state !== "shaking").catch(async (error) => {
+      // The alert must have left before the failure has the connection closed.
+      await this.#written.catch(ignore);
+      throw this.hasHeard ? error : new Error(NO_HELLO, { cause: error });
+    });
     return { alpnProtocol: this.#tls.alpnProtocol || null };
   }
 
@@ -109,7 +131,14 @@ export class ServerTlsConn extends PairConn {
       throw Object.assign(new Error("The connection ended"), { name: "UnexpectedEof" });
     }
     if (count === buffer.length && count < RECORD) this.#buffer = new Uint8Array(4 * RECORD);
+    this.#hello.push(...buffer.subarray(0, Math.min(count, HELLO_START - this.#hello.length)));
+    this.#barren += count;
     this.#wire.push(buffer.slice(0, count));
+    // The text may be on its way, so TLS is first given time to catch up.
+    if (this.#barren > MOST_BARREN) await nextPoll();
+    if (this.#barren > MOST_BARREN) {
+      throw new Error("the peer's records are damaged, or hold no data");
+    }
     this.#isFetching = false;
     this.#wake?.();
   }
@@ -130,6 +159,7 @@ export class ServerTlsConn extends PairConn {
   }
 
   #send(bytes: Uint8Array, done: () => void): void {
+    this.#hasSent = true;
     this.#written = this.#written.then(async () => {
       while (bytes.length > 0) bytes = bytes.subarray(await this.#plain.write(bytes));
     });
@@ -139,6 +169,15 @@ export class ServerTlsConn extends PairConn {
   #enter(state: "secure" | "ended"): void {
     this.#state = state;
     this.#wake?.();
+  }
+
+  /** Takes a failure of TLS itself, and tells the client if nothing else has. */
+  #refuse(error: Error): void {
+    const alert = this.#hasSent ? undefined : refusalAlert(this.#hello, error);
+    if (alert !== undefined) this.#send(alert, ignore);
+    this.#rejectWrite?.(error);
+    const isOfVersion = this.#state === "shaking" && isOld(this.#hello);
+    this.#fail(isOfVersion ? new Error("it offers TLS 1.1 or older", { cause: error }) : error);
   }
 
   #fail(error: unknown): void {

@@ -71,6 +71,7 @@ export function afterDelay(delay: number, callback: () => void): () => void {
 /** Resolves after `delay` real milliseconds, or as soon as `signal` aborts. */
 export function sleep(delay: number, signal?: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
+    if (signal?.aborted) return resolve();
     const end = (): void => {
       callOff();
       signal?.removeEventListener("abort", end);

@@ -26,6 +26,12 @@ export interface Traffic {
   readonly handshakeTime?: number | undefined;
 }
 
+/** How long closing waits for a peer that is silent, and how long in all. */
+export function patienceFor(timeout: number): { quiet: number; most: number } {
+  const most = timeout === -1 ? MOST : Math.max(LEAST, Math.min(timeout, MOST));
+  return { quiet: Math.min(QUIET, most / 2), most };
+}
+
 /** The wait of a connection that is closing. Whoever reads and drops the input tells it what came. */
 export class Linger {
   readonly #owner: Named;
@@ -59,10 +65,10 @@ export class Linger {
    */
   async finish(traffic: Traffic, timeout: number): Promise<void> {
     if (this.#isEnded) return;
-    const most = timeout === -1 ? MOST : Math.max(LEAST, Math.min(timeout, MOST));
+    const { quiet, most } = patienceFor(timeout);
     if (!this.#hasUnread) await this.#lookForInput(traffic, most);
     if (!this.#hasUnread || traffic.bytesWritten === 0) return;
-    const isOver = await this.#endOrSilence(Math.min(QUIET, most / 2), most);
+    const isOver = await this.#endOrSilence(quiet, most);
     if (isOver || traffic.bytesWritten <= SMALL) return;
     const text = `The peer was still sending after ${most} ms, so it may not get all of the output`;
     throw failure(this.#owner, "ETIMEDOUT", text);

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertLess, assertMatch, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import * as p from "../../mod.ts";
-import { IpAddress, IpStream, IpStreamServer } from "../../mod.ts";
+import { ConnStream, IpAddress, IpStream, IpStreamServer } from "../../mod.ts";
 import {
   delay,
   hasIpv6,
@@ -19,6 +19,8 @@ import {
 } from "../support.ts";
 import {
   client as clientOf,
+  count,
+  dial,
   flood,
   hear,
   HERE,
@@ -31,7 +33,7 @@ import {
 
 const seesResets = await readsSeeResets();
 
-async function echo(stream: IpStream) {
+async function echo(stream: p.DuplexStream) {
   await using client = stream;
   for await (const line of client.lines()) await client.putLine(line);
 }
@@ -183,12 +185,19 @@ describe("IpStream", LOOPBACK, () => {
   });
 
   it("answers pipelined lines in few writes", async () => {
-    await using ends = await withRawPeer();
-    const echoing = echo(ends.stream);
-    await ends.peer.write(utf8("line\n".repeat(1000)));
-    assertEquals(await ends.peer.read(new Uint8Array(9999)), 5000);
-    await ends.peer.closeWrite();
+    using listener = Deno.listen(HERE);
+    using peer = await dial(listener);
+    const conn = await listener.accept(), write = conn.write.bind(conn);
+    let writes = 0;
+    conn.write = (p) => (writes++, write(p));
+    await using stream = await new ConnStream(conn, { eol: "\n" }).open();
+    const echoing = echo(stream);
+    await say(peer, "line\n".repeat(1000));
+    await peer.closeWrite();
+    assertEquals(await count(peer), 5000);
     await echoing;
+    // Each read, and each pause for other streams, sends what was put until then.
+    assertLess(writes, 50);
   });
 
   it("passes its settings to the writing half", async () => {

@@ -1,6 +1,7 @@
 // TLS on a server: the option `tls`, and `startTls` on an accepted stream.
 import { assertEquals, assertLess, assertStringIncludes } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
+import { TLSSocket } from "node:tls";
 import { IpStream, IpStreamServer, type StreamError } from "../../mod.ts";
 import {
   hasProgram,
@@ -44,7 +45,97 @@ function serving(server: IpStreamServer, handle: (peer: IpStream) => unknown) {
 
 const echo = (peer: IpStream) => peer.forEachLine((line) => peer.putLine(line));
 
+/** A client of Deno's whose bytes pass through `change` on their way to `server`. */
+async function through(server: IpStreamServer, change: (bytes: Uint8Array) => void) {
+  using listener = Deno.listen(HERE);
+  const client = await Deno.connectTls({ ...HERE, port: listener.addr.port, ...TRUST });
+  const [near, far] = [await listener.accept(), await Deno.connect(at(server))];
+  const relay = async (from: Deno.Conn, to: Deno.Conn) => {
+    const buf = new Uint8Array(65_536);
+    for (let size; (size = await from.read(buf)) !== null;) {
+      if (from === near) change(buf.subarray(0, size));
+      await say(to, buf.subarray(0, size));
+    }
+  };
+  const relays = Promise.allSettled([relay(near, far), relay(far, near)]);
+  const close = () => ([client, near, far].forEach((conn) => conn[Symbol.dispose]()), relays);
+  return { client, [Symbol.asyncDispose]: async () => void await close() };
+}
+
 describe("a server with the option tls", LOOPBACK, () => {
+  for (const isEventHidden of [false, true]) {
+    const how = isEventHidden ? "soon, if the runtime does not tell" : "at once";
+    it(`fails on a record with a flipped bit ${how}`, async () => {
+      const { emit } = TLSSocket.prototype;
+      using stack = new DisposableStack();
+      stack.defer(() => TLSSocket.prototype.emit = emit);
+      TLSSocket.prototype.emit = function (this: TLSSocket, ...args: [string]) {
+        return isEventHidden && args[0] === "_tlsError" ? false : Reflect.apply(emit, this, args);
+      };
+      using server = secureServer();
+      let flips = 0, sent = 0;
+      await using ends = await through(server, (bytes) => flips-- > 0 && (bytes[9] ^= 1));
+      await using stream = (await server.serve())!;
+      await say(ends.client, "good\n");
+      assertEquals(await stream.line(), "good");
+      flips = 1;
+      const reading = rejectsCode("EPROTO", stream.line(), "damaged").finally(() => sent = 1e9);
+      await say(ends.client, "bad\n");
+      const flood = async () => {
+        for (; isEventHidden && sent < 5e7; sent += 1e4) {
+          await say(ends.client, new Uint8Array(1e4));
+        }
+      };
+      flood().catch(() => {});
+      await reading;
+      await stream.cancel();
+    });
+  }
+
+  it("sends the output of a handler that throws, but no goodbye", async () => {
+    using server = secureServer();
+    await using _ = serving(server, (peer) => peer.put("half").then(() => peer.peek(-1)));
+    await using client = await new IpStream("127.0.0.1", at(server).port, { tls: TRUST }).open();
+    assertEquals(await client.readText(4), "half");
+    await rejectsCode("EPROTO", client.atEof(), "without TLS's goodbye");
+  });
+
+  it("shakes hands and ends cleanly if the handler neither reads nor writes", async () => {
+    for (const handle of [() => {}, (peer: IpStream) => peer.close()]) {
+      using server = secureServer();
+      await using served = serving(server, handle);
+      {
+        await using client = new IpStream("127.0.0.1", at(server).port, { tls: TRUST });
+        assertEquals(await (await client.open()).readAllText(), "");
+      }
+      using plain = await Deno.connect(at(server));
+      await say(plain, "GET / HTTP/1.0\r\n\r\n");
+      await count(plain);
+      await served.finish();
+      assertEquals(served.codes, ["EPROTO"]);
+    }
+  });
+
+  it("prints nothing for a health check, but does for a client that stops halfway", async () => {
+    const { error } = console, printed: string[] = [];
+    using stack = new DisposableStack();
+    stack.defer(() => console.error = error);
+    console.error = (...parts) => printed.push(parts.at(-1));
+    for (const handle of [echo, (peer: IpStream) => peer.putLine("hello"), () => {}]) {
+      using server = secureServer();
+      const done = server.serveEach(handle);
+      for (const bytes of [[], [22, 3]]) {
+        using conn = await Deno.connect(at(server));
+        await say(conn, Uint8Array.from(bytes));
+        await conn.closeWrite();
+        await count(conn);
+      }
+      server.close();
+      await done;
+    }
+    assertEquals(printed.map((line) => line.includes("without TLS's goodbye")), [true, true, true]);
+  });
+
   it("talks, agrees on a protocol, and ends with TLS's goodbye, whoever ends first", async () => {
     for (const isClientFirst of [true, false]) {
       await using ends = await accepted({ alpnProtocols: ["b"], keepAlive: true });
@@ -126,7 +217,7 @@ describe("a server with the option tls", LOOPBACK, () => {
     assertEquals(await count(silent), 0);
   });
 
-  it("closes at once a stream whose handshake has not begun", async () => {
+  it("closes without an error a stream whose handshake has not begun", async () => {
     using server = secureServer();
     using silent = await Deno.connect(at(server));
     const stream = (await server.serve())!;
@@ -201,6 +292,14 @@ describe("startTls on an accepted stream", LOOPBACK, () => {
     assertEquals(await count(ends.peer), 0);
   });
 
+  it("blames a key that is not the certificate's, and goes on in plain text", async () => {
+    await using ends = await withRawPeer();
+    const keys = { ...OWN, key: identity("other").key };
+    await rejectsCode("EINVAL", ends.stream.startTls(keys), "do not belong together");
+    await ends.stream.putLine("plain");
+    assertEquals(await hear(ends.peer), "plain\n");
+  });
+
   it("times out on a client that stalls, and closes its connection", async () => {
     await using ends = await withRawPeer({ timeout: 20 });
     await rejectsCode("ETIMEDOUT", ends.stream.startTls(OWN));
@@ -217,6 +316,24 @@ describe("startTls on an accepted stream", LOOPBACK, () => {
 
 describe("a TLS server and the clients of others", LOOPBACK_PROCESSES, () => {
   const hasOpenssl = works(() => new Deno.Command("openssl", { args: ["version"] }).outputSync());
+
+  it("tells openssl s_client why it is refused", { ignore: !hasOpenssl }, async () => {
+    const CASES = [
+      [["-alpn", "other"], "alert number 120", "none of the alpnProtocols"],
+      [["-tls1_1", "-cipher", "DEFAULT@SECLEVEL=0"], "alert number 70", "no version of TLS"],
+      [["-tls1_2", "-cipher", "AES128-SHA"], "alert number 40", "no cipher"],
+    ] as const;
+    for (const [flags, alert, reason] of CASES) {
+      using server = secureServer({ alpnProtocols: ["own"] });
+      const to = `127.0.0.1:${at(server).port}`;
+      const client = run(["openssl", "s_client", "-connect", to, ...flags]);
+      await server.serve().then(async (stream) => {
+        await rejectsCode("EPROTO", stream!.line(), reason);
+        await stream!.close();
+      });
+      assertStringIncludes((await client).err, alert);
+    }
+  });
 
   it("answers openssl s_client", { ignore: !hasOpenssl }, async () => {
     using dir = tempDir();

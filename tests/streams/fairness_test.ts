@@ -62,6 +62,17 @@ describe("a loop whose medium never waits", LOOPBACK, () => {
     assert(hasRung);
   });
 
+  it("is ECANCELED in the put that pauses when the stream is cancelled", async () => {
+    await using out = await new AsyncOutStream(greedy()).open();
+    setTimeout(() => out.cancel(), 1);
+    await rejectsCode(
+      "ECANCELED",
+      (async () => {
+        for (let count = 0; count < 5e7; count++) await out.put("");
+      })(),
+    );
+  });
+
   it("shares the time with another such loop", async () => {
     await using first = await ready().open();
     await using second = await ready().open();
