@@ -34,7 +34,7 @@ import * as place from "./_rules/place.ts";
 import { scanf } from "./_rules/scanf.ts";
 import * as settings from "./_rules/settings.ts";
 import * as tokens from "./_rules/tokens.ts";
-import { STOP } from "./_waiting/parser_cursor.ts";
+import { stopSignal } from "./_waiting/parser_cursor.ts";
 import { copyTo } from "./_waiting/async_copy.ts";
 import { AsyncFeed, feedOf, type Rule } from "./_waiting/async_feed.ts";
 import { forEach, type Items, iterate } from "./_waiting/async_items.ts";
@@ -818,7 +818,7 @@ export class AsyncInStream extends AsyncIOBase {
 /** Runs a parser on the parent of a sub-stream. */
 function parseForPart<T>(parent: InputBuffer, parser: (input: Cursor) => T): T {
   const result = feedOf(parent).runParser(messages.parse, parser, undefined);
-  if (parent.feed.isStopped) throw STOP;
+  if (parent.feed.isStopped) throw stopSignal();
   return result;
 }
 

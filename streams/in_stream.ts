@@ -27,7 +27,7 @@ import { END, forEach, iterator, type Next, oneUseIterator } from "./_rules/item
 import * as lines from "./_rules/lines.ts";
 import * as literals from "./_rules/literals.ts";
 import * as messages from "./_rules/messages.ts";
-import { readNumber, readNumbers } from "./_rules/numbers.ts";
+import * as numbers from "./_rules/numbers.ts";
 import * as place from "./_rules/place.ts";
 import { scanf } from "./_rules/scanf.ts";
 import * as settings from "./_rules/settings.ts";
@@ -41,7 +41,7 @@ import type { StreamError } from "./stream_error.ts";
 import type { InOptions, SeekMode, SyncSink, SyncSource, WrapOptions } from "./types.ts";
 
 // V8 looks an imported function up at each call, which costs a small call a fifth of its time.
-const bufferOf = slot.bufferOf, opened = slot.opened;
+const bufferOf = slot.bufferOf, opened = slot.opened, readNumber = numbers.readNumber;
 
 /**
  * Reads lines, fields, numbers and bytes from a synchronous source. It is the base of
@@ -350,7 +350,7 @@ export class InStream extends IOBase implements Cursor {
 
   /** Reads `count` binary numbers into a typed array. See {@linkcode Cursor.readNumbers}. */
   readNumbers<T extends NumberType>(type: T, count: number): ArrayOf<T> {
-    return readNumbers(opened(this), type, count);
+    return numbers.readNumbers(opened(this), type, count);
   }
 
   /** Reads an integer that is written as text. See {@linkcode Cursor.readInteger}. */

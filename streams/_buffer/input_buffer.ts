@@ -15,6 +15,7 @@ import type { ReadSettings } from "./read_settings.ts";
 
 /** How many bytes before the position stay in the buffer: one character, for `putBack`. */
 const BEHIND = 4;
+const NO_VIEW = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0));
 
 /** Tells whether a rule has the bytes that it waits for. It keeps its progress, and never throws. */
 export type Probe = () => boolean;
@@ -54,6 +55,8 @@ export interface Feed {
  */
 export class InputBuffer {
   bytes: Uint8Array<ArrayBuffer>;
+  /** `bytes`, for reading several at once. */
+  view: DataView = NO_VIEW;
   pos = 0;
   end = 0;
 
@@ -93,7 +96,6 @@ export class InputBuffer {
   /** The codec of a line that ended in a CR after which a channel had nothing yet. */
   #owedLf: Codec | undefined;
   #skipped = 0;
-  #view: DataView | undefined;
   #isBytesBegun = false;
   #isTextBegun = false;
   /** The offset up to which the waiting rule is known to need bytes. */
@@ -163,11 +165,6 @@ export class InputBuffer {
     // Lines that are counted must be seen, and so must the bytes by which a mark is judged.
     const isUnwatched = counter === undefined && (offset === 0 || store.endOffset >= EVIDENCE);
     return !store.isFilling && hold === undefined && isUnwatched;
-  }
-
-  /** `bytes`, for reading several at once. */
-  get view(): DataView {
-    return this.#view ?? this.#makeView();
   }
 
   // Beginning
@@ -566,11 +563,6 @@ export class InputBuffer {
     this.#owedLf = undefined;
   }
 
-  #makeView(): DataView {
-    const { bytes } = this;
-    return this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  }
-
   #visibleEnd(): number {
     const { hold, store } = this;
     const isAll = hold === undefined || hold.tightest.cap >= store.endOffset;
@@ -589,8 +581,10 @@ export class InputBuffer {
   /** Derives `bytes`, `end` and the fences. Every change to what they depend on ends here. */
   #refresh(): void {
     const { store } = this;
-    if (this.bytes !== store.bytes) this.#view = undefined;
-    this.bytes = store.bytes;
+    if (this.bytes !== store.bytes) {
+      const { buffer, byteOffset, length } = this.bytes = store.bytes;
+      this.view = length === 0 ? NO_VIEW : new DataView(buffer, byteOffset, length);
+    }
     this.#fence(this.#visibleEnd());
   }
 

@@ -5,8 +5,11 @@ import { copySwapped } from "../_writing/number_arrays.ts";
 import { layoutOf, unknownNumberType } from "../_writing/numbers.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "../number_type.ts";
 import { readBytes } from "./blocks.ts";
-import { checkLength, take } from "./bytes.ts";
+import * as bytes from "./bytes.ts";
 import { readVarint } from "./varints.ts";
+
+// V8 looks an imported function up at each call.
+const take = bytes.take;
 
 /** Consumes a number. `take` may move the bytes, so it runs before `view` is looked at. */
 type Reader = (buffer: InputBuffer, at?: number) => number | bigint;
@@ -57,11 +60,11 @@ export function readNumbers<T extends NumberType>(
   if (width === 0 || width === 3) {
     throw buffer.error("EINVAL", `readNumbers takes the type of a typed array, not ${type}`);
   }
-  const size = checkLength(buffer, count) * width;
+  const size = bytes.checkLength(buffer, count) * width;
   if (size > buffer.limit) throw buffer.tooLong(`run of ${count} numbers`, buffer.limit);
-  const bytes = readBytes(buffer, size);
-  if (!isMachineOrder) copySwapped(bytes, new DataView(bytes.buffer), width);
-  return new (Reflect.get(globalThis, array))(bytes.buffer);
+  const run = readBytes(buffer, size);
+  if (!isMachineOrder) copySwapped(run, new DataView(run.buffer), width);
+  return new (Reflect.get(globalThis, array))(run.buffer);
 }
 
 /** A signed integer of 24 bits. */

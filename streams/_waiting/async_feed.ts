@@ -9,7 +9,7 @@ import type { Parser, ParserRule } from "../_rules/messages.ts";
 import { DONE } from "../_support/promises.ts";
 import { afterDelay, now } from "../_time/clock.ts";
 import { BaseFeed } from "./base_feed.ts";
-import { ParserCursor, STOP } from "./parser_cursor.ts";
+import { ParserCursor, stopSignal } from "./parser_cursor.ts";
 import { Wait } from "./wait.ts";
 
 /** After a read of this size, a file is read ahead on another thread while the bytes are scanned. */
@@ -165,7 +165,7 @@ export class AsyncFeed extends BaseFeed {
     (this.#wait ??= new Wait(this.buffer, isReady)).stop(isReady);
     this.#step = "read";
     this.#cursor?.stop();
-    throw STOP;
+    throw stopSignal();
   }
 
   /** Asks the wait what to do, unless that belongs to a call which never joined the queue. */

@@ -4,10 +4,14 @@ import type { Slot } from "../_rules/buffer_slot.ts";
 import { InStream } from "../in_stream.ts";
 import type { SyncSource } from "../types.ts";
 
-/** What stops a rule that has to wait. It is made once, since a stack trace is slow to make. */
-export const STOP: Error = /* @__PURE__ */ new Error(
-  "The parser is out of bytes and will be run again; a catch in it must rethrow this",
-);
+let stop: Error | undefined;
+
+/** What stops a rule that has to wait. It is made once, when first needed: a stack trace is slow. */
+export function stopSignal(): Error {
+  return stop ??= new Error(
+    "The parser is out of bytes and will be run again; a catch in it must rethrow this",
+  );
+}
 
 const NO_SOURCE = (): SyncSource => ({ readSync: () => null });
 
@@ -34,7 +38,7 @@ export class ParserCursor extends InStream {
     this.#use(this.#buffer);
   }
 
-  /** Makes every call throw `STOP` until the parser has come out. */
+  /** Makes every call throw `stopSignal()` until the parser has come out. */
   stop(): void {
     if (this.#state === "running") this.#state = "stopped";
     this.#use(undefined);
@@ -51,7 +55,7 @@ export class ParserCursor extends InStream {
   }
 
   protected override ensureOpen(): void {
-    if (this.#state === "stopped") throw STOP;
+    if (this.#state === "stopped") throw stopSignal();
     if (this.#state === "idle") {
       throw failure(this.#buffer.stream, "EINVAL", "A cursor can be used only inside its parser");
     }
