@@ -13,8 +13,10 @@ import type { AsyncSink, AsyncSource } from "../streams/types.ts";
 import { endpointName } from "./_addresses/address.ts";
 import { setUpOf } from "./_connections/set_up.ts";
 import { withoutDelay } from "./_connections/tcp.ts";
-import { refuseTls } from "./_connections/tls.ts";
+import { isTls, refuseTls } from "./_connections/tls.ts";
+import { checkSocketKeys } from "./_errors/socket_keys.ts";
 import { prepareToServe } from "./_runtime/deno_network.ts";
+import { MemoryConn } from "./_runtime/memory_conn.ts";
 import { NodeConn, NodeTlsConn } from "./_runtime/node_conn.ts";
 import { PairConn } from "./_runtime/pair_conn.ts";
 import { DuplexStream } from "./duplex_stream.ts";
@@ -22,8 +24,7 @@ import type { Conn, SocketOptions } from "./types.ts";
 
 /**
  * Makes a {@linkcode DuplexStream} of a connection that you have already, such as a `Deno.Conn` or
- * the pipes of a child process. On Node and Bun, this is how a server reads the sockets that it
- * accepts.
+ * the pipes of a child process. {@linkcode ConnStream.pair} makes two that are joined in memory.
  *
  * The stream owns the connection, and opens once. If the connection is under TLS, `open()` finishes
  * the handshake.
@@ -61,7 +62,11 @@ export class ConnStream extends DuplexStream {
     conn:
       | Conn
       | { read(): unknown; write(p: Uint8Array): boolean; end(): unknown; cork(): unknown }
-      | { readonly readable: AsyncSource; readonly writable: AsyncSink },
+      | { readonly readable: AsyncSource; readonly writable: AsyncSink }
+      | {
+        readonly readable: ReadableStream<Uint8Array | string>;
+        readonly writable: WritableStream<Uint8Array | string>;
+      },
     options?: SocketOptions & { name?: string | undefined },
   ) {
     super(options);
@@ -70,7 +75,47 @@ export class ConnStream extends DuplexStream {
     this.#conn = toConn(this, conn);
     this.#name = nameOf(this.#conn);
     setUpOf(this).prepare = (connection) => connection.secure();
-    prepareToServe();
+    checkSocketKeys(this, options, isTls(this.#conn));
+    if (!(conn instanceof MemoryConn)) prepareToServe();
+  }
+
+  /**
+   * Makes two open sockets that are joined in memory, for testing a protocol. They need no
+   * permission, and work in a browser too.
+   *
+   * They behave as a TCP connection does. Each direction holds a bounded amount, and then makes the
+   * writer wait. `closeWrite()` ends one direction. After `cancel()`, the peer reads what was sent
+   * and then gets `ECONNRESET`.
+   *
+   * @example
+   * ```ts
+   * import { ConnStream } from "@ptypes/core/inet";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const [client, server] = ConnStream.pair({ timeout: 5000 });
+   * const serving = server.use((peer) => peer.forEachLine((line) => peer.putLine(`${line}!`)));
+   * await client.use(async () => {
+   *   await client.putLine("hello");
+   *   assertEquals(await client.line(), "hello!");
+   * });
+   * await serving;
+   * ```
+   *
+   * @param options The options of both sockets.
+   * @returns The two ends.
+   * @throws {StreamError} `EINVAL` if an option is invalid.
+   */
+  static pair(options?: SocketOptions): [ConnStream, ConnStream] {
+    const open = (conn: Conn): ConnStream => {
+      const stream = new ConnStream(conn, options);
+      // A connection that is accepted opens at once. That fails only if `signal` has aborted.
+      Object.assign(setUpOf(stream), { accepted: conn, prepare: undefined });
+      stream.open().catch(ignore);
+      stream.#isUsed ||= stream.active;
+      return stream;
+    };
+    const [near, far] = MemoryConn.pair({ streamName: "<pair>" });
+    return [open(near), open(far)];
   }
 
   /**
@@ -146,6 +191,7 @@ function toConn(owner: Named, given: object): Conn {
 }
 
 function nameOf(conn: Conn): string {
+  if (conn instanceof MemoryConn) return "<pair>";
   const { remoteAddr: far, localAddr: near } = conn;
   if ("hostname" in far) return endpointName(far.hostname, far.port);
   if ("cid" in far) return `${far.cid}:${far.port}`;

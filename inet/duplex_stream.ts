@@ -26,7 +26,7 @@ const LIMIT = 16 * 1024 * 1024;
  *
  * It reads as an {@linkcode [streams].AsyncInStream | AsyncInStream} does and writes as an
  * {@linkcode [streams].AsyncOutStream | AsyncOutStream} does, with the same errors. A pending read
- * does not hold up a write. `tellx()` counts the bytes that were read.
+ * does not hold up a write. `tellx()` and `tap` concern the input, and `out` has them for the output.
  *
  * Output is sent by itself in the next turn of the event loop, or at once when a read waits. So the
  * writes of one turn go out together, and `flush()` is needed only to wait for them.
@@ -80,7 +80,7 @@ export abstract class DuplexStream extends AsyncInStream {
   }
 
   /** The writing half as a web stream. Closing it ends the output as `closeWrite()` does. */
-  get writable(): WritableStream<Uint8Array> {
+  get writable(): WritableStream<Uint8Array | string> {
     return this.#out.writable;
   }
 

@@ -8,6 +8,7 @@ import { PeerFilter } from "./_datagrams/peer_filter.ts";
 import type { UdpSocket } from "./_datagrams/udp_socket.ts";
 import { type Route, UdpSockets } from "./_datagrams/udp_sockets.ts";
 import { checkFlag } from "./_errors/checks.ts";
+import { checkUdpKeys } from "./_errors/socket_keys.ts";
 import { noSocket } from "./_waiting/inbox.ts";
 import type { IpAddress } from "./ip_address.ts";
 import type { Datagram, Endpoint } from "./types.ts";
@@ -80,6 +81,7 @@ export class IpMessage implements Disposable {
     this.#peer = new Host(this, peer);
     this.port = port;
     this.#localIp = checkOptions(new.target, options).localIp;
+    checkUdpKeys(this, options);
     this.#localPort = options.localPort ?? 0;
     if (checkFlag(this, options.peerOnly ?? false, "peerOnly")) {
       const filter = this.#filter = new PeerFilter(this);

@@ -7,6 +7,7 @@ import { Host, type Target } from "./_addresses/host.ts";
 import { joinMulticast } from "./_datagrams/multicast.ts";
 import { bindOtherFamily } from "./_datagrams/other_family.ts";
 import { type Origin, type Route, UdpSockets } from "./_datagrams/udp_sockets.ts";
+import { checkUdpKeys } from "./_errors/socket_keys.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import type { Endpoint, ServerDatagram } from "./types.ts";
 
@@ -48,6 +49,7 @@ export class IpMessageServer implements Disposable {
    */
   constructor(options: { reuseAddress?: boolean | undefined } = {}) {
     this.#reuseAddress = checkOptions(new.target, options).reuseAddress ?? false;
+    checkUdpKeys(this, options);
   }
 
   /** The address that the last received datagram came from, if there was one. */

@@ -8,6 +8,7 @@ import { connectTcp, turnOn } from "./_connections/tcp.ts";
 import { checkTlsOptions, isTls } from "./_connections/tls.ts";
 import { upgrade } from "./_connections/upgrade.ts";
 import { checkFlag } from "./_errors/checks.ts";
+import { checkSocketKeys } from "./_errors/socket_keys.ts";
 import { network } from "./_runtime/network.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { IpAddress } from "./ip_address.ts";
@@ -57,6 +58,7 @@ export class IpStream extends DuplexStream {
     const about = { streamName: new.target.name, stream: this };
     this.#keepAlive = checkFlag(about, options?.keepAlive ?? false, "keepAlive");
     const given = options?.tls ?? false;
+    checkSocketKeys(about, options, given !== false);
     if (given !== false) this.#tls = checkTlsOptions(about, given === true ? {} : given);
     if (this.#tls || this.#keepAlive) setUpOf(this).prepare = (made) => this.#prepare(made);
   }

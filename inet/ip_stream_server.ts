@@ -5,6 +5,7 @@ import { bindWith } from "./_addresses/bind.ts";
 import { turnOn, withoutDelay } from "./_connections/tcp.ts";
 import { ServerTls } from "./_connections/server_tls.ts";
 import { setUpOf } from "./_connections/set_up.ts";
+import { checkSocketKeys, withoutTlsKeys } from "./_errors/socket_keys.ts";
 import { noSocket } from "./_waiting/inbox.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import { IpStream } from "./ip_stream.ts";
@@ -93,7 +94,8 @@ export class IpStreamServer implements Disposable {
     options: SocketOptions & { keepAlive?: boolean | undefined; tls: ServerTlsOptions | undefined },
   );
   constructor(given: SocketOptions & { keepAlive?: boolean | undefined; tls?: unknown } = {}) {
-    const { tls, ...options } = checkOptions(new.target, given);
+    checkSocketKeys(this, checkOptions(new.target, given), Boolean(given?.tls));
+    const { tls, ...options } = withoutTlsKeys(given);
     // This stream checks `options`, so that a bad one fails here and not at the first connection.
     new IpStream(undefined, 0, options);
     const serverTls = this.#tls = tls ? new ServerTls(this, tls) : undefined;

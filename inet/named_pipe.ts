@@ -3,6 +3,7 @@ import { IO_CONNECTING } from "../streams/constants.ts";
 import { keepPeer, peerOf } from "./_connections/set_up.ts";
 import { pipePath, unsettled } from "./_connections/socket_file.ts";
 import { refuseTls } from "./_connections/tls.ts";
+import { checkSocketKeys } from "./_errors/socket_keys.ts";
 import { network } from "./_runtime/network.ts";
 import { DuplexStream } from "./duplex_stream.ts";
 import type { Conn, SocketOptions } from "./types.ts";
@@ -46,6 +47,7 @@ export class NamedPipe extends DuplexStream {
     super(options);
     refuseTls({ streamName: pipeName, stream: this }, options);
     this.#pipeName = pipeName;
+    checkSocketKeys(this, options, false);
   }
 
   /** The name or path of the socket. Setting it closes the stream. */

@@ -30,3 +30,4 @@ export { buildBytes } from "./_writing/message_builder.ts";
 export { encodeText } from "./_writing/output_buffer.ts";
 export { traitsFor } from "./_support/traits.ts";
 export { now, sleep } from "./_time/clock.ts";
+export { checkKeys, noSuchOption, plainKey, WAIT_KEYS } from "./_errors/keys.ts";

@@ -3,7 +3,8 @@ import type { CSet } from "../strings/cset.ts";
 import type { InputBuffer } from "./_buffer/input_buffer.ts";
 import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
 import { encodingName } from "./_encodings/encoding.ts";
-import { cancellation, notOpen, parentInUse } from "./_errors/failure.ts";
+import { asNumber } from "./_errors/checks.ts";
+import { cancellation, closedBeforeLoop, notOpen, parentInUse } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { ignore, withValue } from "./_support/promises.ts";
@@ -33,12 +34,14 @@ import { readNumber, readNumbers } from "./_rules/numbers.ts";
 import * as place from "./_rules/place.ts";
 import { scanf } from "./_rules/scanf.ts";
 import * as settings from "./_rules/settings.ts";
+import { tap } from "./_rules/tapping.ts";
 import * as tokens from "./_rules/tokens.ts";
 import { stopSignal } from "./_waiting/parser_cursor.ts";
-import { copyTo } from "./_waiting/async_copy.ts";
+import { type CopyTarget, copyTo } from "./_waiting/async_copy.ts";
 import { AsyncFeed, feedOf, type Rule } from "./_waiting/async_feed.ts";
 import { forEach, type Items, iterate } from "./_waiting/async_items.ts";
 import { AsyncPartSource } from "./_waiting/async_part_source.ts";
+import { releaseInput } from "./_waiting/nested_closing.ts";
 import { AsyncIOBase } from "./async_io_base.ts";
 import type { Cursor } from "./cursor.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "./number_type.ts";
@@ -62,8 +65,8 @@ import type {
  * - A call that may wait returns a promise, and an iterator is asynchronous.
  * - `eof` and `eol` are the calls `atEof()` and `atEol()`.
  * - Calls may overlap, time out and be cancelled, as {@linkcode AsyncIOBase} describes. A read that
- *   timed out has consumed nothing and may be tried again, except that a skip or a copy keeps its
- *   progress.
+ *   timed out has consumed nothing and may be tried again. A skip or a copy keeps its progress, and
+ *   if the same call is made again, it goes on and gives the result of the whole.
  * - A parser may run more than once for one message.
  *
  * Any call may fail with the codes that {@linkcode InStream} and {@linkcode AsyncIOBase} list. If
@@ -91,7 +94,8 @@ export class AsyncInStream extends AsyncIOBase {
    *
    * If `source` is another stream of this library, this stream opens it if need be, and goes by its
    * name. Cancelling this stream cancels that one. This stream then cannot seek beyond its buffer.
-   * Give the `timeout` to this stream, because a timeout of the inner one is final.
+   * Give the `timeout` to this stream, because a timeout of the inner one is final. It takes the
+   * place of one that a sub-stream has only inherited.
    *
    * A Node socket is made half-open. A Node HTTP request is drained on closing, and is not
    * destroyed.
@@ -188,11 +192,11 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /**
-   * Tells whether the input has ended. It is also true once the program has closed the stream. See
-   * {@linkcode Cursor.eof}.
+   * Tells whether the input has ended. It is also true after `close()`, but after `cancel()` it is
+   * `ECANCELED`. See {@linkcode Cursor.eof}.
    */
   atEof(): Promise<boolean> {
-    return this.#isDone ? Promise.resolve(true) : this.#run((buffer) => !place.hasContent(buffer));
+    return this.#isDone ? this.#quietEnd(true) : this.#run((buffer) => !place.hasContent(buffer));
   }
 
   /** Tells whether a line end or the end of the input is next. See {@linkcode Cursor.eol}. */
@@ -258,6 +262,12 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#run((buffer) => lines.line(buffer, into, count));
   }
 
+  /** Reads a line, or gives `null` at the end of the input. See {@linkcode Cursor.nextLine}. */
+  nextLine(limit?: number): Promise<string | null> {
+    if (limit === undefined) return this.#read(lines.lineOrNull);
+    return this.#run((buffer) => lines.lineOrNull(buffer, limit));
+  }
+
   /**
    * Reads a line as bytes, without decoding them. A lone CR ends it too, so read binary data with
    * `readBytesUntil`, or set `lineEnd` to `"lf"`. See {@linkcode Cursor.lineBytes}.
@@ -276,7 +286,8 @@ export class AsyncInStream extends AsyncIOBase {
    * stream, this iterator can go on after a `break`. See {@linkcode Cursor.lines}.
    *
    * Closing the stream from the body of the loop ends the loop quietly. Closing it while the loop
-   * waits for input is `ECANCELED`. The same holds for every other loop over the stream.
+   * waits for input is `ECANCELED`, and so is `cancel()` at any time. If the stream is closed
+   * before the first line is asked for, that is `EBADF`. The same holds for every other loop over the stream.
    */
   lines(limit?: number): AsyncIterableIterator<string> {
     return iterate(this.#lines(limit));
@@ -343,12 +354,12 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /** Skips up to `count` bytes, and returns their number. See {@linkcode Cursor.skip}. */
-  skip(count: number): Promise<number> {
+  skip(count: number | bigint): Promise<number> {
     return this.#run((buffer) => bytes.skip(buffer, count));
   }
 
   /** Skips exactly `count` bytes. See {@linkcode Cursor.skipBytes}. */
-  skipBytes(count: number): Promise<void> {
+  skipBytes(count: number | bigint): Promise<void> {
     return this.#run((buffer) => bytes.skipBytes(buffer, count));
   }
 
@@ -369,12 +380,12 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /** Reads exactly `count` bytes. See {@linkcode Cursor.readBytes}. */
-  readBytes(count: number): Promise<Uint8Array<ArrayBuffer>> {
+  readBytes(count: number | bigint): Promise<Uint8Array<ArrayBuffer>> {
     return this.#run((buffer) => blocks.readBytes(buffer, count));
   }
 
   /** Reads exactly `count` bytes as text. See {@linkcode Cursor.readText}. */
-  readText(count: number): Promise<string> {
+  readText(count: number | bigint): Promise<string> {
     return this.#run((buffer) => blocks.readText(buffer, count));
   }
 
@@ -422,19 +433,24 @@ export class AsyncInStream extends AsyncIOBase {
    * Copies up to `count` bytes to `out`, by default all. The `timeout` is for each read, and not
    * for the whole copy. See {@linkcode InStream.prototype.copyTo}.
    *
-   * @param out An output stream of either kind, a socket, or any object whose `write` or
+   * @param out An output stream of either kind, a socket, a Node `Writable`, or any object whose `write` or
    * `writeSync` method returns the number of bytes that it took.
    */
   copyTo(
-    out: { write(buf: Uint8Array): number | Promise<number> } | SyncSink,
-    count: number = Infinity,
+    out:
+      | { write(buf: Uint8Array): number | Promise<number> }
+      | SyncSink
+      | { write(buf: Uint8Array): boolean; end(): unknown; cork(): unknown },
+    count: number | bigint = Infinity,
   ): Promise<number> {
     const { timeout } = this;
     let copying: Attempt<number> | undefined;
     return this.#call(() => {
       if (copying === undefined) {
         const feed = this.#open;
-        copying = feed.opening.calls.attemptFor(() => copyTo(feed, out, count, timeout));
+        copying = feed.opening.calls.attemptFor(() =>
+          copyTo(feed, out as CopyTarget, count, timeout)
+        );
       }
       return copying();
     }, NO_TIMEOUT);
@@ -520,7 +536,7 @@ export class AsyncInStream extends AsyncIOBase {
    *
    * @param options `timeout` defaults to that of the stream. `signal` ends this call alone.
    */
-  frame<T>(size: number, parser: (input: Cursor) => T, options?: WaitOptions): Promise<T> {
+  frame<T>(size: number | bigint, parser: (input: Cursor) => T, options?: WaitOptions): Promise<T> {
     const rule: Rule<T> = (buffer) => {
       messages.checkCallOptions(this, options);
       return feedOf(buffer).runParser(messages.frame, parser, size);
@@ -534,8 +550,9 @@ export class AsyncInStream extends AsyncIOBase {
    * sub-streams.
    *
    * Closing the sub-stream waits for the rest of its part, and `await using` does so even if its
-   * block threw. To give up without waiting, call `cancel()` in a `catch`. If closing times out,
-   * the parent finishes the skip before its next call.
+   * block threw. To give up without waiting, read the sub-stream inside `use`. If closing times out,
+   * the parent finishes the skip before its next call. However deep sub-streams lie in each other,
+   * a source that stalls costs two timeouts at most, and gives one `ETIMEDOUT`.
    *
    * @example
    * ```ts
@@ -554,11 +571,12 @@ export class AsyncInStream extends AsyncIOBase {
    * to those of the parent.
    */
   take(
-    count: number,
+    count: number | bigint,
     options: InOptions & WaitOptions & { name?: string | undefined } = {},
   ): AsyncInStream {
+    const size = asNumber(count);
     return this.#take(
-      (buffer) => new CountedPart(this, buffer ? bytes.checkLength(buffer, count) : count),
+      (buffer) => new CountedPart(this, buffer ? bytes.checkLength(buffer, size) : size),
       options,
     );
   }
@@ -569,9 +587,10 @@ export class AsyncInStream extends AsyncIOBase {
    */
   takeUntil(
     delimiter: string | Uint8Array,
-    options: InOptions & WaitOptions & { name?: string | undefined } = {},
+    options: InOptions & WaitOptions & { name?: string | undefined; orEnd?: boolean | undefined } =
+      {},
   ): AsyncInStream {
-    return this.#take(() => new DelimitedPart(this, delimiter), options);
+    return this.#take(() => new DelimitedPart(this, delimiter, options), options);
   }
 
   /**
@@ -613,6 +632,23 @@ export class AsyncInStream extends AsyncIOBase {
   }
 
   /**
+   * Shows `observer` each byte that the program consumes, until `end()` is called or the stream
+   * closes. It returns at once, and not a promise. On a socket it sees the input, and
+   * `socket.out.tap` sees the output. See {@linkcode InStream.prototype.tap}.
+   */
+  tap(
+    observer: { update(bytes: Uint8Array): unknown } | ((bytes: Uint8Array) => unknown),
+  ): { end(): void } & Disposable {
+    const { buffer, opening } = this.#unshared, { calls } = opening;
+    return tap(buffer, observer, {
+      // The skip of a sub-stream whose closing has timed out is no read of the program's.
+      isPending: () => !calls.isEmpty && calls.stall?.lateChild === undefined,
+      tell: () => opening.child?.tell() ?? buffer.offset,
+      fail: (error) => opening.fail(error),
+    });
+  }
+
+  /**
    * Makes an `EBADMSG` for the caller to throw. It returns the error itself, and not a promise. See
    * {@linkcode Cursor.malformed}.
    */
@@ -644,7 +680,7 @@ export class AsyncInStream extends AsyncIOBase {
 
   /** Lets go of the source, and closes it unless `autoClose` is false. */
   protected override release(_reason: Error): unknown {
-    return this.#life.current?.input?.release();
+    return this.#life.current && releaseInput(this.#life.current);
   }
 
   /**
@@ -689,11 +725,17 @@ export class AsyncInStream extends AsyncIOBase {
     return this.#open;
   }
 
-  /** Whether the program has closed the stream, or is closing it. That ends a loop quietly. */
+  /** Whether the program has closed the stream, or is closing it. */
   get #isDone(): boolean {
     const { latest, signal } = this.#life;
     const isDraining = latest?.state === "open" && latest.isClosing && !latest.failure;
     return (isDraining && !signal?.aborted) || this.isSpent;
+  }
+
+  /** Gives `result` for a stream that `#isDone`, unless it was cancelled under its reader. */
+  #quietEnd<T>(result: T): Promise<T> {
+    const opening = this.#life.latest!;
+    return opening.isInterrupted ? Promise.reject(opening.cancellation()) : Promise.resolve(result);
   }
 
   get #settable(): settings.Settable {
@@ -739,14 +781,17 @@ export class AsyncInStream extends AsyncIOBase {
 
   /**
    * Runs `rule` for each item. The first item checks the arguments, so later ones can take the
-   * quick way of `#read`.
+   * quick way of `#read`, or the quicker one of `shortcut`, which never waits.
    */
-  #items<T>(rule: Rule<Next<T>>, options?: WaitOptions): Items<T> {
+  #items<T>(rule: Rule<Next<T>>, options?: WaitOptions, shortcut?: Rule<T | undefined>): Items<T> {
     const life = this.#life;
-    let isProven = false;
+    let isProven = false, isFirst = true;
     const inTurn = (): Promise<IteratorResult<T>> => {
       const opening = this.#life.latest;
-      if (this.#isDone) return Promise.resolve(stepOf<T>(END));
+      if (this.#isDone) {
+        return isFirst ? Promise.reject(closedBeforeLoop(this)) : this.#quietEnd(stepOf<T>(END));
+      }
+      isFirst = false;
       return this.#call((isLast) => {
         const next = this.#attempt(opening, rule, isLast);
         isProven ||= next !== undefined;
@@ -754,23 +799,19 @@ export class AsyncInStream extends AsyncIOBase {
       }, this.#optionsFor(options));
     };
     return {
-      atHand: () =>
-        isProven && !options?.signal?.aborted ? idleFeed(life)?.attemptOnBytes(rule) : undefined,
+      atHand(): Next<T> | undefined {
+        const feed = isProven && !options?.signal?.aborted ? idleFeed(life) : undefined;
+        return feed && (shortcut?.(feed.buffer) ?? feed.attemptOnBytes(rule));
+      },
       inTurn,
+      opening: () => life.latest!,
     };
   }
 
   /** `#items` for lines. `lineAtHand` takes a line that is decoded already, which needs no wait. */
   #lines(limit: number | undefined, options?: WaitOptions): Items<string> {
-    const { atHand, inTurn } = this.#items((buffer) => lines.nextLine(buffer, limit), options);
-    const life = this.#life, signal = options?.signal;
-    return {
-      atHand: () => {
-        const feed = signal?.aborted ? undefined : idleFeed(life);
-        return feed && (lines.lineAtHand(feed.buffer, limit) ?? atHand());
-      },
-      inTurn,
-    };
+    const rule: Rule<Next<string>> = (buffer) => lines.nextLine(buffer, limit);
+    return this.#items(rule, options, (buffer) => lines.lineAtHand(buffer, limit));
   }
 
   #messages<T>(
@@ -797,6 +838,7 @@ export class AsyncInStream extends AsyncIOBase {
     const own = { ...options, limit, timeout, name, autoClose: true };
     const child: AsyncInStream = new AsyncInStream(source, own);
     noteNesting(child, this);
+    child.#life.isTimeoutInherited = options.timeout === undefined;
     // `open()` fails only if the `signal` option has aborted, and each call then says so.
     child.open().catch(ignore);
     // Whether the sub-stream can seek is known only once this stream has its source.

@@ -1,9 +1,12 @@
+import { checkSignal } from "./_errors/checks.ts";
 import { cancellation, notOpen } from "./_errors/failure.ts";
+import { checkKeys, WAIT_KEYS } from "./_errors/keys.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { ignore, isThenable } from "./_support/promises.ts";
 import { CallQueue, checkTimeout } from "./_life/call_queue.ts";
 import { hooksOf } from "./_life/hooks.ts";
 import { Lifecycle } from "./_life/lifecycle.ts";
+import { checkBody, settle } from "./_life/settle.ts";
 import { MAX_OFFSET_32 } from "./_media/seek.ts";
 import { IO_BEGIN } from "./constants.ts";
 import { StreamBase } from "./stream_base.ts";
@@ -40,12 +43,14 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
   /**
    * Makes a closed stream.
    *
-   * @throws {StreamError} `EINVAL` if `timeout` or `bufSize` is invalid.
+   * @throws {StreamError} `EINVAL` if `timeout`, `signal` or `bufSize` is invalid.
    */
   constructor(options: WaitOptions & { bufSize?: number | undefined }) {
     super(checkOptions(new.target, options).bufSize);
-    const timeout = checkTimeout({ streamName: new.target.name }, options.timeout ?? -1);
-    this.#life = new Lifecycle(hooksOf(this), timeout, options.signal);
+    const about = { streamName: new.target.name };
+    checkKeys(about, options, WAIT_KEYS);
+    const timeout = checkTimeout(about, options.timeout ?? -1);
+    this.#life = new Lifecycle(hooksOf(this), timeout, checkSignal(about, options.signal));
   }
 
   /**
@@ -106,11 +111,45 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
    * Closes the stream without finishing its work, and sets `cancelled`. Pending calls are
    * `ECANCELED`. An output stream drops its buffered output, and aborts its sink if the sink can be
    * aborted. A sub-stream does not skip the rest of its part. The promise never rejects.
+   *
+   * A loop over the stream and `atEof()` are `ECANCELED` too, so a watchdog's `cancel()` never looks
+   * like the end of the input. Only a handler of `forEachLine` or `parseEach` that cancels before
+   * it awaits anything ends its loop quietly.
    */
   cancel(): Promise<void> {
     this.cancelled = true;
     for (let opening = this.#life.latest; opening; opening = opening.previous) opening.cancel();
     return this.close();
+  }
+
+  /**
+   * Opens the stream unless it is open, runs and awaits `body`, and closes the stream. Unlike an
+   * `await using` block, it knows whether `body` threw. It then cancels the stream, so that half an
+   * archive or half a response never looks complete.
+   *
+   * @example A response that its reader sees fail
+   * ```ts
+   * import { AsyncOutStream } from "@ptypes/core/streams";
+   * import { assertRejects } from "@std/assert";
+   *
+   * const { readable, writable } = new TransformStream<Uint8Array>();
+   * const writing = new AsyncOutStream(writable).use(async (out) => {
+   *   await out.putLine("first row");
+   *   throw new RangeError("The second row is bad");
+   * });
+   * await assertRejects(() => writing, RangeError);
+   * await assertRejects(() => new Response(readable).text(), Error);
+   * ```
+   *
+   * @typeParam T What `body` gives.
+   * @param body Gets this stream, open. Its error comes out unchanged.
+   * @returns The result of `body`.
+   * @throws {StreamError} The failure to open, or the failure that closing met, such as `ENOSPC`.
+   */
+  async use<T>(body: (stream: this) => T): Promise<Awaited<T>> {
+    checkBody(this, body);
+    if (!this.#isInUse) await this.open();
+    return await settle(() => body(this), () => this[Symbol.asyncDispose](), () => this.cancel());
   }
 
   /**
@@ -128,7 +167,7 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
 
   /**
    * Closes the stream at the end of an `await using` block. It cannot know whether the block threw,
-   * so it ends the output as if that were complete. To prevent that, call `cancel()` in a `catch`.
+   * so it ends the output as if that were complete. To prevent that, call `use` instead.
    *
    * @throws {StreamError} The failure that closing met, such as `ENOSPC`, unless a call has thrown
    * it already.

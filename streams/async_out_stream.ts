@@ -96,10 +96,10 @@ export class AsyncOutStream extends AsyncIOBase {
   }
 
   /**
-   * This stream as a web stream. Each chunk is written after the bytes in the buffer, and is
+   * This stream as a web stream. Each chunk, of bytes or text, is written after the bytes in the buffer, and is
    * flushed. Closing the web stream closes this stream, and aborting it cancels this stream.
    */
-  get writable(): WritableStream<Uint8Array> {
+  get writable(): WritableStream<Uint8Array | string> {
     const output = this.#output;
     // The web stream belongs to `output.opening`, and must neither write nor close a later one.
     const isCurrent = (): boolean => this.#life.latest === output.opening;
@@ -225,6 +225,17 @@ export class AsyncOutStream extends AsyncIOBase {
     // A signal may abort at any time, so cancelling is never refused.
     if (!this.cancelled) this.#life.guard.checkMayClose(this);
     return super.close();
+  }
+
+  /**
+   * Shows `observer` each byte that the program puts, until `end()` is called or the stream closes.
+   * It returns at once, and not a promise. See {@linkcode OutStream.prototype.tap}.
+   */
+  tap(
+    observer: { update(bytes: Uint8Array): unknown } | ((bytes: Uint8Array) => unknown),
+  ): { end(): void } & Disposable {
+    const output = this.#openOutput;
+    return output.tap(observer, (error) => output.opening.fail(error));
   }
 
   /** Returns the offset of the next byte to be written. Buffered bytes count as written. */

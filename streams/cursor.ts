@@ -138,7 +138,7 @@ export interface Cursor {
    * @param limit The most bytes that the line may have, without its line end. The default is the
    * stream's `limit`.
    * @returns The line. It is `""` both for an empty line and at the end of the input, so ask `eof`
-   * first.
+   * first, or call `nextLine()`.
    * @throws {StreamError} `ERANGE` if the line is longer than `limit`. `skipLine()` moves past it.
    */
   line(limit?: number): string;
@@ -150,6 +150,24 @@ export interface Cursor {
    * @returns The number of bytes stored.
    */
   line(buf: Uint8Array, count?: number): number;
+  /**
+   * Reads a line as {@linkcode Cursor.line} does, but gives `null` at the end of the input.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("one\n\n").open();
+   * assertEquals([input.nextLine(), input.nextLine(), input.nextLine()], ["one", "", null]);
+   * ```
+   *
+   * @param limit The most bytes that the line may have, without its line end. The default is the
+   * stream's `limit`.
+   * @returns The line without its line end, or `null` if no line is left.
+   * @throws {StreamError} `ERANGE` if the line is longer than `limit`. `skipLine()` moves past it.
+   */
+  nextLine(limit?: number): string | null;
   /**
    * Reads a line as {@linkcode Cursor.line} does, but neither decodes nor checks its bytes.
    *
@@ -238,7 +256,7 @@ export interface Cursor {
    * @throws {StreamError} `EINVAL` if `count` is negative. The error has the `offset`, since a
    * count often comes from the input.
    */
-  readBytes(count: number): Uint8Array<ArrayBuffer>;
+  readBytes(count: number | bigint): Uint8Array<ArrayBuffer>;
   /**
    * Reads exactly `count` bytes, and decodes them as text.
    *
@@ -247,7 +265,7 @@ export interface Cursor {
    * @throws {StreamError} `EILSEQ` if the bytes are invalid text, or end inside a character.
    * @throws {StreamError} `ERANGE` if `count` is above the stream's `limit`.
    */
-  readText(count: number): string;
+  readText(count: number | bigint): string;
   /**
    * Reads one binary number.
    *
@@ -384,12 +402,12 @@ export interface Cursor {
    */
   skipToken(chars: CSet | string): number;
   /**
-   * Skips up to `count` bytes, in constant memory.
+   * Skips up to `count` bytes, in constant memory. In a file, a long skip is a seek.
    *
    * @param count The number of bytes. `Infinity` skips to the end of the input.
    * @returns The number of bytes skipped. It is less than `count` only at the end of the input.
    */
-  skip(count: number): number;
+  skip(count: number | bigint): number;
   /**
    * Skips exactly `count` bytes, in constant memory.
    *
@@ -406,7 +424,7 @@ export interface Cursor {
    *
    * @throws {StreamError} `ENODATA` if the input ends first. The bytes up to the end stay skipped.
    */
-  skipBytes(count: number): void;
+  skipBytes(count: number | bigint): void;
   /**
    * Makes the error for input that breaks a rule of your format. The caller throws it.
    *
@@ -516,5 +534,5 @@ export interface Cursor {
    * allocated for the frame.
    * @throws {StreamError} `EINVAL` if `parser` returns a promise, or the encoding is ISO-2022-JP.
    */
-  frame<T>(size: number, parser: (input: Cursor) => T): T;
+  frame<T>(size: number | bigint, parser: (input: Cursor) => T): T;
 }

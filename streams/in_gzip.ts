@@ -1,4 +1,5 @@
 import { checkChoice } from "./_errors/checks.ts";
+import { checkKeys } from "./_errors/keys.ts";
 import { GzipReader } from "./_gzip/gzip_reader.ts";
 import { isPath, mediumOf, nameAfter } from "./_gzip/opening.ts";
 import { lifecycleOf } from "./_life/lifecycle.ts";
@@ -58,6 +59,7 @@ export class InGzip extends AsyncInStream {
       return new GzipReader(opening, toReader(this, medium, isOwned), orPlain);
     }, options);
     nameAfter(this, source);
+    checkKeys(this, options, { orPlain: false });
     const isOwned = isPath(source) || (options?.autoClose ?? true);
     const orPlain = checkChoice(this, options?.orPlain ?? false, "orPlain option", [true, false]);
   }

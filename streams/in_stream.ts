@@ -3,12 +3,13 @@ import type { CSet } from "../strings/cset.ts";
 import { encodingName } from "./_encodings/encoding.ts";
 import type { InputBuffer } from "./_buffer/input_buffer.ts";
 import { type ReadSettings, readSettings } from "./_buffer/read_settings.ts";
-import { parentInUse } from "./_errors/failure.ts";
+import { asNumber, checkCount } from "./_errors/checks.ts";
+import { cancellation, closedBeforeLoop, parentInUse } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { hooksOf } from "./_life/hooks.ts";
 import { noteNesting } from "./_life/nesting.ts";
-import { closeMedium } from "./_media/inner_stream.ts";
+import { closeMedium, openSync } from "./_media/inner_stream.ts";
 import { isStandardStream } from "./_media/runtime.ts";
 import { ChunkedPart } from "./_rules/parts/chunked_part.ts";
 import { CountedPart } from "./_rules/parts/counted_part.ts";
@@ -31,7 +32,9 @@ import * as numbers from "./_rules/numbers.ts";
 import * as place from "./_rules/place.ts";
 import { scanf } from "./_rules/scanf.ts";
 import * as settings from "./_rules/settings.ts";
+import { tap } from "./_rules/tapping.ts";
 import * as tokens from "./_rules/tokens.ts";
+import * as runs from "./_support/runs.ts";
 import { SyncFeed } from "./_waiting/sync_feed.ts";
 import { SyncPartSource } from "./_waiting/sync_part_source.ts";
 import type { Cursor } from "./cursor.ts";
@@ -41,7 +44,10 @@ import type { StreamError } from "./stream_error.ts";
 import type { InOptions, SeekMode, SyncSink, SyncSource, WrapOptions } from "./types.ts";
 
 // V8 looks an imported function up at each call, which costs a small call a fifth of its time.
-const bufferOf = slot.bufferOf, opened = slot.opened, readNumber = numbers.readNumber;
+const bufferOf = slot.bufferOf,
+  opened = slot.opened,
+  presentRun = runs.presentRun,
+  readNumber = numbers.readNumber;
 
 /**
  * Reads lines, fields, numbers and bytes from a synchronous source. It is the base of
@@ -78,12 +84,15 @@ export class InStream extends IOBase implements Cursor {
   #child: { part: Part; stream: InStream } | undefined;
   /** Set on a sub-stream whose parent was closed under it. Every later call throws it. */
   #cutOff: StreamError | undefined;
+  /** The run of code that cancelled the stream while a loop over it was awaiting something. */
+  #interruptedIn: number | undefined;
 
   /**
    * Makes a closed stream that reads from `source`.
    *
    * @param source A {@linkcode SyncSource}, or a function that opens one. Each `open()` calls that
-   * function, so a subclass for another medium needs nothing more.
+   * function, so a subclass for another medium needs nothing more. If the source is a stream of this
+   * library, this stream opens it if need be.
    * @throws {StreamError} `EINVAL` if an option is invalid, such as an unknown `encoding`.
    */
   constructor(source: SyncSource | (() => SyncSource), options: InOptions & WrapOptions = {}) {
@@ -156,13 +165,15 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /**
-   * Whether the input has ended. It is also true once the program has closed the stream. See
+   * Whether the input has ended. It is also true once the program has closed the stream. But if
+   * other code cancels the stream while a loop over it awaits something, it is `ECANCELED`. See
    * {@linkcode Cursor.eof}.
    */
   get eof(): boolean {
     const buffer = bufferOf(this);
-    if (buffer !== undefined) return !place.hasContent(buffer);
-    return slot.isOver(this) || !place.hasContent(opened(this));
+    if (buffer === undefined) return this.#isOver() || !place.hasContent(opened(this));
+    buffer.askedIn = presentRun();
+    return !place.hasContent(buffer);
   }
 
   /** Whether a line end or the end of the input is next. See {@linkcode Cursor.eol}. */
@@ -211,6 +222,11 @@ export class InStream extends IOBase implements Cursor {
     return lines.line(opened(this), into, count);
   }
 
+  /** Reads a line, or gives `null` at the end of the input. See {@linkcode Cursor.nextLine}. */
+  nextLine(limit?: number): string | null {
+    return lines.lineOrNull(opened(this), limit);
+  }
+
   /**
    * Reads a line as bytes, without decoding them. A lone CR ends it too, so read binary data with
    * `readBytesUntil`, or set `lineEnd` to `"lf"`. See {@linkcode Cursor.lineBytes}.
@@ -225,8 +241,19 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /** Iterates over the remaining lines. See {@linkcode Cursor.lines}. */
+  // The type parameter lets a subclass still override this with a plain `IterableIterator`.
+  lines<Lines extends IteratorObject<string> = IteratorObject<string>>(
+    limit?: number,
+  ): NoInfer<Lines>;
+  /** The same call, in the type that a subclass may override it with. */
+  lines(limit?: number): IterableIterator<string>;
   lines(limit?: number): IterableIterator<string> {
-    return oneUseIterator(() => this.eof ? END : this.line(limit));
+    let isFirst = true;
+    return oneUseIterator(() => {
+      if (isFirst) this.#checkLoop(limit);
+      isFirst = false;
+      return this.eof ? END : this.line(limit);
+    });
   }
 
   /**
@@ -251,14 +278,13 @@ export class InStream extends IOBase implements Cursor {
   forEachLine(handle: (line: string) => unknown, options?: { limit?: number | undefined }): void {
     messages.checkCallOptions(this, options);
     const limit = options?.limit;
+    this.#checkLoop();
     forEach(this, () => slot.isOver(this) ? END : lines.nextLine(opened(this), limit), handle);
   }
 
   /** Iterates over the fields that `delimiter` separates. See {@linkcode Cursor.split}. */
   split(delimiter: string, limit?: number): IterableIterator<string> {
-    return iterator(() =>
-      slot.isOver(this) ? END : delimiters.nextField(opened(this), delimiter, limit)
-    );
+    return iterator(this.#items((buffer) => delimiters.nextField(buffer, delimiter, limit)));
   }
 
   /**
@@ -301,12 +327,12 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /** Skips up to `count` bytes, and returns their number. See {@linkcode Cursor.skip}. */
-  skip(count: number): number {
+  skip(count: number | bigint): number {
     return bytes.skip(opened(this), count);
   }
 
   /** Skips exactly `count` bytes. See {@linkcode Cursor.skipBytes}. */
-  skipBytes(count: number): void {
+  skipBytes(count: number | bigint): void {
     bytes.skipBytes(opened(this), count);
   }
 
@@ -334,12 +360,12 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /** Reads exactly `count` bytes. See {@linkcode Cursor.readBytes}. */
-  readBytes(count: number): Uint8Array<ArrayBuffer> {
+  readBytes(count: number | bigint): Uint8Array<ArrayBuffer> {
     return blocks.readBytes(opened(this), count);
   }
 
   /** Reads exactly `count` bytes as text. See {@linkcode Cursor.readText}. */
-  readText(count: number): string {
+  readText(count: number | bigint): string {
     return blocks.readText(opened(this), count);
   }
 
@@ -407,7 +433,7 @@ export class InStream extends IOBase implements Cursor {
    * @returns The number of bytes copied. It is less than `count` only at the end of the input.
    * @throws {StreamError} The failure of `out`, such as `ENOSPC`.
    */
-  copyTo(out: SyncSink, count?: number): number {
+  copyTo(out: SyncSink, count?: number | bigint): number {
     return copying.copyTo(opened(this), out, count);
   }
 
@@ -468,7 +494,7 @@ export class InStream extends IOBase implements Cursor {
   /**
    * Runs `parser` once on the next `size` bytes, and consumes them. See {@linkcode Cursor.frame}.
    */
-  frame<T>(size: number, parser: (input: Cursor) => T): T {
+  frame<T>(size: number | bigint, parser: (input: Cursor) => T): T {
     return messages.frame(opened(this), this, parser, size);
   }
 
@@ -484,8 +510,8 @@ export class InStream extends IOBase implements Cursor {
    * - Its offsets count from its own start, also in errors.
    * - While it is open, reading the parent is `EINVAL`.
    * - Closing it skips the rest of the part, and leaves the parent just after the part. A `using`
-   *   block does that even if the block threw. `cancel()` skips nothing, so call it in a `catch` to
-   *   give up.
+   *   block does that even if the block threw. `cancel()` skips nothing, and `use` calls it if its
+   *   body throws.
    * - If the parent ends inside the part, the call that meets the end is `ENODATA`. Leaving a
    *   `using` block throws that too, unless a call has thrown it already.
    * - If the parent is closed or cancelled first, the sub-stream's calls are `ECANCELED`, unless it
@@ -512,9 +538,10 @@ export class InStream extends IOBase implements Cursor {
    * @throws {StreamError} `EINVAL` if `count` is negative, or the call is made inside a parser.
    * @throws {StreamError} `ERANGE` if the sub-stream would lie more than 256 streams deep.
    */
-  take(count: number, options: InOptions & { name?: string | undefined } = {}): InStream {
+  take(count: number | bigint, options: InOptions & { name?: string | undefined } = {}): InStream {
+    const size = asNumber(count);
     return this.#take(
-      (buffer) => new CountedPart(this, buffer ? bytes.checkLength(buffer, count) : count),
+      (buffer) => new CountedPart(this, buffer ? bytes.checkLength(buffer, size) : size),
       options,
     );
   }
@@ -525,19 +552,24 @@ export class InStream extends IOBase implements Cursor {
    * {@linkcode InStream.prototype.take} apply.
    *
    * The sub-stream holds back only bytes that may still prove to be the delimiter. If the parent
-   * ends without a delimiter, the sub-stream gives all of the bytes and is then `ENODATA`.
+   * ends without a delimiter, the sub-stream gives all of the bytes and is then `ENODATA`. With the
+   * option `orEnd`, a clean end of the parent ends the sub-stream instead, as the last mail of a
+   * mailbox needs. A parent that is cut off or fails is still an error.
    *
    * @example
    * ```ts
    * import { InMemory } from "@ptypes/core/streams";
    * import { assertEquals } from "@std/assert";
    *
-   * using smtp = new InMemory("Hello,\r\nworld\r\n.\r\nQUIT\r\n").open();
-   * {
-   *   using mail = smtp.takeUntil("\r\n.\r\n");
-   *   assertEquals([...mail.lines()], ["Hello,", "world"]);
+   * // In a JSON text sequence of RFC 7464, the byte 1E comes before each record.
+   * using input = new InMemory('\x1e{"id":1}\n\x1e[2]\n').open();
+   * input.expect("\x1e");
+   * const records = [];
+   * while (!input.eof) {
+   *   using record = input.takeUntil("\x1e", { orEnd: true });
+   *   records.push(JSON.parse(record.readAllText()));
    * }
-   * assertEquals(smtp.line(), "QUIT");
+   * assertEquals(records, [{ id: 1 }, [2]]);
    * ```
    *
    * @param delimiter Text, which matches in the parent's encoding, or raw bytes.
@@ -545,9 +577,9 @@ export class InStream extends IOBase implements Cursor {
    */
   takeUntil(
     delimiter: string | Uint8Array,
-    options: InOptions & { name?: string | undefined } = {},
+    options: InOptions & { name?: string | undefined; orEnd?: boolean | undefined } = {},
   ): InStream {
-    return this.#take(() => new DelimitedPart(this, delimiter), options);
+    return this.#take(() => new DelimitedPart(this, delimiter, options), options);
   }
 
   /**
@@ -640,6 +672,50 @@ export class InStream extends IOBase implements Cursor {
     return this.#take(() => new InflatedPart(this, format), options);
   }
 
+  /**
+   * Shows `observer` each byte that the program consumes, until `end()` is called or the stream
+   * closes. So a checksum or a digest needs no second pass.
+   *
+   * Each byte is shown once, in order, and in large pieces. All have been shown when `end()`
+   * returns. Skips are shown, and so is what a sub-stream consumes, which for `takeInflated` is the
+   * compressed bytes. A peek, a parser that failed and a character that was put back are not shown.
+   *
+   * While a stream has a tap, it cannot seek outside a parser. A line that ends at a CR then waits
+   * for the next byte, so that its LF is shown with it. A stream may have several taps.
+   *
+   * @example A checksum that follows its data
+   * ```ts
+   * import { createHash } from "node:crypto";
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("abc\na9993e364706816aba3e25717850c26c9cd0d89d").open();
+   * const hash = createHash("sha1");
+   * {
+   *   using _ = input.tap(hash);
+   *   assertEquals(input.readText(3), "abc");
+   * }
+   * input.skipEol();
+   * input.expect(hash.digest("hex"));
+   * ```
+   *
+   * @param observer A function, or an object with `update`, such as a hash of `node:crypto`. The
+   * array is valid only while it runs. If it throws, the stream fails with that error as the cause.
+   * @returns The tap, which `end()` or the end of a `using` block ends.
+   * @throws {StreamError} `EINVAL` from this call or from `end()` inside a parser, or while a read
+   * is pending. This call is also `EINVAL` while a sub-stream is open.
+   */
+  tap(
+    observer: { update(bytes: Uint8Array): unknown } | ((bytes: Uint8Array) => unknown),
+  ): { end(): void } & Disposable {
+    const buffer = opened(this);
+    return tap(buffer, observer, {
+      isPending: () => false,
+      tell: () => this.#child?.part.tell(buffer) ?? buffer.offset,
+      fail: (error) => this.fail(error),
+    });
+  }
+
   /** Makes an `EBADMSG` for the caller to throw. See {@linkcode Cursor.malformed}. */
   malformed(message: string): StreamError {
     const buffer = this.#child === undefined ? opened(this) : this.#feed!.buffer;
@@ -666,20 +742,24 @@ export class InStream extends IOBase implements Cursor {
 
   /** Opens the source, and makes the buffer. */
   protected override doOpen(): void {
-    this.#feed = new SyncFeed(hooksOf(this), this.#settings, this.#openSource());
+    const source = openSync(this, this.#openSource(), "readSync");
+    this.#feed = new SyncFeed(hooksOf(this), this.#settings, source);
     slot.setBuffer(this, this.#feed.buffer);
   }
 
   /** Closes an open sub-stream, and then the source unless `autoClose` is false. */
   protected override doClose(): void {
     const feed = this.#feed!, child = this.#child;
+    const { askedIn } = feed.buffer;
+    const isInterrupted = this.cancelled && askedIn >= 0 && askedIn !== presentRun();
+    this.#interruptedIn = isInterrupted ? presentRun() : undefined;
     this.#feed = this.#child = undefined;
     slot.setBuffer(this, undefined);
     if (child !== undefined) {
       child.stream.#cutOff = failureOnCutOff(child.part);
       child.stream.close();
     }
-    feed.close(!this.#autoClose);
+    feed.close(!this.#autoClose, child?.part.tell(feed.buffer));
     if (this.#autoClose && !isStandardStream(feed.source)) closeMedium(feed.source, this.cancelled);
   }
 
@@ -744,7 +824,32 @@ export class InStream extends IOBase implements Cursor {
     parser: (input: Cursor) => T,
     options?: { limit?: number | undefined },
   ): () => Next<T> {
-    return () =>
-      slot.isOver(this) ? END : messages.nextMessage(opened(this), this, parser, options);
+    return this.#items((buffer) => messages.nextMessage(buffer, this, parser, options));
+  }
+
+  /** The steps of a loop that runs `rule` for each item. */
+  #items<T>(rule: (buffer: InputBuffer) => Next<T>): () => Next<T> {
+    let isFirst = true;
+    return () => {
+      if (isFirst) this.#checkLoop();
+      isFirst = false;
+      const buffer = bufferOf(this) ?? (this.#isOver() ? undefined : opened(this));
+      if (buffer === undefined) return END;
+      buffer.askedIn = presentRun();
+      return rule(buffer);
+    };
+  }
+
+  /** Checks a loop as its first item is asked for. */
+  #checkLoop(limit?: number): void {
+    if (slot.isOver(this)) throw closedBeforeLoop(this);
+    if (limit !== undefined) checkCount(this, limit, "limit");
+  }
+
+  /** Whether the program has closed the stream. It throws if that was done behind a loop's back. */
+  #isOver(): boolean {
+    if (!slot.isOver(this)) return false;
+    if (this.#interruptedIn === undefined || this.#interruptedIn === presentRun()) return true;
+    throw cancellation(this);
   }
 }

@@ -1,4 +1,5 @@
 import { toStreamError } from "./_errors/system_error.ts";
+import { checkBody, settle } from "./_life/settle.ts";
 import { MAX_OFFSET_32 } from "./_media/seek.ts";
 import { IO_BEGIN, IO_CLOSING } from "./constants.ts";
 import { StreamBase } from "./stream_base.ts";
@@ -85,6 +86,40 @@ export abstract class IOBase extends StreamBase implements Disposable {
   cancel(): void {
     this.cancelled = true;
     this.close();
+  }
+
+  /**
+   * Opens the stream unless it is open, runs `body`, and closes the stream. Unlike a `using` block,
+   * it knows whether `body` threw. It then cancels the stream, so that a sink with `abort` never
+   * takes half of the output for the whole.
+   *
+   * If `body` returns a promise, the closing waits for that promise.
+   *
+   * @example
+   * ```ts
+   * import { OutStream } from "@ptypes/core/streams";
+   * import { assertEquals, assertThrows } from "@std/assert";
+   *
+   * const endings: string[] = [];
+   * const upload = new OutStream({
+   *   writeSync: (p) => p.length,
+   *   close: () => endings.push("commit"),
+   *   abort: () => endings.push("roll back"),
+   * });
+   * upload.use((out) => out.putLine("whole"));
+   * assertThrows(() => upload.use((out) => out.putLine(JSON.parse("{"))), SyntaxError);
+   * assertEquals(endings, ["commit", "roll back"]);
+   * ```
+   *
+   * @typeParam T What `body` returns.
+   * @param body Gets this stream, open. Its error comes out unchanged.
+   * @returns The result of `body`.
+   * @throws {StreamError} The failure to open, or the failure that closing met, such as `ENOSPC`.
+   */
+  use<T>(body: (stream: this) => T): T {
+    checkBody(this, body);
+    if (!this.active) this.open();
+    return settle(() => body(this), () => this[Symbol.dispose](), () => this.cancel());
   }
 
   /**

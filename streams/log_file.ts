@@ -1,10 +1,14 @@
-import { fileOptions } from "./_errors/options.ts";
+import { fileOptions } from "./_errors/file_options.ts";
+import { traitsFor } from "./_support/traits.ts";
 import { OutFile } from "./out_file.ts";
 import type { OutFileOptions } from "./types.ts";
 
 /**
  * An {@linkcode OutFile} that appends and has no buffer. Each call is one write to the file, so
  * several processes can share it without tearing each other's lines.
+ *
+ * A write that fails, as on a full disk, is thrown only by its own call, and later calls try again.
+ * If that write left half a line, the next record starts on a new line.
  *
  * @example
  * ```ts
@@ -32,6 +36,7 @@ export class LogFile extends OutFile {
   constructor(fileName?: string | URL, options: OutFileOptions | boolean = {}) {
     options = fileOptions(new.target, options);
     super(fileName, { ...options, append: options.append ?? true });
+    traitsFor(this).isLog = true;
   }
 
   /** 0, so that each call is written at once. */

@@ -11,19 +11,26 @@ export type NumberType =
   | `${"u16" | "i16" | "u32" | "i32" | "u64" | "i64" | "f32" | "f64"}${"be" | "le"}`;
 
 /**
- * A {@linkcode NumberType}, or a type that no typed array holds: an integer of 24 bits, or a
- * varint.
+ * A {@linkcode NumberType}, or a type that no typed array holds. This list may grow.
  *
- * A varint is unsigned LEB128 of at most ten bytes, as in Protocol Buffers. `"varint"` holds a safe
- * integer, and `"varint64"` holds a `bigint` below 2^64.
+ * - `u24`, `i24`, `u48` and `i48`, with `be` or `le`, are integers of three and of six bytes.
+ * - `varint` is unsigned LEB128, as in Protocol Buffers.
+ * - `zigzag` is a signed varint, as `sint` in Protocol Buffers and `long` in Avro.
+ * - `sleb` is signed LEB128, as in WebAssembly and DWARF.
+ *
+ * The last three take at most ten bytes, and hold a safe integer. With `64` at the end of the name,
+ * they hold a `bigint` of 64 bits.
  */
-export type ScalarType = NumberType | "u24be" | "u24le" | "i24be" | "i24le" | "varint" | "varint64";
+export type ScalarType =
+  | NumberType
+  | `${"u24" | "i24" | "u48" | "i48"}${"be" | "le"}`
+  | `${"varint" | "zigzag" | "sleb"}${"" | "64"}`;
 
 /**
- * The value of a {@linkcode ScalarType}: a `bigint` for the 64-bit integers and `"varint64"`, and
- * otherwise a `number`.
+ * The value of a {@linkcode ScalarType}: a `bigint` for the integers of 64 bits, and otherwise a
+ * `number`.
  */
-export type NumberOf<T extends ScalarType> = T extends `${"u" | "i"}64${string}` | "varint64"
+export type NumberOf<T extends ScalarType> = T extends `${"u" | "i"}64${string}` | `${string}64`
   ? bigint
   : number;
 

@@ -1,19 +1,25 @@
 import { checkCount } from "./_errors/checks.ts";
-import { fileOptions } from "./_errors/options.ts";
-import { errorCode } from "./_errors/system_error.ts";
+import { failure } from "./_errors/failure.ts";
+import { checkFileKeys, fileOptions } from "./_errors/file_options.ts";
+import { checkOptions } from "./_errors/options.ts";
+import { errorCode, toStreamError } from "./_errors/system_error.ts";
+import { checkBody, settle } from "./_life/settle.ts";
 import { openToWrite } from "./_media/files.ts";
 import { toPath } from "./_media/path.ts";
+import { Replacement } from "./_media/replacement.ts";
 import type { File } from "./_media/runtime.ts";
+import { traitsFor, traitsOf } from "./_support/traits.ts";
 import { IO_END } from "./constants.ts";
 import { OutStream } from "./out_stream.ts";
-import type { OutFileOptions } from "./types.ts";
+import type { OutFileOptions, OutOptions } from "./types.ts";
 
 /**
  * Writes a file, with the calls of {@linkcode OutStream}. It needs `--allow-write`.
  *
  * `open()` creates the file if it is missing, and empties it unless `append` is set. It is `ENOENT`
  * if the directory is missing, `EISDIR` if the path is a directory, and `EACCES` if the system or
- * Deno denies access.
+ * Deno denies access. With `createNew`, it is `EEXIST` if the path exists. To change a file without
+ * the risk of leaving half of it, use {@linkcode OutFile.replace}.
  *
  * @example
  * ```ts
@@ -39,7 +45,10 @@ export class OutFile extends OutStream {
   mode: number;
 
   #fileName: string;
+  readonly #createNew: boolean | undefined;
   #file: File | undefined;
+  /** Present if the stream writes the new file of `replace`. */
+  #replacement: Replacement | undefined;
 
   /**
    * Makes a closed stream. The file is not touched until `open()`.
@@ -53,8 +62,66 @@ export class OutFile extends OutStream {
     options = fileOptions(new.target, options);
     super(() => this.#file = this.#openFile(), { ...options, autoClose: true });
     this.#fileName = toPath(fileName);
+    checkFileKeys({ streamName: this.#fileName }, options);
     this.append = options.append ?? false;
     this.mode = options.mode ?? 0o644;
+    this.#createNew = options.createNew;
+    if (new.target === OutFile) traitsFor(this).isSealed = true;
+  }
+
+  /**
+   * Replaces a file, or creates it. The path then holds either the old content or all of the new,
+   * even if the process is killed or the power fails. It needs `--allow-read` and `--allow-write`
+   * for the file's folder.
+   *
+   * `body` writes a new file beside the old one. Once it has returned, that file is stored on the
+   * disk and renamed into place. If `body` throws, a write fails or the process exits, the new file
+   * is removed. A process that is killed leaves it behind, as a hidden file that ends in `.tmp`.
+   *
+   * A symbolic link is followed. The file keeps its mode, and its owner where the system allows. If
+   * the group cannot be kept, the mode is narrowed so that nobody gains access. Other hard links
+   * keep the old content, and access control lists and extended attributes are not kept.
+   *
+   * @example Changing a file in place
+   * ```ts
+   * import { InFile, OutFile } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const folder = Deno.makeTempDirSync(), path = `${folder}/names`;
+   * OutFile.replace(path, (file) => file.put("ada"));
+   * OutFile.replace(path, (file) => {
+   *   using old = new InFile(path).open();
+   *   file.put(old.line().toUpperCase());
+   * });
+   * assertEquals(Deno.readTextFileSync(path), "ADA");
+   * Deno.removeSync(folder, { recursive: true });
+   * ```
+   *
+   * @typeParam T What `body` returns.
+   * @param path A path, or a `file:` URL.
+   * @param body Gets an open stream, which goes by the name `path` and opens only once. It may close
+   * that stream, and it may return a promise, which the renaming then waits for.
+   * @param options How the stream writes. `mode` is for a file that does not exist yet.
+   * @returns The result of `body`.
+   * @throws {StreamError} `EINVAL` if the path is anything but a regular file, or `body` has left
+   * open a stream that wraps this one.
+   * @throws {StreamError} `ECANCELED` if `body` cancelled the stream and returned.
+   * @throws {StreamError} The failure of a write, such as `ENOSPC`, even if `body` caught it.
+   */
+  static replace<T>(
+    path: string | URL,
+    body: (file: OutFile) => T,
+    options: OutOptions & { mode?: number | undefined } = {},
+  ): T {
+    const file = new OutFile(path, checkOptions(OutFile, options));
+    checkBody(file, body);
+    const replacement = file.#beginReplacing();
+    const giveUp = (): void => {
+      file.cancel();
+      replacement.discard();
+    };
+    const finish = (): void => settle(() => file.#commit(replacement), () => {}, giveUp);
+    return settle(() => body(file.open()), finish, giveUp);
   }
 
   /**
@@ -94,10 +161,45 @@ export class OutFile extends OutStream {
     return !this.append;
   }
 
+  get #checkedMode(): number {
+    return checkCount(this, this.mode, "mode", 0o7777);
+  }
+
+  #beginReplacing(): Replacement {
+    if (this.append || this.#createNew) {
+      throw failure(this, "EINVAL", "OutFile.replace takes neither append nor createNew");
+    }
+    try {
+      return this.#replacement = new Replacement(this.#fileName, this.#checkedMode);
+    } catch (error) {
+      throw toStreamError(this, error);
+    }
+  }
+
+  /** Puts the new file in place, unless something shows that it is not whole. */
+  #commit(replacement: Replacement): void {
+    if (this.active && traitsOf(this)?.isWrapped?.()) {
+      const text = "A stream that wraps this file is still open; close it, or return its promise";
+      throw failure(this, "EINVAL", text);
+    }
+    this.close();
+    if (this.error !== undefined) throw this.error;
+    if (this.cancelled) throw failure(this, "ECANCELED", "The new file was cancelled");
+    try {
+      replacement.commit();
+    } catch (error) {
+      throw toStreamError(this, error);
+    }
+  }
+
   #openFile(): File {
+    if (this.#replacement !== undefined) {
+      if (this.#file === undefined) return this.#replacement.sink;
+      throw failure(this, "EINVAL", "The stream of OutFile.replace opens only once");
+    }
     const { append } = this;
-    const mode = checkCount(this, this.mode, "mode", 0o7777);
-    const file = openToWrite(this.#fileName, append, mode);
+    const options = { append, createNew: this.#createNew, mode: this.#checkedMode };
+    const file = openToWrite(this.#fileName, options);
     try {
       if (append) file.seekSync(0, IO_END);
       return file;

@@ -1,8 +1,10 @@
 import { encodingFor } from "./_encodings/encoding.ts";
 import { checkCount } from "./_errors/checks.ts";
 import { failure } from "./_errors/failure.ts";
+import { checkKeys } from "./_errors/keys.ts";
 import { checkOptions } from "./_errors/options.ts";
 import { MemoryFile } from "./_media/memory_file.ts";
+import { traitsFor } from "./_support/traits.ts";
 import { OutStream } from "./out_stream.ts";
 import type { OutOptions } from "./types.ts";
 
@@ -36,6 +38,8 @@ export class OutMemory extends OutStream {
     if (typeof options === "number") options = options === -1 ? {} : { limit: options };
     const { limit = Infinity } = checkOptions(new.target, options, ", or a number for limit");
     super(() => this.#file = new MemoryFile(limit), options);
+    if (new.target === OutMemory) traitsFor(this).isSealed = true;
+    checkKeys(this, options, { limit: Infinity });
     checkCount(this, limit, "limit");
   }
 

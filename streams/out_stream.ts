@@ -4,7 +4,7 @@ import { checkBuffer, checkCount } from "./_errors/checks.ts";
 import { cancellation, failure } from "./_errors/failure.ts";
 import { setName } from "./_errors/names.ts";
 import { checkOptions } from "./_errors/options.ts";
-import { abortSink, closeMedium } from "./_media/inner_stream.ts";
+import { abortSink, closeMedium, openSync } from "./_media/inner_stream.ts";
 import { isStandardOutput, isStandardStream } from "./_media/runtime.ts";
 import { toStreamError } from "./_errors/system_error.ts";
 import { flushAtExit, flushIfIdle, forget, watchForLoss } from "./_writing/exit.ts";
@@ -13,10 +13,13 @@ import { asWritten } from "./_writing/number_arrays.ts";
 import { Output } from "./_writing/output.ts";
 import { type OutputBuffer, type PutSettings, putSettings } from "./_writing/output_buffer.ts";
 import type { Medium } from "./_media/seek.ts";
+import { traitsOf } from "./_support/traits.ts";
+import { LogSink } from "./_writing/log_sink.ts";
 import type { Builder } from "./builder.ts";
 import { IO_CLOSING, IO_WRITING } from "./constants.ts";
 import { IOBase } from "./io_base.ts";
 import type { NumberOf, NumberType, ScalarType } from "./number_type.ts";
+import type { StreamError } from "./stream_error.ts";
 import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
 
 /**
@@ -34,7 +37,7 @@ import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
  * - `EINVAL`: an argument has the wrong type or is out of range.
  * - `EILSEQ`: the stream's encoding lacks a character of the text.
  * - The sink's own failure, such as `ENOSPC` or `EPIPE`. Every later call throws it too, so the
- *   output never has a gap.
+ *   output never has a gap. Only a {@linkcode LogFile} tries again.
  *
  * @example Counting bytes with a plain sink
  * ```ts
@@ -75,7 +78,8 @@ export class OutStream extends IOBase implements Builder {
    * Makes a closed stream that writes to `sink`.
    *
    * @param sink A {@linkcode SyncSink}, or a function that opens one. Each `open()` calls that
-   * function, so a subclass for another medium needs nothing more.
+   * function, so a subclass for another medium needs nothing more. If the sink is a stream of this
+   * library, this stream opens it if need be.
    * @throws {StreamError} `EINVAL` if an option is invalid, such as an unknown `encoding`.
    */
   constructor(sink: SyncSink | (() => SyncSink), options: OutOptions & WrapOptions = {}) {
@@ -152,8 +156,10 @@ export class OutStream extends IOBase implements Builder {
     const { length } = checkBuffer(this, buf);
     const size = count === undefined ? length : checkCount(this, count, "count", length);
     if (size >= buffer.size && buffer.held === 0 && !buffer.isBuilding) {
+      const output = this.#open, bytes = buf.subarray(0, size);
       buffer.base += size;
-      this.#writeAll(this.#open, buf.subarray(0, size));
+      output.showTaps(bytes);
+      this.#writeAll(output, bytes);
     } else {
       const isDue = buffer.write(buf, size, this.flushEol);
       if (isDue || ready === undefined) this.#end(isDue);
@@ -244,6 +250,41 @@ export class OutStream extends IOBase implements Builder {
     super.cancel();
   }
 
+  /**
+   * Shows `observer` each byte that the program puts, until `end()` is called or the stream closes.
+   * So a checksum or a digest needs no second pass.
+   *
+   * Each byte is shown once, in order, and in large pieces. All have been shown when `end()`
+   * returns. A message that threw is not shown. While a stream has a tap, a seek is `EINVAL`. A
+   * stream may have several taps.
+   *
+   * @example A record that ends in its checksum
+   * ```ts
+   * import { crc32 } from "node:zlib";
+   * import { OutMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using out = new OutMemory().open();
+   * let crc = 0;
+   * {
+   *   using _ = out.tap((bytes) => crc = crc32(bytes, crc));
+   *   out.putf("%s=%d", "answer", 42);
+   * }
+   * out.putf(" %08x", crc);
+   * assertEquals(out.text(), `answer=42 ${crc32("answer=42").toString(16).padStart(8, "0")}`);
+   * ```
+   *
+   * @param observer A function, or an object with `update`, such as a hash of `node:crypto`. The
+   * array is valid only while it runs. If it throws, the stream fails with that error as the cause.
+   * @returns The tap, which `end()` or the end of a `using` block ends.
+   * @throws {StreamError} `EINVAL` from this call or from `end()` inside `putMessage` or `putFrame`.
+   */
+  tap(
+    observer: { update(bytes: Uint8Array): unknown } | ((bytes: Uint8Array) => unknown),
+  ): { end(): void } & Disposable {
+    return this.#open.tap(observer, (error) => this.#reported(error));
+  }
+
   /** Returns the offset of the next byte to be written. Buffered bytes count as written. */
   override tellx(): number {
     return this.#open.buffer.offset;
@@ -256,11 +297,12 @@ export class OutStream extends IOBase implements Builder {
 
   /** Opens the sink, and makes the buffer. */
   protected override doOpen(): void {
-    this.#sink = this.#openSink();
-    this.#standard = isStandardStream(this.#sink) ? this.#sink as OutStream : undefined;
+    const sink = openSync(this, this.#openSink(), "writeSync");
+    this.#sink = traitsOf(this)?.isLog ? new LogSink(this, sink, this.#settings) : sink;
+    this.#standard = isStandardStream(sink) ? sink as OutStream : undefined;
     this.#output = new Output(this, this.#settings);
-    this.#output.attach(this.#sink, this.allowsSeek);
-    watchForLoss(this, this.#sink);
+    this.#output.attach(sink, this.allowsSeek);
+    watchForLoss(this, sink);
   }
 
   /** Flushes unless `cancelled` is set, and then closes or aborts the sink. */
@@ -269,6 +311,7 @@ export class OutStream extends IOBase implements Builder {
     if (!this.cancelled) this.quietly(() => this.#flush());
     const reason = this.cancelled ? cancellation(this) : this.#output!.failure;
     this.#unready();
+    this.#output!.endTaps();
     this.#output = this.#sink = undefined;
     if (!(this.#autoClose ?? !isStandardOutput(sink))) return;
     if (reason === undefined) closeMedium(sink, false);
@@ -362,6 +405,7 @@ export class OutStream extends IOBase implements Builder {
     const output = this.#open;
     this.#unready();
     const { offset } = output.buffer;
+    output.showTaps();
     this.#writeAll(output, output.buffer.take(), offset);
   }
 
@@ -370,16 +414,23 @@ export class OutStream extends IOBase implements Builder {
    * position there.
    */
   #writeAll(output: Output, bytes: Uint8Array, offset: number = output.buffer.offset): void {
-    if (output.failure !== undefined) throw output.failure;
+    if (output.failure !== undefined) throw this.#reported(output.failure);
     try {
       while (bytes.length > 0) bytes = output.unwritten(bytes, this.#sink!.writeSync(bytes));
       if (this.#standard !== undefined) flushIfIdle(this.#standard);
       if (offset !== output.buffer.offset && output.seeker.canSeek) output.moveTo(offset);
     } catch (error) {
-      this.#unready();
-      output.failure = toStreamError(this, error);
-      throw this.status === IO_CLOSING ? output.failure : this.fail(output.failure);
+      const failed = toStreamError(this, error);
+      if (this.#sink instanceof LogSink) output.buffer.base -= bytes.length;
+      else output.failure = failed;
+      throw this.#reported(failed);
     }
+  }
+
+  /** Records a failure that is about to be thrown. Closing records its own. */
+  #reported(error: StreamError): StreamError {
+    this.#unready();
+    return this.status === IO_CLOSING ? error : this.fail(error);
   }
 }
 

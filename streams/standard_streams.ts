@@ -1,9 +1,10 @@
 import { requireRuntime, writeStderr, writeStdout } from "./_media/runtime.ts";
-import { StandardSource } from "./_media/standard_input.ts";
+import { setBeforeRead, StandardSource } from "./_media/standard_input.ts";
 import { opened } from "./_rules/buffer_slot.ts";
 import { setBinary } from "./_rules/settings.ts";
 import { traitsFor } from "./_support/traits.ts";
 import { flushOrReport, STDOUT_NAME } from "./_writing/exit.ts";
+import type { Output } from "./_writing/output.ts";
 import { IO_CREATED } from "./constants.ts";
 import { InStream } from "./in_stream.ts";
 import { OutStream } from "./out_stream.ts";
@@ -16,9 +17,9 @@ class StandardInput extends InStream {
   constructor() {
     super(() => {
       requireRuntime(this, "Standard input");
-      // After a seek the descriptor is at the end, and only `#source` knows the position.
+      // After a seek, the offsets go on from where they were.
       if (this.#source?.isSeeking) return this.#source;
-      return this.#source = new StandardSource(() => flushOrReport(pout));
+      return this.#source = new StandardSource();
     }, { name: "<stdin>" });
     traitsFor(this).isStandard = true;
   }
@@ -47,7 +48,18 @@ class StandardOutput extends OutStream {
     const check = (): void => writeSync && requireRuntime(this, "Standard output");
     super(() => (check(), { writeSync: writeSync ?? ((p) => p.length) }), { ...options, name });
     this.#check = check;
-    traitsFor(this).isStandard = true;
+    Object.assign(traitsFor(this), { isStandard: true, isSealed: true });
+    // A prompt must show before the program waits for its answer.
+    if (name === STDOUT_NAME) setBeforeRead(() => flushOrReport(this));
+  }
+
+  override get encoding(): string {
+    return super.encoding;
+  }
+
+  override set encoding(label: string) {
+    this.flush();
+    (traitsFor(this).output as Output).setEncoding(label);
   }
 
   protected override ensureOpen(): void {
@@ -59,7 +71,10 @@ class StandardOutput extends OutStream {
 
 /**
  * Standard input, as an {@linkcode InStream}. It opens on first use, and flushes {@linkcode pout}
- * before it waits for input.
+ * before it waits for input. To read a file or standard input alike, call {@linkcode openInput}.
+ *
+ * While `pin` waits, nothing else runs, and so neither does a signal listener. A program that has
+ * one must read standard input with an {@linkcode AsyncInStream}, or it would ignore Ctrl-C.
  *
  * `pin` takes no options, so set its properties before the first byte is consumed.
  * `pin.binary = true` does what {@linkcode InOptions.binary} does. Changing it later is `EINVAL`.
@@ -93,11 +108,11 @@ export const pin: InStream & { binary: boolean } = /* @__PURE__ */ new StandardI
 /**
  * Standard output, as an {@linkcode OutStream}. It opens on first use.
  *
- * Its `flushEol` is on, so that its lines keep their order with those of `console.log`. Turn that
- * off for bulk output. When the reader goes away, as `head` does, a write is `EPIPE`.
+ * Its `flushEol` is on, so that its lines keep their order with those of `console.log`. When the
+ * reader goes away, as `head` does, a write is `EPIPE`. {@linkcode runTool} sees to both.
  *
- * It waits for a slow reader, even if another process has made the descriptor non-blocking. For
- * another encoding, wrap it in an {@linkcode OutStream}, which leaves it open.
+ * It waits for a slow reader, even if another process has made the descriptor non-blocking. Its
+ * `encoding` can be set between calls, to any that {@linkcode OutOptions.encoding} names.
  *
  * It cannot seek beyond its buffer, even in a file. No runtime tells where the descriptor stands or
  * whether it appends, and `console.log` and other processes move it.
@@ -111,14 +126,15 @@ export const pin: InStream & { binary: boolean } = /* @__PURE__ */ new StandardI
  * assertEquals(pout.flushEol, true);
  * ```
  */
-export const pout: OutStream = /* @__PURE__ */ new StandardOutput(
+export const pout: OutStream & { encoding: string } = /* @__PURE__ */ new StandardOutput(
   STDOUT_NAME,
   { flushEol: true },
   writeStdout,
 );
 
 /**
- * Standard error, as an {@linkcode OutStream} with no buffer. It opens on first use.
+ * Standard error, as an {@linkcode OutStream} with no buffer. It opens on first use, and its
+ * `encoding` can be set between calls.
  *
  * @example
  * ```ts
@@ -129,7 +145,7 @@ export const pout: OutStream = /* @__PURE__ */ new StandardOutput(
  * assertEquals(perr.bufSize, 0);
  * ```
  */
-export const perr: OutStream = /* @__PURE__ */ new StandardOutput(
+export const perr: OutStream & { encoding: string } = /* @__PURE__ */ new StandardOutput(
   "<stderr>",
   { bufSize: 0 },
   writeStderr,

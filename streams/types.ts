@@ -117,7 +117,8 @@ export interface OutOptions {
    * `"utf-16be"`, or an encoding of one byte for each character, such as `"latin1"` or
    * `"windows-1252"`. Any other is `EINVAL`.
    *
-   * A character that the encoding lacks is `EILSEQ`. UTF-8 and UTF-16 write U+FFFD for half a
+   * A character that the encoding lacks is `EILSEQ`. That holds for `"ascii"` and `"iso-8859-1"`
+   * too, although those labels are read as Windows-1252. UTF-8 and UTF-16 write U+FFFD for half a
    * surrogate pair. No byte-order mark is written unless you put `"\ufeff"`.
    */
   encoding?: string | undefined;
@@ -146,6 +147,8 @@ export interface OutFileOptions extends OutOptions {
    * for a {@linkcode LogFile}.
    */
   append?: boolean | undefined;
+  /** Whether `open()` is `EEXIST` if the path exists. The default is false. */
+  createNew?: boolean | undefined;
   /** The permissions of a file that is created, before the umask. The default is `0o644`. */
   mode?: number | undefined;
 }
@@ -320,8 +323,8 @@ export type AsyncSource =
  * - Node's `Writable` or `FileHandle`.
  * - Any output stream or socket of this library.
  *
- * Give a `Deno.FsFile` itself and not its `writable`, which has a buffer that `flush()` does not
- * empty.
+ * Give a `Deno.FsFile` itself and not its `writable`. That has a buffer which `flush()` does not
+ * empty, and Deno drops the error of writing that buffer. So a full disk would go unnoticed.
  */
 export type AsyncSink =
   | { write(p: Uint8Array): Promise<number> }

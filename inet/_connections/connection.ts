@@ -20,6 +20,7 @@ import {
 } from "../../streams/_internal.ts";
 import { isAlert, isBreak, NO_HELLO, tlsFailure } from "../_errors/connection_errors.ts";
 import { isDenoConn } from "../_runtime/deno_network.ts";
+import { MemoryConn } from "../_runtime/memory_conn.ts";
 import { PairConn } from "../_runtime/pair_conn.ts";
 import { ServerTlsConn } from "../_runtime/server_tls_conn.ts";
 import type { Conn } from "../types.ts";
@@ -221,6 +222,8 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
 
   /** If a read waits already, the first put leaves at once, and only those after it are gathered. */
   afterPut(): void {
+    // In memory there is no call of the system's to save, and a test may advance its clock next.
+    if (this.#conn instanceof MemoryConn) return this.#output.sendWhenFree();
     if (this.#isGathering) return;
     if (!this.opening.calls.isEmpty) this.#output.sendWhenFree();
     this.#isGathering = true;
@@ -248,7 +251,7 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
     await conn.closeWrite().catch((error) => {
       if (isBreak(error)) this.#reset = toStreamError(this.#stream, error);
       // The peer has since hung up, and nobody is there to be told, or to take TLS's goodbye.
-      else if (errorCode(error) !== "ENOTCONN" && !isTls(conn)) throw error;
+      else if (!["ENOTCONN", "EPIPE"].includes(errorCode(error)) && !isTls(conn)) throw error;
     });
   }
 

@@ -1,6 +1,6 @@
 // `serveEach`, for TCP and Unix servers alike.
 
-import { failure, type Named } from "../../streams/_internal.ts";
+import { checkKeys, failure, type Named } from "../../streams/_internal.ts";
 import { StreamError } from "../../streams/stream_error.ts";
 import { isHealthCheck } from "../_errors/connection_errors.ts";
 import { connectionOf, openingOf } from "./set_up.ts";
@@ -28,6 +28,7 @@ export async function serveEach<P extends Peer>(
   options: ServeOptions<P>,
 ): Promise<void> {
   const { maxConnections = Infinity, onError = printError } = options;
+  checkKeys(server, options, { maxConnections: Infinity, onError: undefined });
   check(server, handle, maxConnections, onError);
   const failed = Promise.withResolvers<never>();
   let served = 0, hasFailed = false;

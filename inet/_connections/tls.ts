@@ -1,5 +1,13 @@
-import { checkOptions, failure, type Named } from "../../streams/_internal.ts";
+import { checkKeys, checkOptions, failure, type Named } from "../../streams/_internal.ts";
 import type { Conn, ServerTlsOptions, TlsOptions } from "../types.ts";
+
+const TLS_KEYS = {
+  caCerts: undefined,
+  hostname: undefined,
+  alpnProtocols: undefined,
+  cert: undefined,
+  key: undefined,
+};
 
 /** A connection under TLS. */
 interface TlsConn extends Conn {
@@ -16,6 +24,7 @@ export function checkTlsOptions(owner: Named, options: TlsOptions = {}): TlsOpti
     { name: owner.streamName },
     options,
   );
+  checkKeys(owner, options, TLS_KEYS);
   const need = (isMet: boolean, text: string): void => {
     if (!isMet) throw failure(owner, "EINVAL", text);
   };

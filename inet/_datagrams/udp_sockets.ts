@@ -4,12 +4,14 @@ import {
   cancellation,
   checkBuffer,
   checkCount,
+  checkKeys,
   checkOptions,
   encodeText,
   errorCode,
   failure,
   type Named,
   toStreamError,
+  WAIT_KEYS,
 } from "../../streams/_internal.ts";
 import type { Builder } from "../../streams/builder.ts";
 import type { WaitOptions } from "../../streams/types.ts";
@@ -177,6 +179,7 @@ export class UdpSockets {
       throw failure(this.#owner, "EINVAL", "An address cannot be filled in; call receiveFrom()");
     }
     const { timeout, signal } = checkOptions({ name: "receive" }, options);
+    checkKeys(this.#owner, options, WAIT_KEYS);
     return { timeout: timeout ?? -1, signal };
   }
 

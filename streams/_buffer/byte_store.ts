@@ -8,6 +8,8 @@ const MAX_READ = 1024 * 1024;
 const ORDINARY = 448 * 1024;
 /** Above this size, memory that is outgrown is freed at once. */
 const GIANT = 4 * MAX_READ;
+/** The size of the first read after a seek. */
+const PAGE = 4096;
 /** After this many reads in a row below the least size, a source is taken to be quiet. */
 const CALM = 8;
 const EMPTY = /* @__PURE__ */ new Uint8Array(0);
@@ -48,6 +50,7 @@ export class ByteStore {
   #readSize: number;
   #shortReads = 0;
   readonly #sizes: ReadSizes;
+  #mayShare: boolean;
   /** While it is oversized again, the memory that it had before. */
   #ordinary: Uint8Array<ArrayBuffer> = EMPTY;
   /** Whether it has been oversized before, and so is likely to be again. */
@@ -58,6 +61,7 @@ export class ByteStore {
   constructor(sizes: ReadSizes, origin: number) {
     this.#readSize = sizes.least;
     this.#sizes = sizes;
+    this.#mayShare = sizes.mayShare ?? false;
     this.base = origin;
   }
 
@@ -74,6 +78,11 @@ export class ByteStore {
   /** Whether a read may be writing to `room()`, so that the bytes must stay where they are. */
   get isFilling(): boolean {
     return this.#isFilling;
+  }
+
+  /** Whether the memory may hold bytes of other streams. */
+  get isShared(): boolean {
+    return this.#mayShare;
   }
 
   /** The offset after the last byte held. */
@@ -144,11 +153,18 @@ export class ByteStore {
     if (kept <= this.#ordinarySize || kept < this.bytes.length / 4) this.#shrink(keep, 0);
   }
 
+  /** Leaves the pool, because the user's code is to see the memory. No read may be filling it. */
+  unshare(): void {
+    if (!this.#mayShare) return;
+    this.#mayShare = false;
+    this.#drop(this.base, new Uint8Array(this.bytes.length));
+  }
+
   /** Frees the memory, and what the runtime holds for this store. */
   close(): void {
     this.#transcoder?.convert();
     if (this.isOversized && this.#hasShrunk && !this.#isFilling) giveBackLarge(this.bytes);
-    if (this.#sizes.mayShare) giveBack(this.isOversized ? this.#ordinary : this.bytes);
+    if (this.#mayShare) giveBack(this.isOversized ? this.#ordinary : this.bytes);
     this.bytes = this.#ordinary = EMPTY;
     this.isOversized = false;
     this.length = 0;
@@ -159,6 +175,10 @@ export class ByteStore {
     this.base = offset;
     this.length = 0;
     this.#hasEnded = false;
+    // After a seek, little may be wanted. Reads in order soon grow again.
+    const { least, most } = this.#sizes;
+    if (least < most) this.#readSize = Math.min(least, PAGE);
+    this.#shortReads = 0;
   }
 
   /** Turns the bytes from index `at`, and all that follow, from the encoding `name` into UTF-8. */
@@ -202,7 +222,7 @@ export class ByteStore {
     const isChosen = this.#sizes.least === this.#sizes.most;
     if ((isChosen ? capacity : this.length + least) <= ordinarySize) {
       const size = Math.min(capacity, ordinarySize);
-      return this.#drop(this.base, this.#sizes.mayShare ? borrow(size) : new Uint8Array(size));
+      return this.#drop(this.base, this.#mayShare ? borrow(size) : new Uint8Array(size));
     }
     if (!this.isOversized && this.#hasShrunk) this.#ordinary = old;
     const wasOversized = this.isOversized;

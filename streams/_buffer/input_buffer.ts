@@ -6,6 +6,7 @@ import { checkCount } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 import { Progress } from "../_media/progress.ts";
 import type { Seeker } from "../_media/seek.ts";
+import type { Taps } from "../_media/taps.ts";
 import type { StreamError } from "../stream_error.ts";
 import type { SyncSink } from "../types.ts";
 import { ByteStore, type ReadSizes } from "./byte_store.ts";
@@ -19,6 +20,13 @@ const NO_VIEW = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0))
 
 /** Tells whether a rule has the bytes that it waits for. It keeps its progress, and never throws. */
 export type Probe = () => boolean;
+
+/** A place in the parent of a sub-stream. For compressed data it is how far that has been read. */
+export interface OuterPlace {
+  readonly parent: InputBuffer;
+  readonly offset: number;
+  readonly isExact: boolean;
+}
 
 /** What is behind a buffer. */
 export interface Feed {
@@ -72,6 +80,13 @@ export class InputBuffer {
   /** Each byte from the position is also one character of `window`. */
   flatEnd = 0;
 
+  /** Present in a sub-stream. It tells where an offset lies in the parent, once that is known. */
+  placeInParent: ((offset: number) => OuterPlace | undefined) | undefined;
+  /** Present once the stream has had a tap. */
+  taps: Taps | undefined;
+  /** The run of code in which a loop last asked for the end or for an item. */
+  askedIn = -1;
+
   /** The most bytes in one result. */
   limit: number;
   codec: Codec;
@@ -87,6 +102,8 @@ export class InputBuffer {
 
   readonly #progress: Progress;
   #counter: LineCounter | undefined;
+  /** The offset up to which the taps have been shown the bytes. */
+  #shownTo = 0;
   /** The hold of the innermost `parse` or frame, and the one for each call that is in no other. */
   #hold: Hold | undefined;
   #firstHold: Hold | undefined;
@@ -95,7 +112,10 @@ export class InputBuffer {
   #gotSize = 0;
   /** The codec of a line that ended in a CR after which a channel had nothing yet. */
   #owedLf: Codec | undefined;
+  /** The latest skip or copy: what tells it from other calls, its count, and where that ended. */
+  #skipCall: unknown;
   #skipped = 0;
+  #skipEnd = 0;
   #isBytesBegun = false;
   #isTextBegun = false;
   /** The offset up to which the waiting rule is known to need bytes. */
@@ -159,12 +179,17 @@ export class InputBuffer {
     return this.#skipped;
   }
 
+  get isTapped(): boolean {
+    return this.taps !== undefined && !this.taps.isEmpty;
+  }
+
   /** Whether the source may be moved past bytes that the buffer never holds. */
   get mayBypass(): boolean {
     const { store, hold, counter, offset } = this;
-    // Lines that are counted must be seen, and so must the bytes by which a mark is judged.
+    // Bytes that are counted or tapped must be seen, and so must those by which a mark is judged.
     const isUnwatched = counter === undefined && (offset === 0 || store.endOffset >= EVIDENCE);
-    return !store.isFilling && hold === undefined && isUnwatched;
+    return !store.isFilling && hold === undefined && isUnwatched && !this.isTapped &&
+      this.taps?.failure === undefined;
   }
 
   // Beginning
@@ -189,6 +214,7 @@ export class InputBuffer {
     const { mark, shifting, codec } = this.detector.encoding;
     if (mark > 0 && this.offset === 0) this.pos = this.has(mark) ? mark : this.end;
     if (shifting !== undefined && !this.store.isTranscoded) {
+      if (this.isTapped) throw this.error("EINVAL", `A tapped stream cannot read ${shifting}`);
       this.store.transcode(this.pos, shifting);
       this.#isBytesBegun = false;
     }
@@ -275,16 +301,10 @@ export class InputBuffer {
     return true;
   }
 
-  /** Forgets what a rule was waiting for, since it is to be run again. A skip keeps its count. */
+  /** Forgets what a rule was waiting for, since it is to be run again or has been given up. */
   endWait(): void {
     this.#wanted = 0;
     this.#isSniffing = false;
-  }
-
-  /** Forgets a rule that was waiting, and will not go on from where it was. */
-  abandon(): void {
-    this.#skipped = 0;
-    this.endWait();
   }
 
   // Filling
@@ -293,6 +313,7 @@ export class InputBuffer {
   room(): Uint8Array<ArrayBuffer> {
     const { store } = this;
     const { base } = store;
+    if (this.taps !== undefined) this.#showBeforeRead(this.taps);
     const room = store.room(this.#firstKept(), this.#wanted - store.endOffset);
     this.#follow(base);
     return room;
@@ -302,6 +323,7 @@ export class InputBuffer {
   accept(count: number | null, room: Uint8Array): boolean {
     const { store, detector } = this;
     store.endFilling();
+    if (this.taps?.failure !== undefined) throw this.taps.failure;
     if (count !== null) {
       detector.note(room, this.#progress.check(count, room.length), store.endOffset);
       store.commit(room, count);
@@ -329,6 +351,25 @@ export class InputBuffer {
     return false;
   }
 
+  /** `bytes[from..to)` for the user's code, in memory that holds nothing of another stream's. */
+  expose(from: number, to: number): Uint8Array {
+    const { store } = this;
+    if (store.isShared && store.isFilling) return this.bytes.slice(from, to);
+    store.unshare();
+    this.#refresh();
+    return this.bytes.subarray(from, to);
+  }
+
+  /** Shows the taps the bytes before `offset` that they have not seen. */
+  showTo(offset: number): void {
+    const from = this.#shownTo, { store } = this;
+    if (!this.isTapped) this.#shownTo = offset;
+    else if (offset > from) {
+      this.#shownTo = offset;
+      this.taps!.show(this.expose(store.indexOf(from), store.indexOf(offset)));
+    }
+  }
+
   /** Returns `result`, and gives up the memory that a large one took. */
   trimmed<T>(result: T): T {
     if (this.store.isOversized) this.#trim();
@@ -347,10 +388,27 @@ export class InputBuffer {
     this.#gotEnd = -1;
   }
 
-  /** Consumes `size` bytes as part of a skip, whose count outlasts a wait. */
+  /**
+   * Begins a skip. If the same `call` stopped just here, to wait or because it timed out, this one
+   * goes on with its count. A parser's skip never does, since a parser that stops is undone.
+   */
+  beginSkip(call: unknown): void {
+    const isOutside = this.#hold === undefined;
+    if (!isOutside || call !== this.#skipCall || this.offset !== this.#skipEnd) this.#skipped = 0;
+    this.#skipCall = isOutside ? call : undefined;
+    this.#skipEnd = this.offset;
+  }
+
+  /** Consumes `size` bytes as part of a skip. */
   passOver(size: number): void {
     this.pos += size;
+    this.countSkipped(size);
+  }
+
+  /** Counts `size` bytes, which end at the position, toward the skip. */
+  countSkipped(size: number): void {
     this.#skipped += size;
+    this.#skipEnd = this.offset;
   }
 
   /** Ends a skip, and returns its count. */
@@ -464,13 +522,23 @@ export class InputBuffer {
       (location === undefined ? "" : ` (line ${location.line}, column ${location.column})`);
   }
 
+  /** Names the place at which the input has ended. After a seek, no byte may show where that is. */
+  whereEnded(): string {
+    const { store, seeker } = this;
+    const size = store.length === 0 && seeker.canSeek ? seeker.size() : Infinity;
+    if (size >= store.endOffset) return `at ${this.where(store.length)}`;
+    // A file of the system's may say that it is empty.
+    return size > 0 ? `at offset ${size}` : `at or before offset ${store.endOffset}`;
+  }
+
   error(code: string, text: string, cause?: unknown): StreamError {
     return failure(this.stream, code, text, cause);
   }
 
   /** An error whose `text` names the place of `bytes[at]`. It carries that place as data too. */
   errorAt(at: number, code: string, text: string, cause?: unknown): StreamError {
-    return Object.assign(this.error(code, text, cause), this.placeOf(at));
+    const place = this.placeOf(at);
+    return Object.assign(this.error(code, text + this.#outerPlace(place.offset!), cause), place);
   }
 
   /** The place of `bytes[at]`, as an error carries it. */
@@ -495,7 +563,7 @@ export class InputBuffer {
   /** The error for a parser that needs a byte beyond its limit. */
   messageTooLong(): StreamError {
     const { start, limit } = this.#hold!.tightest;
-    this.abandon();
+    this.endWait();
     return this.tooLong("message", limit, this.store.indexOf(start));
   }
 
@@ -504,14 +572,20 @@ export class InputBuffer {
     const missing = `Missing ${what} at ${this.where()}`;
     const frame = this.#hold?.frame;
     if (frame === undefined) {
-      return this.errorAt(
-        this.pos,
-        "ENODATA",
-        `${missing}: the input ends at ${this.where(this.end)}`,
-      );
+      return this.errorAt(this.pos, "ENODATA", `${missing}: the input ends ${this.whereEnded()}`);
     }
     const name = `the frame of ${frame.cap - frame.start} bytes at offset ${frame.start}`;
     return this.errorAt(this.pos, "EBADMSG", `${missing}: ${name} ends at ${this.where(this.end)}`);
+  }
+
+  /** For an error at `offset` of a sub-stream: where that lies in the stream around all others. */
+  #outerPlace(offset: number): string {
+    let place = this.placeInParent?.(offset);
+    if (place === undefined) return "";
+    for (let next; (next = place.parent.placeInParent?.(place.offset)) !== undefined;) {
+      place = { ...next, isExact: next.isExact && place.isExact };
+    }
+    return `; that is ${place.isExact ? "at" : "near"} offset ${place.offset} of the outer stream`;
   }
 
   /** Whether `end` is the end of a frame. */
@@ -534,9 +608,19 @@ export class InputBuffer {
   }
 
   /** The first offset that a call may return to. */
+  get #firstReachable(): number {
+    return Math.min(this.offset, this.#hold?.outermost.from ?? Infinity) - BEHIND;
+  }
+
+  /** The first offset that a call, the line counter or a tap still needs. */
   #firstKept(): number {
-    const keep = Math.min(this.offset, this.#hold?.outermost.from ?? Infinity) - BEHIND;
+    const keep = Math.min(this.#firstReachable, this.isTapped ? this.#shownTo : Infinity);
     return this.#counter?.release(keep) ?? keep;
+  }
+
+  #showBeforeRead(taps: Taps): void {
+    this.showTo(this.#firstReachable);
+    if (taps.failure !== undefined) throw taps.failure;
   }
 
   #trim(): void {
@@ -559,7 +643,11 @@ export class InputBuffer {
   }
 
   #dropLf(codec: Codec): void {
-    if (this.has(codec.unit) && codec.unitAt(this.bytes, this.pos) === 0x0a) this.pos += codec.unit;
+    if (this.has(codec.unit) && codec.unitAt(this.bytes, this.pos) === 0x0a) {
+      // It belongs to a line that was read before any tap began, since a tapped stream owes none.
+      if (this.#shownTo === this.offset) this.#shownTo += codec.unit;
+      this.pos += codec.unit;
+    }
     this.#owedLf = undefined;
   }
 

@@ -17,9 +17,14 @@ const ALIASES: Record<string, string> = {
   ucs2be: "utf-16be",
 };
 
+/** `label` in lower case and without separators. */
+export function keyOf(label: string): string {
+  return label.trim().toLowerCase().replace(/[-_ ]/g, "").replace(/^(?:windows|win|ms)/, "cp");
+}
+
 /** The name of the encoding that `label` stands for. It throws if there is none. */
 export function nameFor(label: string): string {
-  const key = label.trim().toLowerCase().replace(/[-_ ]/g, "").replace(/^(?:windows|win|ms)/, "cp");
+  const key = keyOf(label);
   if (key === "latin1") return key;
   try {
     return new TextDecoder(label).encoding;

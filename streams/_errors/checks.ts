@@ -1,3 +1,5 @@
+import { abridge } from "../../format/_internal.ts";
+import { isThenable } from "../_support/promises.ts";
 import { failure, type Named } from "./failure.ts";
 
 /** Returns `value` if it is a whole number from 0 to `most`; otherwise throws `EINVAL`. */
@@ -7,6 +9,11 @@ export function checkCount(stream: Named, value: number, name: string, most = In
   return small === value && small >= 0 && small <= most
     ? small
     : checkLarge(stream, value, name, most);
+}
+
+/** A count of bytes as a number, still to be checked. A length of 64 bits comes as a `bigint`. */
+export function asNumber(count: number | bigint): number {
+  return typeof count === "bigint" ? Number(count) : count;
 }
 
 /** Returns `value` if it is one of `allowed`; otherwise throws `EINVAL`. */
@@ -19,11 +26,33 @@ export function checkChoice<T>(stream: Named, value: T, name: string, allowed: r
 /** The part of `buf` that a call with this `count` uses. */
 export function checkBuffer(stream: Named, buf: Uint8Array, count?: number): Uint8Array {
   if (!(buf instanceof Uint8Array)) {
-    throw failure(stream, "EINVAL", "The buffer must be a Uint8Array");
+    throw failure(stream, "EINVAL", `The buffer must be a Uint8Array, ${mistake(buf)}`);
   }
   return count === undefined
     ? buf
     : buf.subarray(0, checkCount(stream, count, "count", buf.length));
+}
+
+/** Returns `signal` if it is one, and nothing for `null`, as `fetch` does. All else is `EINVAL`. */
+export function checkSignal(stream: Named, signal: unknown): AbortSignal | undefined {
+  if (signal === undefined || signal === null) return undefined;
+  const { aborted, addEventListener, signal: inner } = Object(signal);
+  if (typeof aborted === "boolean" && typeof addEventListener === "function") {
+    return signal as AbortSignal;
+  }
+  const what = inner ? "not its controller; give controller.signal" : mistake(signal);
+  throw failure(stream, "EINVAL", `The signal must be an AbortSignal, ${what}`);
+}
+
+/** The end of a message about the wrong argument `value`: what it is, and what to do if that is clear. */
+export function mistake(value: unknown): string {
+  if (value === undefined) return "but none was given";
+  if (value === null || typeof value === "number") return `not ${value}`;
+  if (isThenable(value)) return "not a promise; await it first";
+  if (typeof value === "function") return "not a function";
+  if (typeof value !== "object") return `not the ${typeof value} ${abridge(String(value))}`;
+  if ("limit" in value) return "not an object; give the limit itself, as in line(80) or lines(80)";
+  return `not an object of the class ${value.constructor?.name ?? "Object"}`;
 }
 
 function checkLarge(stream: Named, value: unknown, name: string, most: number): number {
@@ -31,6 +60,7 @@ function checkLarge(stream: Named, value: unknown, name: string, most: number): 
     return value;
   }
   const range = most === Infinity ? "that is not negative" : `from 0 to ${most}`;
-  const given = typeof value === "number" ? value : `the ${typeof value} ${String(value)}`;
-  throw failure(stream, "EINVAL", `The ${name} must be a whole number ${range}, not ${given}`);
+  const advice = typeof value === "string" ? "; convert it with Number()" : "";
+  const text = `The ${name} must be a whole number ${range}, ${mistake(value)}${advice}`;
+  throw failure(stream, "EINVAL", text);
 }

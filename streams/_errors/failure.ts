@@ -30,3 +30,13 @@ export function timedOut(stream: Named, timeout: number): StreamError {
 export function parentInUse(parent: Named): StreamError {
   return failure(parent, "EINVAL", "A stream from take() is open; close it before reading on");
 }
+
+/** The error of a loop that begins on a closed stream, which would else look like an empty one. */
+export function closedBeforeLoop(stream: Named): StreamError {
+  const text = "The stream was closed before its loop began; keep it open until the loop has ended";
+  return failure(stream, "EBADF", text);
+}
+
+export function brokenPipe(stream: Named): StreamError {
+  return failure(stream, "EPIPE", "The other end has been closed");
+}

@@ -1,5 +1,4 @@
 import { failure } from "./failure.ts";
-import type { OutFileOptions } from "../types.ts";
 
 /**
  * Returns the last argument of the constructor of `owner` if it is an options object. Anything else
@@ -16,13 +15,4 @@ export function checkOptions<T extends object>(
     isList ? "an array" : typeof options
   }`;
   throw failure({ streamName: owner.name }, "EINVAL", text);
-}
-
-/** The options of an output file, whose C++ form is `append` alone. */
-export function fileOptions(
-  owner: { readonly name: string },
-  options: OutFileOptions | boolean,
-): OutFileOptions {
-  if (typeof options === "boolean") return { append: options };
-  return checkOptions(owner, options, ", or a boolean for append");
 }

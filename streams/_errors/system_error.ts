@@ -32,6 +32,7 @@ const CODES: Record<string, string> = {
 
 /** Wording that is the same on every system, or says what to do. */
 const TEXTS: Record<string, string> = {
+  EEXIST: "File exists",
   ENOENT: "No such file or directory",
   EADDRINUSE: "Address already in use; stop its user or choose another",
   EADDRNOTAVAIL: "The address does not belong to this machine",

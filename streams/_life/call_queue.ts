@@ -1,3 +1,4 @@
+import { checkSignal } from "../_errors/checks.ts";
 import { cancellation, failure, type Named, timedOut } from "../_errors/failure.ts";
 import { DONE } from "../_support/promises.ts";
 import { Arrivals } from "../_time/arrivals.ts";
@@ -67,6 +68,12 @@ export function checkTimeout(owner: Named, timeout: number): number {
  * A stream's calls run in order, and this is where they pause when the time slice is over.
  */
 export class CallQueue {
+  /**
+   * Present from a timeout until the next I/O ends. `lateChild` is a sub-stream whose closing has
+   * then waited in vain too.
+   */
+  stall: { readonly lateChild?: { throwDeferred(): void } } | undefined;
+
   readonly #owner: Named;
   readonly #io: QueueIo;
   readonly #inOrder: boolean;
@@ -111,6 +118,9 @@ export class CallQueue {
     const { isStep, signal } = options;
     try {
       checkTimeout(this.#owner, options.timeout);
+      if (signal !== undefined && !checkSignal(this.#owner, signal)) {
+        options = { ...options, signal: undefined };
+      }
       if (signal?.aborted) throw cancellation(this.#owner, signal.reason);
       const isNow = !this.#inOrder || ((isStep || this.isFree) && !this.#pausesIf(isSliceOver()));
       const result = isNow ? attempt() : undefined;
@@ -161,6 +171,7 @@ export class CallQueue {
   /** Tries the waiting calls again, because some I/O has finished. */
   advance(): void {
     this.#arrivals.noteProgress();
+    this.stall = undefined;
     if (!this.isEmpty && !this.#pausesIf(this.#inOrder && isSliceOverNow())) this.#proceed();
   }
 
@@ -278,8 +289,11 @@ export class CallQueue {
     const wasFirst = call === this.#first;
     this.#remove(call);
     if (signal?.aborted) call.reject(cancellation(this.#owner, signal.reason));
-    else if (otherwise === undefined) call.reject(timedOut(this.#owner, timeout));
-    else call.resolve(otherwise);
+    else if (otherwise !== undefined) call.resolve(otherwise);
+    else {
+      this.stall ??= {};
+      call.reject(timedOut(this.#owner, timeout));
+    }
     if (wasFirst) this.#io.giveUp();
   }
 

@@ -1,5 +1,5 @@
 import { traitsFor, traitsOf } from "../_support/traits.ts";
-import { checkTimeout } from "./call_queue.ts";
+import { checkTimeout, NO_TIMEOUT } from "./call_queue.ts";
 import { Guard } from "./guard.ts";
 import type { AsyncHooks } from "./hooks.ts";
 import { Opening, type Outlet } from "./opening.ts";
@@ -19,6 +19,8 @@ export class Lifecycle<Input = unknown, Output extends Outlet = Outlet> {
   guard: Guard = new Guard();
   /** Makes the `outlet` of each opening, for a stream that writes. */
   newOutlet: ((opening: Opening<Input, Output>) => Output) | undefined;
+  /** Whether the timeout is only that of the parent of a sub-stream. */
+  isTimeoutInherited = false;
   #callOptions: { timeout: number };
   #latest: Opening<Input, Output> | undefined;
   #current: Opening<Input, Output> | undefined;
@@ -47,6 +49,18 @@ export class Lifecycle<Input = unknown, Output extends Outlet = Outlet> {
 
   setTimeout(timeout: number): void {
     this.#callOptions = { timeout: checkTimeout(this.stream, timeout) };
+    this.isTimeoutInherited = false;
+  }
+
+  /** Makes a call with no timeout, for a stream that wraps this one and has a timeout of its own. */
+  untimed<T>(call: () => T): T {
+    const options = this.#callOptions;
+    this.#callOptions = NO_TIMEOUT;
+    try {
+      return call();
+    } finally {
+      this.#callOptions = options;
+    }
   }
 
   /** Makes the next opening, which takes calls from now on. The latest must be closing. */

@@ -10,5 +10,7 @@ export function depthOf(stream: object): number {
 
 /** Notes that `stream` reads from `below`. */
 export function noteNesting(stream: object, below: object): void {
-  traitsFor(stream).depth = depthOf(below) + 1;
+  const traits = traitsFor(stream);
+  traits.below = below;
+  traits.depth = depthOf(below) + 1;
 }

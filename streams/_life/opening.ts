@@ -51,6 +51,8 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
   outlet: Output | undefined;
   /** Present while a sub-stream has the position. */
   child: Child | undefined;
+  /** Whether `cancel()` ended it while it was in use, so that a loop must not take that for the end. */
+  isInterrupted = false;
 
   readonly #streamSignal: AbortSignal | undefined;
   readonly #onAbort: (() => void) | undefined;
@@ -185,6 +187,7 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
   cancel(reason?: Error): void {
     if (this.#state === "closed") return;
     this.#isCancelled = true;
+    this.isInterrupted ||= !this.isClosing;
     if (!this.calls.isEmpty) this.calls.rejectAll(reason ?? this.cancellation());
     if (this.isClosing) this.#release();
   }

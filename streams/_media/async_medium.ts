@@ -1,6 +1,6 @@
 // What users hold, reduced to one shape for reading and one for writing.
 
-import { failure, type Named } from "../_errors/failure.ts";
+import { brokenPipe, failure, type Named } from "../_errors/failure.ts";
 import { errorCode } from "../_errors/system_error.ts";
 import { isThenable } from "../_support/promises.ts";
 import { afterDelay } from "../_time/clock.ts";
@@ -9,16 +9,22 @@ import { nodeReader, nodeWriter } from "./node_medium.ts";
 import { isNodeReadable, isNodeWritable } from "./node_streams.ts";
 import { areGone, own } from "./ownership.ts";
 import { readingOf, writingOf } from "./plain_medium.ts";
-import { isStandardStream } from "./runtime.ts";
+import { isStandardInput, isStandardStream } from "./runtime.ts";
 import type { Medium } from "./seek.ts";
 import { OwnMedium, type Reader, type Writer } from "./shapes.ts";
 import { unchunk } from "./unchunk.ts";
 import type { AsyncSink, AsyncSource, SyncSink, SyncSource } from "../types.ts";
+import { sharing } from "./async_standard_input.ts";
 
 /** The stream that wraps a medium. */
 type Outer = Named & { readonly cancelled?: boolean };
 
 export function toReader(stream: Outer, source: AsyncSource | SyncSource, owned: boolean): Reader {
+  const reader = readerOf(stream, source, owned);
+  return isStandardInput(source) ? sharing(reader) : reader;
+}
+
+function readerOf(stream: Outer, source: AsyncSource | SyncSource, owned: boolean): Reader {
   if (source instanceof OwnMedium) return source as OwnMedium & Reader;
   if (source instanceof ReadableStream) {
     const reader = source.getReader();
@@ -55,13 +61,19 @@ export function toWriter(stream: Named, sink: AsyncSink | SyncSink, owned: boole
   if (sink instanceof OwnMedium) return sink as OwnMedium & Writer;
   if (sink instanceof WritableStream) {
     const writer = sink.getWriter();
+    // The reader of a `TransformStream` that cancels gives no reason.
+    const explain = (error: unknown): never => {
+      throw error ?? brokenPipe(stream);
+    };
     return {
       medium: {},
       // The receiver keeps the chunk, so it gets a copy.
-      write: (p) => writer.write(new Uint8Array(p)).then(() => p.length),
+      write: (p) => writer.write(new Uint8Array(p)).then(() => p.length, explain),
       end(failure?: unknown): unknown {
         if (!owned) return writer.releaseLock();
-        return failure === undefined ? writer.close() : briefly(writer.abort(failure));
+        if (failure !== undefined) return briefly(writer.abort(failure));
+        // If the stream has failed already, only `closed` tells why.
+        return writer.close().catch((error) => writer.closed.then(() => explain(error), explain));
       },
     };
   }

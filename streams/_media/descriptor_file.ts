@@ -8,8 +8,11 @@ export interface File {
   close(): void;
 }
 
+/** To read, to empty and write, or to append. With `x`, the file must be new. */
+export type Flags = "r" | "w" | "a" | "wx" | "ax";
+
 /** Opens a file with Node's API. That has no seek, so each read and write names its offset. */
-export function descriptorFile(path: string, flags: "r" | "w" | "a", mode?: number): File {
+export function descriptorFile(path: string, flags: Flags, mode?: number): File {
   const fs = process.getBuiltinModule("node:fs");
   const { O_WRONLY, O_APPEND } = fs.constants;
   const fd = fs.openSync(
@@ -19,7 +22,7 @@ export function descriptorFile(path: string, flags: "r" | "w" | "a", mode?: numb
   );
   const kind = fs.fstatSync(fd);
   const canSeek = kind.isFile() || kind.isBlockDevice();
-  const usesOffset = canSeek && flags !== "a";
+  const usesOffset = canSeek && !flags.startsWith("a");
   let offset = 0;
   const move = (call: typeof fs.readSync, p: Uint8Array): number => {
     const count = call(fd, p, 0, Math.min(p.length, 2 ** 30), usesOffset ? offset : null);

@@ -1,6 +1,6 @@
 // Opens files so that a directory is `EISDIR` on every system.
 
-import type { SyncSource } from "../types.ts";
+import type { OutFileOptions, SyncSource } from "../types.ts";
 import { RegularFile } from "./regular_file.ts";
 import { isWindows } from "../_support/system.ts";
 import { type File, mayStat, openFile } from "./runtime.ts";
@@ -12,14 +12,15 @@ export function openToRead(path: string): SyncSource {
   return isFile && !path.startsWith("/dev/") ? new RegularFile(file, size) : file;
 }
 
-export function openToWrite(path: string, append: boolean, mode: number): File {
+export function openToWrite(path: string, options: OutFileOptions): File {
+  const { append, createNew, mode = 0o644 } = options;
   // Windows opens a directory for appending, and gives some other reason for not emptying it.
   const checksKind = isWindows && mayStat(path);
   let file: File;
   try {
-    file = openFile(path, append ? "a" : "w", mode);
+    file = openFile(path, `${append ? "a" : "w"}${createNew ? "x" : ""}`, mode);
   } catch (error) {
-    throw checksKind && !append && opensAsDirectory(path) ? directoryError() : error;
+    throw checksKind && !append && !createNew && opensAsDirectory(path) ? directoryError() : error;
   }
   if (checksKind) refuseDirectory(file);
   return file;

@@ -1,6 +1,7 @@
 // This library's streams as the source or sink of an asynchronous one.
 
-import type { Named } from "../_errors/failure.ts";
+import { mistake } from "../_errors/checks.ts";
+import { failure, type Named } from "../_errors/failure.ts";
 import { isThenable } from "../_support/promises.ts";
 import { lifecycleOf } from "../_life/lifecycle.ts";
 import { traitsFor } from "../_support/traits.ts";
@@ -42,9 +43,34 @@ export function whenOpen<T>(medium: T | PromiseLike<T>, signal: AbortSignal): T 
   if (isThenable(medium)) return Promise.resolve(medium).then((given) => whenOpen(given, signal));
   if (!isInner(medium)) return medium;
   medium.active = true;
+  traitsFor(medium).isWrapped = () => !signal.aborted;
   return medium.active && !lifecycleOf(medium)?.latest?.isStarting
     ? medium
     : awaitOpening(medium, signal).then(() => medium);
+}
+
+/** Gives `medium` to a synchronous stream, which needs its `method`. A stream is opened if need be. */
+export function openSync<T>(
+  outer: Named & { readonly active: boolean },
+  medium: T,
+  method: "readSync" | "writeSync",
+): T {
+  if (typeof Object(medium)[method] !== "function") throw notSynchronous(outer, medium, method);
+  if (!isInner(medium)) return medium;
+  medium.active = true;
+  traitsFor(medium).isWrapped = () => outer.active;
+  return medium;
+}
+
+function notSynchronous(outer: Named, medium: unknown, method: string): Error {
+  const [kind, other] = method === "readSync" ? ["source", "In"] : ["sink", "Out"];
+  const advice = typeof medium === "string" || medium instanceof URL
+    ? `for a path, use an ${other}File`
+    : `for a web stream, a Node stream or a socket, use an Async${other}Stream`;
+  const text = `The ${kind} of an ${other}Stream must be an object with ${method}, ${
+    mistake(medium)
+  }; ${advice}`;
+  return failure(outer, "EINVAL", text);
 }
 
 async function awaitOpening(inner: Inner, signal: AbortSignal): Promise<void> {

@@ -1,7 +1,7 @@
 // Node's streams as a reader and a writer.
 
-import { failure, type Named } from "../_errors/failure.ts";
-import { nextPoll } from "../_time/event_loop.ts";
+import { brokenPipe, failure, type Named } from "../_errors/failure.ts";
+import { atTurnEnd, nextPoll } from "../_time/event_loop.ts";
 import { HiddenReset } from "./hidden_reset.ts";
 import { Linger } from "../_time/linger.ts";
 import {
@@ -17,6 +17,7 @@ import {
 } from "./node_streams.ts";
 import { areGone, own } from "./ownership.ts";
 import type { Reader, Writer } from "./shapes.ts";
+import { keepFetched, watchReadAhead } from "./standard_input.ts";
 import { type Chunk, unchunk } from "./unchunk.ts";
 
 /** The stream that wraps one of Node's. */
@@ -40,8 +41,7 @@ export function nodeReader(stream: Outer, source: NodeReadable, owned: boolean):
     watcher.stop(!owned);
     reset.stop();
     const others = leave?.();
-    // Standard input reads on, and so keeps the process alive, until it hears this.
-    if (!owned && source.fd === 0 && !source.readableFlowing) source.emit("pause");
+    if (!owned && source.fd === 0) letGoOfStdin(source);
     if (areGone(others) && !isServerRequest(source)) return destroy(stream, source);
     // Input that nobody takes could hold up the stream that still writes, or the response.
     if (others?.reading === 0) source.resume();
@@ -56,12 +56,11 @@ export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): W
   const restore = allowHalfOpen(sink);
   // Node closes a child's input when the child exits, with no error.
   const isLeft = (): boolean => isUnbuffered(sink) && sink.destroyed === true && !sink.errored;
-  const brokenPipe = (): Error => failure(stream, "EPIPE", "The other end has been closed");
   return {
     medium: {},
     write(p: Uint8Array): Promise<number> {
       if (sink.errored) return Promise.reject(inWords(stream, sink.errored));
-      if (sink.destroyed || sink.writableEnded) return Promise.reject(brokenPipe());
+      if (sink.destroyed || sink.writableEnded) return Promise.reject(brokenPipe(stream));
       let count: number | undefined;
       sink.write(new Uint8Array(p), (error) => {
         // A socket that is destroyed may report a write that it has dropped as done.
@@ -70,7 +69,7 @@ export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): W
         watcher.notify(error);
       });
       return watcher.until(() => {
-        if (count === undefined && isLeft()) throw brokenPipe();
+        if (count === undefined && isLeft()) throw brokenPipe(stream);
         return count;
       });
     },
@@ -84,6 +83,8 @@ export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): W
         // So reading gets to meet it first: one poll for the input before it, and one for the reset.
         if (sink.encrypted) await nextPoll().then(nextPoll);
         if (!sink.destroyed) sink.end();
+        // Node hands the end on in its next tick.
+        if (isPairSide(sink)) return await new Promise<void>(atTurnEnd);
         await watcher.until(() => sink.writableFinished || isLeft() || undefined);
         // A duplex stream may have a reader of the user's, unless one of ours owned that side.
         if (areGone(others) && others!.wasRead) await destroy(stream, sink);
@@ -92,6 +93,26 @@ export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): W
       }
     },
   };
+}
+
+/** Standard input reads on, and so keeps the process alive, until it is told that nobody listens. */
+function letGoOfStdin(stdin: NodeReadable): void {
+  const isRead = (): boolean =>
+    stdin.readableFlowing || Object(stdin).listenerCount("readable") > 0;
+  // The next wrapper may begin in this turn, and would never hear anything after the pause.
+  atTurnEnd(() => isRead() || stdin.emit("pause"));
+  watchReadAhead(() => {
+    const held = stdin.readableLength && !isRead() ? stdin.read() : undefined;
+    if (!(held instanceof Uint8Array)) return;
+    keepFetched(held);
+    letGoOfStdin(stdin);
+  });
+}
+
+/** Whether `node` is from `duplexPair`. Such a side finishes only once the other has read its end. */
+function isPairSide(node: NodeStream): boolean {
+  const { duplexPair } = globalThis.process?.getBuiltinModule?.("node:stream") ?? {};
+  return !isUnbuffered(node) && node.constructor === duplexPair?.()[0].constructor;
 }
 
 /** Destroys a Node stream; a socket, once that cannot cut its output short. It throws a reset. */

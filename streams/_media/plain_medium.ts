@@ -2,9 +2,11 @@
 // Deno's readers and writers of both kinds.
 
 import type { Named } from "../_errors/failure.ts";
+import { type Lifecycle, lifecycleOf } from "../_life/lifecycle.ts";
 import { noteNesting } from "../_life/nesting.ts";
 import { watchUse } from "../_life/uses.ts";
 import type { SyncSink, SyncSource } from "../types.ts";
+import { readingOfStdin } from "./async_standard_input.ts";
 import {
   type InnerSink,
   type InnerSource,
@@ -12,7 +14,7 @@ import {
   readShared,
   writeThrough,
 } from "./inner_stream.ts";
-import { twinOfStdin } from "./runtime.ts";
+import { isDenoStdin } from "./runtime.ts";
 
 /** Moves bytes in one direction, until it is stopped. */
 export interface Transfer<Count> {
@@ -40,19 +42,22 @@ export function readingOf(
     return { move: async (p) => await readSync.call(source, p) };
   }
   if (isInner(source)) return readingOfInner(stream, source as InnerSource, owned);
-  const stdin = twinOfStdin(source);
-  if (stdin !== undefined) return { move: (p) => stdin.read(p), stop: () => stdin.unref() };
+  if (isDenoStdin(source)) return readingOfStdin();
   return { move: (p) => (source as InnerSource).read(p) };
 }
 
 function readingOfInner(outer: Named, inner: InnerSource, owned: boolean): Transfer<number | null> {
   const checkUse = watchUse(outer, inner);
   const use = owned || "readSync" in inner ? undefined : new AbortController();
+  const life = lifecycleOf(inner) as Lifecycle | undefined;
   noteNesting(outer, inner);
   return {
     async move(p: Uint8Array): Promise<number | null> {
       checkUse();
-      return await (use === undefined ? inner.read(p) : readShared(inner, p, use.signal));
+      const read = (): Promise<number | null> =>
+        use === undefined ? inner.read(p) : readShared(inner, p, use.signal);
+      const isOverruled = life?.isTimeoutInherited && (Object(outer).timeout ?? -1) !== -1;
+      return await (isOverruled ? life.untimed(read) : read());
     },
     stop: () => use?.abort(),
   };

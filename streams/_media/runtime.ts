@@ -3,7 +3,7 @@
 import { failure, type Named } from "../_errors/failure.ts";
 import { isWindows } from "../_support/system.ts";
 import { traitsOf } from "../_support/traits.ts";
-import { descriptorFile, type File } from "./descriptor_file.ts";
+import { descriptorFile, type File, type Flags } from "./descriptor_file.ts";
 import { writeExactly } from "./exact_stdout.ts";
 import { blocking } from "./blocking.ts";
 
@@ -20,13 +20,19 @@ export function requireRuntime(stream: Named, what: string): void {
   throw failure(stream, "ENOTSUP", text);
 }
 
-/** Opens a file to read it, to append to it, or to empty and write it. A `mode` creates it. */
-export function openFile(path: string, flags: "r" | "w" | "a", mode?: number): File {
+/** Opens a file. A `mode` creates it. */
+export function openFile(path: string, flags: Flags, mode?: number): File {
   requireRuntime({ streamName: path }, "A file");
   if (deno === undefined) return descriptorFile(path, flags, mode);
   if (flags === "r") return deno.openSync(path);
-  const [append, create] = [flags === "a", mode !== undefined];
-  const options = { write: true, create, append, truncate: !append };
+  const [append, create] = [flags.startsWith("a"), mode !== undefined];
+  const options = {
+    write: true,
+    create,
+    append,
+    truncate: !append,
+    createNew: flags.endsWith("x"),
+  };
   return deno.openSync(path, mode === undefined ? options : { ...options, mode });
 }
 
@@ -56,15 +62,55 @@ export function readStdin(p: Uint8Array): number | null {
   return blocking(() => deno ? deno.stdin.readSync(p) : nodeFs().readSync(0, p) || null);
 }
 
+/** Whether `source` is `Deno.stdin`. */
+export function isDenoStdin(source: object): boolean {
+  return source === deno?.stdin;
+}
+
+/** Whether `source` is that, or `process.stdin`. Asking for the latter creates it. */
+export function isStandardInput(source: object): boolean {
+  return isDenoStdin(source) || (Object(source).fd === 0 && source === globalThis.process?.stdin);
+}
+
+/** Standard input, with a switch for whether a pending read keeps the process alive. */
+interface SwitchedStdin {
+  read(p: Uint8Array): Promise<number | null>;
+  ref(): void;
+  unref(): void;
+}
+
+let twin: SwitchedStdin | undefined;
+
 /**
- * If `source` is `Deno.stdin`, gives a twin of it whose pending read can be told to let the process
- * exit. Deno has that switch only under a symbol, and on the original it would hold for every read.
+ * A twin of `Deno.stdin`. Deno has that switch only under symbols, and on the original it would hold
+ * for every read. Without them, a pending read always keeps the process alive.
  */
-export function twinOfStdin(source: object): (typeof Deno.stdin & { unref(): void }) | undefined {
-  if (source !== deno?.stdin) return undefined;
-  const { prototype } = source.constructor;
-  const key = Object.getOwnPropertySymbols(prototype).find((key) => key.description === "UNREF");
-  return key && Object.assign(new prototype.constructor(), { unref: prototype[key] });
+export function twinOfStdin(): SwitchedStdin {
+  if (twin !== undefined) return twin;
+  const { stdin } = deno!, { prototype } = stdin.constructor;
+  const [ref, unref] = ["REF", "UNREF"].map((name) =>
+    Object.getOwnPropertySymbols(prototype).find((key) => key.description === name)
+  );
+  return twin = ref && unref
+    ? Object.assign(new prototype.constructor(), { ref: prototype[ref], unref: prototype[unref] })
+    : { read: (p) => stdin.read(p), ref() {}, unref() {} };
+}
+
+export function isStdoutTerminal(): boolean {
+  if (deno !== undefined) return deno.stdout.isTerminal();
+  return globalThis.process?.getBuiltinModule?.("node:tty").isatty(1) ?? false;
+}
+
+/** The name of the program's main file, without its folder and extension. */
+export function programName(): string | undefined {
+  const path = deno === undefined ? globalThis.process?.argv[1] : deno.mainModule;
+  return path?.startsWith("data:") ? undefined : /([^\\/]+?)(?:\.\w+)?$/.exec(path ?? "")?.[1];
+}
+
+/** Ends the process, if there is one. */
+export function exit(code: number): void {
+  if (deno !== undefined) deno.exit(code);
+  else globalThis.process?.exit(code);
 }
 
 export function writeStdout(p: Uint8Array): number {

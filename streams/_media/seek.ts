@@ -15,6 +15,17 @@ export const SIZE_HINT: unique symbol = /* @__PURE__ */ Symbol("size hint");
 /** The key of a method that tells whether a channel can seek after all, which is costly to learn. */
 export const START_SEEKING: unique symbol = /* @__PURE__ */ Symbol("start seeking");
 
+/** The key of the `Share` of a source that several streams read in turns. */
+export const SHARE: unique symbol = /* @__PURE__ */ Symbol("share");
+
+/** One stream's share of such a source. */
+export interface Share {
+  /** The stream sets this. It gives up the bytes that the stream holds and has not consumed. */
+  takeUnread: (() => Uint8Array) | undefined;
+  /** Hands those bytes on to whichever stream reads next. */
+  leave(): void;
+}
+
 /** What a source or sink may have besides its reading or writing method. */
 export interface Medium {
   seekSync?(offset: number, whence: number): number;
@@ -23,6 +34,7 @@ export interface Medium {
   abort?(reason: unknown): unknown;
   readonly [STRETCH]?: true;
   readonly [SIZE_HINT]?: number;
+  readonly [SHARE]?: Share;
   [START_SEEKING]?(): boolean;
 }
 

@@ -3,27 +3,26 @@
 import { codeOf, INCOMPLETE, INVALID, sizeOf } from "../../strings/_internal.ts";
 import { checkLength, markBinary, need, sliceOf, take } from "./bytes.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { asNumber } from "../_errors/checks.ts";
 import { charAt, firstFault, requireText, takeText, textOf } from "./text.ts";
 
 /** From this size, bytes that can be read again are not worth a way through the buffer. */
 const DIRECT = 512 * 1024;
 
-export function readBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayBuffer> {
-  const size = checkSize(buffer, count);
+export function readBytes(buffer: InputBuffer, count: number | bigint): Uint8Array<ArrayBuffer> {
+  const size = checkSize(buffer, asNumber(count));
   const direct = size >= DIRECT ? readDirectly(buffer, size) : undefined;
   if (direct !== undefined) return direct;
   const at = take(buffer, size);
-  return buffer.trimmed(buffer.bytes.slice(at, at + count));
+  return buffer.trimmed(buffer.bytes.slice(at, at + size));
 }
 
 export function peekBytes(buffer: InputBuffer, count: number): Uint8Array<ArrayBuffer> {
-  return sliceOf(
-    buffer,
-    buffer.hasBytes(checkSize(buffer, count)) ? count : buffer.end - buffer.pos,
-  );
+  const size = checkSize(buffer, count);
+  return sliceOf(buffer, buffer.hasBytes(size) ? size : buffer.end - buffer.pos);
 }
 
-export function readText(buffer: InputBuffer, count: number): string {
+export function readText(buffer: InputBuffer, count: number | bigint): string {
   const { pos, window } = buffer;
   // It is 0 for a count that is no small integer.
   const size = typeof count === "number" && (count | 0) === count ? count | 0 : 0;
@@ -33,8 +32,9 @@ export function readText(buffer: InputBuffer, count: number): string {
   return window.text.slice(pos - window.origin, pos - window.origin + size);
 }
 
-export function peek(buffer: InputBuffer, count: number): string {
-  const isFlat = buffer.pos + checkSize(buffer, count) <= buffer.flatEnd && count > 0;
+export function peek(buffer: InputBuffer, given: number): string {
+  const count = checkSize(buffer, given);
+  const isFlat = buffer.pos + count <= buffer.flatEnd && count > 0;
   return textOf(buffer, isFlat ? count : measureCharacters(buffer, count));
 }
 
@@ -69,8 +69,8 @@ function readDirectly(buffer: InputBuffer, size: number): Uint8Array<ArrayBuffer
   return bytes;
 }
 
-function readAnyText(buffer: InputBuffer, size: number): string {
-  const count = checkSize(buffer, size);
+function readAnyText(buffer: InputBuffer, size: number | bigint): string {
+  const count = checkSize(buffer, asNumber(size));
   requireText(buffer);
   buffer.requireRawBytes();
   need(buffer, count);

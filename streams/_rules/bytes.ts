@@ -1,7 +1,8 @@
 // The rules for bytes.
 
-import { checkBuffer, checkCount } from "../_errors/checks.ts";
+import { asNumber, checkBuffer, checkCount } from "../_errors/checks.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { toStreamError } from "../_errors/system_error.ts";
 
 /** Up to this size, a loop copies faster than `set` with a view. */
 const SHORT = 48;
@@ -35,8 +36,8 @@ export function readChunk(buffer: InputBuffer): Uint8Array<ArrayBuffer> | null {
   return held === 0 ? null : buffer.trimmed(buffer.bytes.slice(buffer.pos, buffer.pos += held));
 }
 
-export function skip(buffer: InputBuffer, count: number): number {
-  count = checkCount(buffer.stream, count, "count");
+export function skip(buffer: InputBuffer, given: number | bigint): number {
+  const count = checkCount(buffer.stream, asNumber(given), "count");
   if (buffer.pos + count > buffer.byteEnd || count === 0 || buffer.skipped > 0) {
     return skipSlowly(buffer, count);
   }
@@ -45,8 +46,8 @@ export function skip(buffer: InputBuffer, count: number): number {
 }
 
 /** Like `skip`, but input that ends first is `ENODATA`. */
-export function skipBytes(buffer: InputBuffer, count: number): void {
-  const size = checkLength(buffer, count);
+export function skipBytes(buffer: InputBuffer, count: number | bigint): void {
+  const size = checkLength(buffer, asNumber(count));
   const missing = size - skip(buffer, size);
   if (missing > 0) throw buffer.cutOff(`${missing} of the ${size} bytes to skip`);
 }
@@ -144,9 +145,31 @@ function waitForBytes(buffer: InputBuffer, least: number, wanted: number): numbe
 function skipSlowly(buffer: InputBuffer, count: number): number {
   if (count === 0) return (checkEmptyCall(buffer), 0);
   buffer.beginBytes();
-  buffer.until(() => {
+  buffer.beginSkip(count);
+  const isDone = (): boolean => {
     buffer.passOver(Math.min(count - buffer.skipped, buffer.end - buffer.pos));
     return buffer.skipped === count;
-  });
+  };
+  if (buffer.seeker.isFile && count > buffer.store.largestRead) {
+    buffer.until(() => isDone() || (buffer.offset > 0 && buffer.mayBypass));
+    jump(buffer, count - buffer.skipped);
+  }
+  buffer.until(isDone);
   return buffer.endSkip();
+}
+
+/** Seeks past most of the next `count` bytes. The last is left to a read, which alone proves it. */
+function jump(buffer: InputBuffer, count: number): void {
+  const { seeker, store, offset } = buffer;
+  if (count <= store.largestRead || store.isEnded || !buffer.mayBypass) return;
+  try {
+    if (!seeker.startSeeking()) return;
+    const target = Math.min(offset + count, seeker.size()) - 1;
+    if (target <= offset + store.largestRead) return;
+    seeker.moveTo(target);
+    buffer.restart(target);
+    buffer.countSkipped(target - offset);
+  } catch (error) {
+    throw toStreamError(buffer.stream, error);
+  }
 }

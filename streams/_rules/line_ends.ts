@@ -11,7 +11,8 @@ export const UNKNOWN = -1;
 
 /**
  * The size of the line end at `at`, or 0 for none. Where a CR ends a line, a channel does not wait to
- * look past it, since its peer may be waiting for an answer; but a parser sees what a file shows.
+ * look past it, since its peer may be waiting for an answer; but a parser and a tap see what a file
+ * shows.
  */
 export function endSizeAt(buffer: InputBuffer, at: number): number {
   const { codec, bytes, end } = buffer;
@@ -21,7 +22,8 @@ export function endSizeAt(buffer: InputBuffer, at: number): number {
   if (code !== CR) return code === LF ? unit : 0;
   const alone = crEnds(buffer) ? unit : 0;
   if (at + 2 * unit <= end) return codec.unitAt(bytes, at + unit) === LF ? 2 * unit : alone;
-  const isEager = alone > 0 && !buffer.seeker.isFile && buffer.hold === undefined;
+  const isEager = alone > 0 && !buffer.seeker.isFile && buffer.hold === undefined &&
+    !buffer.isTapped;
   return buffer.isEnded || isEager ? alone : UNKNOWN;
 }
 

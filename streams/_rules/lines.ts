@@ -38,6 +38,12 @@ export function nextLine(buffer: InputBuffer, limit?: number): Next<string> {
   return lineAtHand(buffer, limit) ?? lineIfAny(buffer, buffer.limitOr(limit));
 }
 
+/** The rule of the call `nextLine`. */
+export function lineOrNull(buffer: InputBuffer, limit?: number): string | null {
+  const next = nextLine(buffer, limit);
+  return typeof next === "string" ? next : null;
+}
+
 /** Takes a line that lies in the window with its whole end, and so is valid and needs no wait. */
 export function lineAtHand(buffer: InputBuffer, limit?: number): string | undefined {
   const { bytes, pos, window } = buffer;

@@ -4,7 +4,9 @@ import type { Hold } from "../_buffer/hold.ts";
 import { holdFrame, holdMessage } from "../_buffer/holding.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { HEAD_SIZE } from "../_encodings/encoding.ts";
+import { asNumber } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
+import { CALL_KEYS, checkKeys } from "../_errors/keys.ts";
 import { ignore } from "../_support/promises.ts";
 import type { Cursor } from "../cursor.ts";
 import { checkSize } from "./blocks.ts";
@@ -73,8 +75,13 @@ export function nextMessage<T>(
 }
 
 /** Runs `parser` on the next `size` bytes, and consumes them all; or, if it throws, none. */
-export function frame<T>(buffer: InputBuffer, cursor: Cursor, parser: Parser<T>, size: number): T {
-  const count = checkSize(buffer, size);
+export function frame<T>(
+  buffer: InputBuffer,
+  cursor: Cursor,
+  parser: Parser<T>,
+  size: number | bigint,
+): T {
+  const count = checkSize(buffer, asNumber(size));
   // Past the first bytes, nothing about the encoding is left to wait for.
   const isAtHand = buffer.pos > HEAD_SIZE && buffer.pos + count <= buffer.byteEnd &&
     buffer.settings.given?.shifting === undefined;
@@ -91,9 +98,10 @@ export function frame<T>(buffer: InputBuffer, cursor: Cursor, parser: Parser<T>,
   }
 }
 
-/** Refuses `options` that are no object, for they would be ignored. */
+/** Refuses `options` that are no object or are misspelt, for they would be ignored. */
 export function checkCallOptions(stream: Named, options: unknown): void {
-  if (options === undefined || (typeof options === "object" && options !== null)) return;
+  if (options === undefined) return;
+  if (typeof options === "object" && options !== null) return checkKeys(stream, options, CALL_KEYS);
   throw failure(stream, "EINVAL", "The options of a call must be an object, as in { limit: 80 }");
 }
 

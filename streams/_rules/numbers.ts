@@ -6,7 +6,7 @@ import { layoutOf, unknownNumberType } from "../_writing/numbers.ts";
 import type { ArrayOf, NumberOf, NumberType, ScalarType } from "../number_type.ts";
 import { readBytes } from "./blocks.ts";
 import * as bytes from "./bytes.ts";
-import { readVarint } from "./varints.ts";
+import { readSigned, readVarint } from "./varints.ts";
 
 // V8 looks an imported function up at each call.
 const take = bytes.take;
@@ -31,6 +31,10 @@ const READERS: Record<string, Reader | undefined> = /* @__PURE__ */ Object.setPr
     u32le: (buffer, at = take(buffer, 4)) => buffer.view.getUint32(at, true),
     i32be: (buffer, at = take(buffer, 4)) => buffer.view.getInt32(at),
     i32le: (buffer, at = take(buffer, 4)) => buffer.view.getInt32(at, true),
+    u48be: (buffer, at = take(buffer, 6)) => load48(buffer.view, at, false, 0xffff),
+    u48le: (buffer, at = take(buffer, 6)) => load48(buffer.view, at, true, 0xffff),
+    i48be: (buffer, at = take(buffer, 6)) => load48(buffer.view, at, false, -1),
+    i48le: (buffer, at = take(buffer, 6)) => load48(buffer.view, at, true, -1),
     u64be: (buffer, at = take(buffer, 8)) => buffer.view.getBigUint64(at),
     u64le: (buffer, at = take(buffer, 8)) => buffer.view.getBigUint64(at, true),
     i64be: (buffer, at = take(buffer, 8)) => buffer.view.getBigInt64(at),
@@ -41,6 +45,10 @@ const READERS: Record<string, Reader | undefined> = /* @__PURE__ */ Object.setPr
     f64le: (buffer, at = take(buffer, 8)) => buffer.view.getFloat64(at, true),
     varint: (buffer) => readVarint(buffer, false),
     varint64: (buffer) => readVarint(buffer, true),
+    zigzag: (buffer) => readSigned(buffer, "zigzag", false),
+    zigzag64: (buffer) => readSigned(buffer, "zigzag", true),
+    sleb: (buffer) => readSigned(buffer, "sleb", false),
+    sleb64: (buffer) => readSigned(buffer, "sleb", true),
   } satisfies Record<ScalarType, Reader>,
   null,
 );
@@ -57,7 +65,7 @@ export function readNumbers<T extends NumberType>(
   count: number,
 ): ArrayOf<T> {
   const { size: width, array, isMachineOrder } = layoutOf(buffer.stream, type);
-  if (width === 0 || width === 3) {
+  if (width % 3 === 0) {
     throw buffer.error("EINVAL", `readNumbers takes the type of a typed array, not ${type}`);
   }
   const size = bytes.checkLength(buffer, count) * width;
@@ -71,4 +79,10 @@ export function readNumbers<T extends NumberType>(
 function load24(view: DataView, at: number, isLittle: boolean): number {
   return view.getInt8(isLittle ? at + 2 : at) << 16 |
     view.getUint16(isLittle ? at : at + 1, isLittle);
+}
+
+/** An integer of 48 bits. `mask` is applied to its signed upper 16. */
+function load48(view: DataView, at: number, isLittle: boolean, mask: number): number {
+  const high = view.getInt16(isLittle ? at + 4 : at, isLittle) & mask;
+  return high * 2 ** 32 + view.getUint32(isLittle ? at : at + 2, isLittle);
 }

@@ -5,6 +5,7 @@ import type { SeekRequest } from "../_media/seek.ts";
 import { IO_CURRENT, IO_END } from "../constants.ts";
 import type { Hold } from "../_buffer/hold.ts";
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
+import { seekWhileTapped } from "../_media/taps.ts";
 
 /** The opposite of `eof`. It leaves a mark in place, but does not count one. */
 export function hasContent(buffer: InputBuffer): boolean {
@@ -45,6 +46,7 @@ export function seek(buffer: InputBuffer, request: SeekRequest): number {
   const { seeker, store, detector } = buffer;
   const from = tell(buffer);
   if (buffer.hold !== undefined) return seekInMessage(buffer, buffer.hold, request);
+  if (buffer.isTapped) throw seekWhileTapped(buffer.stream);
   // A file cannot be moved, or even measured, while it is being read.
   while (store.isFilling && seeker.startSeeking()) buffer.feed.wait(() => !store.isFilling);
   const target = seeker.target(request, from);

@@ -36,7 +36,7 @@ export function token(
 export function skipToken(buffer: InputBuffer, chars: CSet | string): number {
   const members = membersOf(chars);
   const size = asciiRun(buffer, members);
-  if (size < 0 || buffer.skipped > 0) return skipRun(buffer, members);
+  if (size < 0 || buffer.skipped > 0) return skipRun(buffer, members, chars);
   buffer.pos += size;
   return size;
 }
@@ -109,8 +109,9 @@ function waitForRun(
   return size;
 }
 
-function skipRun(buffer: InputBuffer, members: Members): number {
+function skipRun(buffer: InputBuffer, members: Members, chars: CSet | string): number {
   buffer.beginText();
+  buffer.beginSkip(chars);
   buffer.until(() => {
     buffer.passOver(span(buffer, members, buffer.pos, buffer.end) - buffer.pos);
     return endsRun(buffer, members, buffer.pos, buffer.skipped);

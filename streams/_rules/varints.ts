@@ -4,18 +4,48 @@
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { take } from "./bytes.ts";
 
-/** The most bytes in a varint. */
-const MOST = 10;
+/** The most bytes in a varint, and the most whose bits are always a safe integer. */
+const MOST = 10, MOST_SAFE = 7;
 
 export function readVarint(buffer: InputBuffer, isBig: boolean): number | bigint {
   const size = sizeBefore(buffer, buffer.byteEnd) || waitForSize(buffer);
-  const { bytes, pos } = buffer;
-  let value = 0;
-  for (let at = pos + size - 1; at >= pos; at--) value = value * 0x80 + (bytes[at]! & 0x7f);
+  const value = bitsOf(buffer, size);
   // Rounding never makes a safe integer of a larger value.
   if (value > Number.MAX_SAFE_INTEGER) return readLarge(buffer, size, isBig);
   take(buffer, size);
   return isBig ? BigInt(value) : value;
+}
+
+/** Reads a signed varint, whose sign is its lowest bit in `"zigzag"` and its highest in `"sleb"`. */
+export function readSigned(
+  buffer: InputBuffer,
+  type: "zigzag" | "sleb",
+  isBig: boolean,
+): number | bigint {
+  const size = sizeBefore(buffer, buffer.byteEnd) || waitForSize(buffer);
+  if (size > MOST_SAFE) return readLargeSigned(buffer, size, type, isBig);
+  const bits = bitsOf(buffer, size), range = 2 ** (7 * size);
+  const value = type === "zigzag"
+    ? bits % 2 === 0 ? bits / 2 : -(bits + 1) / 2
+    : 2 * bits < range
+    ? bits
+    : bits - range;
+  take(buffer, size);
+  return isBig ? BigInt(value) : value;
+}
+
+/** The bits of the next `size` bytes. More than 53 of them are rounded. */
+function bitsOf({ bytes, pos }: InputBuffer, size: number): number {
+  let bits = 0;
+  for (let at = pos + size - 1; at >= pos; at--) bits = bits * 0x80 + (bytes[at]! & 0x7f);
+  return bits;
+}
+
+function exactBitsOf({ bytes, pos }: InputBuffer, size: number): bigint {
+  return bytes.subarray(pos, pos + size).reduceRight(
+    (sum, byte) => sum << 7n | BigInt(byte & 0x7f),
+    0n,
+  );
 }
 
 /** The size of the varint, if it ends before `cap` and is not too long; or else 0. */
@@ -41,8 +71,7 @@ function waitForSize(buffer: InputBuffer): number {
 }
 
 function readLarge(buffer: InputBuffer, size: number, isBig: boolean): bigint {
-  const value = buffer.bytes.subarray(buffer.pos, buffer.pos + size)
-    .reduceRight((sum, byte) => sum << 7n | BigInt(byte & 0x7f), 0n);
+  const value = exactBitsOf(buffer, size);
   if (isBig && value < 2n ** 64n) return (take(buffer, size), value);
   const bound = isBig ? "2^64-1" : '2^53-1; read it as "varint64"';
   throw buffer.errorAt(
@@ -50,4 +79,19 @@ function readLarge(buffer: InputBuffer, size: number, isBig: boolean): bigint {
     "ERANGE",
     `The varint ${value} at ${buffer.where()} is above ${bound}`,
   );
+}
+
+function readLargeSigned(
+  buffer: InputBuffer,
+  size: number,
+  type: "zigzag" | "sleb",
+  isBig: boolean,
+): number | bigint {
+  const bits = exactBitsOf(buffer, size);
+  const value = type === "zigzag" ? bits >> 1n ^ -(bits & 1n) : BigInt.asIntN(7 * size, bits);
+  const fits = isBig ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(Number(value));
+  if (fits) return (take(buffer, size), isBig ? value : Number(value));
+  const bound = isBig ? "64 bits" : `±(2^53-1); read it as "${type}64"`;
+  const text = `The varint ${value} at ${buffer.where()} is beyond ${bound}`;
+  throw buffer.errorAt(buffer.pos, "ERANGE", text);
 }

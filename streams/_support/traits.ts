@@ -3,17 +3,26 @@ export class Traits {
   /** The option `name`, or the name of what the stream wraps if `isNameInherited`. */
   name: string | undefined;
   isNameInherited = false;
-  /** How many streams lie below it. */
+  /** The stream that it reads from, if it reads from one, and how many lie below it in all. */
+  below: object | undefined;
   depth = 0;
+  /** Present if another stream has wrapped it. It tells whether that one is still open. */
+  isWrapped: (() => boolean) | undefined;
   /** Whether it is `pin`, `pout`, `perr` or `pnull`, which the whole program shares. */
   isStandard = false;
   /** Whether it writes to a file, directly or through other streams. */
   writesFile = false;
+  /** Whether no code of the user's sees the arrays that are written to it. */
+  isSealed = false;
+  /** Whether it is a log, which goes on after a write has failed. */
+  isLog = false;
   /** Stands for its present use, while a stream that wraps it watches that. */
   use: object | undefined;
   /** The `Lifecycle` of an asynchronous stream, and the `SetUp` of a socket. */
   lifecycle: object | undefined;
   setUp: object | undefined;
+  /** The `Output` of a standard stream, whose encoding can be set. */
+  output: object | undefined;
 }
 
 /** Its constructor gives `stream` as the instance, so the fields of a subclass are added to that. */

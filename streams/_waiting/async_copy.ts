@@ -1,6 +1,6 @@
 // `copyTo` on an asynchronous stream.
 
-import { checkCount } from "../_errors/checks.ts";
+import { asNumber, checkCount } from "../_errors/checks.ts";
 import { isThenable } from "../_support/promises.ts";
 import { toStreamError } from "../_errors/system_error.ts";
 import { toWriter } from "../_media/async_medium.ts";
@@ -15,11 +15,11 @@ export type CopyTarget = { write(buf: Uint8Array): number | Promise<number> } | 
 
 type Write = (piece: Uint8Array) => number | Promise<number>;
 
-/** Copies `count` bytes, or all that are left. Its call must have the turn. */
+/** Copies `most` bytes, or all that are left. Its call must have the turn. */
 export async function copyTo(
   feed: AsyncFeed,
   out: CopyTarget,
-  count: number,
+  most: number | bigint,
   timeout: number,
 ): Promise<number> {
   const { stream, seeker } = feed.buffer;
@@ -29,7 +29,7 @@ export async function copyTo(
     const text = "copyTo needs an OutStream, an AsyncOutStream, a socket or a writer";
     throw feed.buffer.error("EINVAL", text);
   }
-  checkCount(stream, count, "count");
+  const count = checkCount(stream, asNumber(most), "count");
   if (isInner(out) && "write" in out) {
     const writeAll: Write = (piece) => {
       const result = out.write(piece);
@@ -37,14 +37,21 @@ export async function copyTo(
     };
     // A stream takes the bytes at the call, and only a file is read ahead while a subclass delays.
     const isSafe = writeSync !== undefined || !seeker.canSeek;
-    return await pump(feed, isSafe ? writeAll : onOwnCopy(writeAll), count, timeout);
+    return await pump(feed, isSafe ? writeAll : onOwnCopy(writeAll), out, count, timeout);
   }
   const writer = toWriter(stream, out as AsyncSink, false);
   const writeSome: Write = write === undefined
     ? (piece) => (out as SyncSink).writeSync(piece)
     : onOwnCopy(writer.write);
   try {
-    return await pump(feed, writeSome, count, timeout, (error) => toStreamError(stream, error));
+    return await pump(
+      feed,
+      writeSome,
+      out,
+      count,
+      timeout,
+      (error) => toStreamError(stream, error),
+    );
   } finally {
     await writer.end();
   }
@@ -53,6 +60,7 @@ export async function copyTo(
 async function pump(
   feed: AsyncFeed,
   write: Write,
+  out: object,
   count: number,
   timeout: number,
   explain: (error: unknown) => unknown = (error) => error,
@@ -62,21 +70,25 @@ async function pump(
   const options = { timeout, isStep: true };
   const hasByte: Rule<boolean> = () => buffer.hasBytes(1);
   const attempt = (isLast?: boolean): boolean | undefined => feed.attempt(hasByte, isLast);
-  let copied = 0;
+  // A copy that timed out and is tried again goes on with its count, as a skip does.
+  buffer.beginSkip(`copy ${count}`);
+  let copied = buffer.skipped;
   while (copied < count && !feed.isClosed) {
     const isAtHand = opening.calls.mustPause ? undefined : attempt();
     if (!(isAtHand ?? await opening.calls.run(attempt, options)) || feed.isClosed) break;
-    const piece = nextPiece(buffer, count - copied);
+    const piece = nextPiece(buffer, count - copied, out);
     try {
       const result = write(piece);
       const size = progress.check(isThenable(result) ? await result : result, piece.length);
-      if (!feed.isClosed) buffer.pos += size | 0;
+      if (!feed.isClosed) buffer.passOver(size | 0);
       copied += size;
     } catch (error) {
+      buffer.endSkip();
       throw explain(error);
     }
   }
-  return buffer.trimmed(copied);
+  buffer.endSkip();
+  return copied;
 }
 
 /** Gives `write` a copy of each piece, because a read may move the bytes while they are written. */

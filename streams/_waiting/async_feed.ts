@@ -62,7 +62,7 @@ export class AsyncFeed extends BaseFeed {
     this.opening = opening;
     this.#reader = reader;
     this.#isOwner = isOwner;
-    if (reader.part !== undefined) reader.part.child = this.buffer;
+    reader.part?.attach(this.buffer);
   }
 
   override get isStopped(): boolean {
@@ -133,7 +133,7 @@ export class AsyncFeed extends BaseFeed {
   /** Forgets the rule that was stopped. */
   abandon(): void {
     this.#forget();
-    this.buffer.abandon();
+    this.buffer.endWait();
   }
 
   /** Reads if the source has bytes at hand, and otherwise stops the rule. */
@@ -151,7 +151,7 @@ export class AsyncFeed extends BaseFeed {
   /** Lets go of the buffer and of the source. */
   release(): unknown {
     this.abandon();
-    this.close(!this.#isOwner && !this.#isReading);
+    this.close(!this.#isOwner && !this.#isReading, this.opening.child?.tell());
     return Promise.all([this.#reader.release(), this.#readAhead]);
   }
 
@@ -174,9 +174,9 @@ export class AsyncFeed extends BaseFeed {
     const wait = this.#wait!;
     this.#step = wait.next(isLast || this.#failure !== undefined);
     if (this.#step !== "run") return;
-    if (wait.reruns === undefined) return this.buffer.endWait();
+    this.buffer.endWait();
+    if (wait.reruns === undefined) return;
     this.#clearAlarm();
-    this.buffer.abandon();
     wait.reruns.beforeRun();
     // If this run ends the last call, the read that is pending is nobody's.
     const { opening } = this;

@@ -10,6 +10,8 @@ export interface Items<T> {
   /** An attempt at once, as for the call queue. It is `undefined` unless the call's turn has come. */
   atHand(): Next<T> | undefined;
   inTurn(): Promise<IteratorResult<T>>;
+  /** The opening that the items come from now. */
+  opening(): { isInterrupted: boolean };
 }
 
 export function iterate<T>(items: Items<T>): AsyncIterableIterator<T> {
@@ -25,7 +27,10 @@ export async function forEach<T>(
 ): Promise<void> {
   checkHandler(stream, handle);
   for (let step = await items.inTurn(); !step.done;) {
+    const opening = items.opening(), wasInterrupted = opening.isInterrupted;
     const work = handOver(step.value, items, handle);
+    // Nothing else has run meanwhile, so a `cancel()` was the handler's own way to end the loop.
+    opening.isInterrupted = wasInterrupted;
     if (work !== undefined) await work;
     step = await (work === undefined ? items.inTurn() : nextOf(items));
   }

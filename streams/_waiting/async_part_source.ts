@@ -1,3 +1,4 @@
+import { errorCode } from "../_errors/system_error.ts";
 import { ignore } from "../_support/promises.ts";
 import type { Child, Opening } from "../_life/opening.ts";
 import type { Medium } from "../_media/seek.ts";
@@ -47,7 +48,9 @@ export class AsyncPartSource extends PartReader implements Child {
     const { parent, part } = this, own = this.#own;
     const rule: Rule<void> = (buffer) => part.finish(buffer);
     const giveUp = new AbortController();
-    let isLate = false;
+    // If a sub-stream of this one has waited in vain for the same input, this one does not.
+    const lateChild = own.calls.stall?.lateChild;
+    let isLate = lateChild !== undefined;
     const finished = parent.calls.run((isLast) => {
       try {
         return this.attempt(rule, isLast);
@@ -57,11 +60,17 @@ export class AsyncPartSource extends PartReader implements Child {
         throw error;
       }
     }, { timeout: -1, signal: giveUp.signal }).finally(() => part.close());
+    if (lateChild !== undefined) {
+      finished.catch(ignore);
+      parent.calls.stall = { lateChild: own.stream };
+      return lateChild.throwDeferred();
+    }
     try {
       await own.waitFor(finished, { timeout: own.stream.timeout });
     } catch (error) {
       if (own.isCancelled || parent.isClosing) return giveUp.abort(error);
       isLate = true;
+      if (errorCode(error) === "ETIMEDOUT") parent.calls.stall = { lateChild: own.stream };
       throw error;
     }
   }

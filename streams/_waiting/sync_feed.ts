@@ -21,7 +21,7 @@ export class SyncFeed extends BaseFeed {
   constructor(stream: Hooks, settings: ReadSettings, source: SyncSource & Medium) {
     super(stream, settings, sizesFor(source, stream.readSizes), source);
     this.source = source;
-    if (source instanceof SyncPartSource) source.part.child = this.buffer;
+    if (source instanceof SyncPartSource) source.part.attach(this.buffer);
     if (!isInner(source)) return;
     this.#checkUse = watchUse(stream, source);
     noteNesting(stream, source);
@@ -39,7 +39,7 @@ export class SyncFeed extends BaseFeed {
       const room = this.beginRead();
       if (room !== undefined) this.endRead(this.#read(room), room);
     } catch (error) {
-      buffer.abandon();
+      buffer.endWait();
       if (!this.isClosed) throw this.#fail(error);
     }
     // Closing at the end takes nothing from a call that has no bytes left to give.
@@ -68,7 +68,12 @@ export class SyncFeed extends BaseFeed {
 
   copyAside(out: SyncSink, count: number): number {
     const { source } = this;
-    return source instanceof SyncPartSource && !this.isClosed ? source.copyTo(out, count) : 0;
+    try {
+      return source instanceof SyncPartSource && !this.isClosed ? source.copyTo(out, count) : 0;
+    } catch (error) {
+      // A failure of the parent is this stream's too, so that closing does not throw it again.
+      throw (source as SyncPartSource).hasThrown(error) ? this.#fail(error) : error;
+    }
   }
 
   #read(room: Uint8Array): number | null {

@@ -20,6 +20,11 @@ export class SyncPartSource implements SyncSource {
     return this.part.read(this.#parent, p);
   }
 
+  /** Whether `error` is what the parent's latest read threw. */
+  hasThrown(error: unknown): boolean {
+    return this.#parent.feed.hasThrown?.(error) ?? false;
+  }
+
   /** Copies what it can of `count` bytes straight from the parent's buffer. */
   copyTo(out: SyncSink, count: number): number {
     return this.part instanceof PlainPart ? this.part.copy(this.#parent, out, count) : 0;

@@ -28,7 +28,7 @@ interface Parcel {
  */
 export class AsyncOutput extends Output implements Outlet {
   readonly opening: Opening;
-  writable: WritableStream<Uint8Array> | undefined;
+  writable: WritableStream<Uint8Array | string> | undefined;
   readonly #stream: AsyncHooks & { sendIfUrgent(): void };
   readonly #settings: PutSettings;
   #writer: Writer | undefined;
@@ -89,7 +89,7 @@ export class AsyncOutput extends Output implements Outlet {
 
   /** Makes a call that puts bytes. They are worked out at once, even if a seek is to come first. */
   put(add: Add, flushEol: boolean): Promise<void> {
-    if (this.#served < this.#tickets) return this.#putInTurn(add, flushEol);
+    if (this.isSeeking) return this.#putInTurn(add, flushEol);
     if (this.failure !== undefined) throw this.opening.fail(this.failure);
     const { opening } = this;
     if (opening.state === "open") this.#stream.setStatus(IO_WRITING);
@@ -153,7 +153,12 @@ export class AsyncOutput extends Output implements Outlet {
     const writer = this.#writer;
     this.#writer = undefined;
     this.failure ??= toStreamError(this.#stream, reason);
+    this.endTaps();
     return writer?.end(this.failure);
+  }
+
+  protected override get isSeeking(): boolean {
+    return this.#served < this.#tickets;
   }
 
   /** Puts a call's bytes in the buffer, and tells whether the call must wait for the sink. */
@@ -181,7 +186,7 @@ export class AsyncOutput extends Output implements Outlet {
   }
 
   #flushing(): Attempt<true> {
-    if (this.#served < this.#tickets) return this.#inTurn(() => (this.#send(), true));
+    if (this.isSeeking) return this.#inTurn(() => (this.#send(), true));
     this.#send();
     return this.#untilWritten();
   }
@@ -251,6 +256,7 @@ export class AsyncOutput extends Output implements Outlet {
     this.#isDue = false;
     if (buffer.held === 0) return;
     this.#isFresh = true;
+    this.showTaps();
     const { offset } = buffer;
     const bytes = this.#writer?.keepsNothing ? buffer.detach() : buffer.detachCopy();
     const rewinds = offset !== buffer.offset && this.seeker.canSeek;

@@ -4,6 +4,7 @@ import { ByteBuffer, render } from "../../format/_internal.ts";
 import { isAscii } from "../../strings/_internal.ts";
 import { decoderFor } from "../_encodings/codec.ts";
 import { nameFor } from "../_encodings/labels.ts";
+import { type Subset, subsetFor } from "../_encodings/subsets.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 
 /** Stores text in one encoding. It keeps no state. */
@@ -36,13 +37,14 @@ export function outputEncoding(stream: Named, label: string): string {
   throw failure(stream, "EINVAL", text, cause);
 }
 
-/** The encoder for a `name` that {@linkcode outputEncoding} gave. UTF-8 has none. */
-export function encoderFor(name: string): Encoder | undefined {
+/** The encoder for `label`, of which {@linkcode outputEncoding} gave the `name`. UTF-8 has none. */
+export function encoderFor(name: string, label: string): Encoder | undefined {
   if (name === "utf-8") return undefined;
-  if (!encoders.has(name)) {
-    encoders.set(name, name.startsWith("utf-16") ? new Utf16(name) : new OneByte(name));
+  const subset = subsetFor(label), key = subset?.name ?? name;
+  if (!encoders.has(key)) {
+    encoders.set(key, name.startsWith("utf-16") ? new Utf16(name) : new OneByte(name, subset));
   }
-  return encoders.get(name);
+  return encoders.get(key);
 }
 
 export function isLineEnd(code: number | undefined): boolean {
@@ -111,11 +113,12 @@ class OneByte implements Encoder {
   /** The byte for each UTF-16 unit, or -1. It ends with the highest unit that has one. */
   readonly #table: Int16Array;
 
-  constructor(name: string) {
+  constructor(name: string, subset: Subset | undefined) {
     const bytes = Uint8Array.from({ length: 256 }, (_, byte) => byte);
     const text = name === "latin1" ? String.fromCharCode(...bytes) : decoderFor(name)(bytes);
-    const units = Array.from(text, (char) => char === "\ufffd" ? -1 : char.charCodeAt(0));
-    this.#name = name;
+    const units = Array.from(text, (char) => char === "\ufffd" ? -1 : char.charCodeAt(0))
+      .map((unit, byte) => subset?.codeOf(byte, unit) ?? unit);
+    this.#name = subset?.name ?? name;
     this.#table = new Int16Array(Math.max(...units) + 1).fill(-1);
     for (const unit of units) if (unit >= 0) this.#table[unit] = units.indexOf(unit);
     this.keepsAscii = units.every((unit, byte) => byte > 0x7f || unit === byte);

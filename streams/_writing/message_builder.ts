@@ -4,6 +4,7 @@ import { checkBuffer } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 import type { Builder } from "../builder.ts";
 import type { NumberOf, NumberType, ScalarType } from "../number_type.ts";
+import type { OutOptions } from "../types.ts";
 import { type Body, type Build, type Head, putFrame, putMessage } from "./messages.ts";
 import { OutputBuffer, putSettings } from "./output_buffer.ts";
 
@@ -77,9 +78,9 @@ export class MessageBuilder implements Builder {
   }
 }
 
-/** What `build` writes, as UTF-8 with the system's line end. Errors are about `owner`. */
-export function buildBytes(owner: Named, build: Build): Uint8Array {
-  const buffer = new OutputBuffer(owner, 0, putSettings(owner, {}));
+/** A view of what `build` writes. Errors are about `owner`. */
+export function buildBytes(owner: Named, build: Build, options: OutOptions = {}): Uint8Array {
+  const buffer = new OutputBuffer(owner, 0, putSettings(owner, options));
   MessageBuilder.run(buffer, build, false);
   return buffer.take();
 }

@@ -16,7 +16,8 @@ export function putNumbers(
 ): void {
   const layout = layoutOf(stream, type);
   const { size } = layout;
-  if (size === 0 || size === 3) {
+  // That leaves out the varints, and the integers of three and of six bytes.
+  if (size % 3 === 0) {
     throw failure(stream, "EINVAL", `putNumbers takes the type of a typed array, not ${type}`);
   }
   const count = typeof values === "object" ? values?.length : undefined;

@@ -1,8 +1,9 @@
 import { ByteBuffer, bytesOf, render, SHORT } from "../../format/_internal.ts";
 import { binaryToBytes, isAscii } from "../../strings/_internal.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
-import { checkChoice, checkCount } from "../_errors/checks.ts";
+import { checkChoice, checkCount, mistake } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
+import { checkKeys, OUT_KEYS } from "../_errors/keys.ts";
 import { isWindows } from "../_support/system.ts";
 import type { OutOptions } from "../types.ts";
 import {
@@ -28,18 +29,19 @@ const NO_VIEW = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0))
 
 type Storage = Uint8Array<ArrayBuffer>;
 
-/** The options of an output stream that are fixed when it is made, checked. */
+/** The options of an output stream that say how text is written, checked. */
 export interface PutSettings {
   readonly eol: string;
   readonly encoding: string;
+  readonly encoder: Encoder | undefined;
 }
 
 export function putSettings(stream: Named, options: OutOptions): PutSettings {
+  checkKeys(stream, options, OUT_KEYS);
   const { eol = isWindows ? "\r\n" : "\n", encoding = "utf-8" } = options;
-  return {
-    eol: checkChoice(stream, eol, "eol option", ["\n", "\r\n"]),
-    encoding: outputEncoding(stream, encoding),
-  };
+  checkChoice(stream, eol, "eol option", ["\n", "\r\n"]);
+  const name = outputEncoding(stream, encoding);
+  return { eol, encoding: name, encoder: encoderFor(name, encoding) };
 }
 
 /** The bytes of `text`. Those of an array are not copied. */
@@ -47,7 +49,10 @@ export function encodeText(stream: Named, text: PStringLike, encoding = "utf-8")
   if (typeof text !== "string") {
     const bytes = bytesOf(text);
     if (bytes !== undefined) return bytes;
-    throw failure(stream, "EINVAL", `Expected a string, Uint8Array or PString, not ${typeof text}`);
+    const what = typeof text === "object" || text === undefined
+      ? mistake(text)
+      : `not ${typeof text}; convert it with String()`;
+    throw failure(stream, "EINVAL", `Expected a string, Uint8Array or PString, ${what}`);
   }
   if (encoding === "utf-8") return utf8.encode(text);
   if (encoding !== "latin1" && (encoding.startsWith("utf-16") || !isAscii(text))) {
@@ -94,8 +99,8 @@ export class OutputBuffer {
   #messageStart = 0;
 
   /** A call that leaves `size` bytes or more in the buffer is to end with a flush. */
-  constructor(stream: Named, size: number, { eol, encoding }: PutSettings) {
-    const encoder = this.#encoder = encoderFor(encoding);
+  constructor(stream: Named, size: number, { eol, encoder }: PutSettings) {
+    this.#encoder = encoder;
     this.size = size;
     this.stream = stream;
     this.#eol = eol;
@@ -271,6 +276,11 @@ export class OutputBuffer {
     if (offset < this.offset) this.#saved = this.#out.view().slice();
     this.#out.length = (offset - this.base) | 0;
     return true;
+  }
+
+  /** A view of the bytes from index `start` to the position. */
+  since(start: number): Uint8Array {
+    return this.#encoded().view().subarray(start);
   }
 
   /** Hands over the bytes held, and moves to their end. The next put may reuse them. */

@@ -84,7 +84,8 @@ describe("AsyncInStream", PURE, () => {
     assertEquals(stream.eof, undefined);
     await rejectsCode("EBADF", stream.atEof(), "open()");
     await (await stream.open()).close();
-    assertEquals([await stream.atEof(), await Array.fromAsync(stream.lines())], [true, []]);
+    assertEquals(await stream.atEof(), true);
+    await rejectsCode("EBADF", Array.fromAsync(stream.lines()), "before its loop");
     await rejectsCode("EBADF", stream.line());
   });
 

@@ -54,7 +54,7 @@ describe("a call that reads a whole thing", PURE, () => {
 
   it("refuses a count, delimiter, type or text that is none", () => {
     using input = open("text");
-    for (const count of [-1, 1.5, NaN, "1", null, undefined, true, 1n] as number[]) {
+    for (const count of [-1, 1.5, NaN, "1", null, undefined, true, -1n] as number[]) {
       for (const name of ["readBytes", "readText", "peek", "peekBytes"] as const) {
         throwsCode("EINVAL", () => input[name](count), "count");
       }

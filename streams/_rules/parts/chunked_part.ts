@@ -68,11 +68,11 @@ export class ChunkedPart extends PlainPart {
     throw parent.error("EINVAL", `The head of chunk ${this.#index}, at offset ${start}, ${what}`);
   }
 
-  #cutOff({ store }: InputBuffer): never {
+  #cutOff(parent: InputBuffer): never {
     const missing = `Missing ${this.#chunkEnd - this.given} of the ${this.#size} bytes of a chunk`;
     throw this.errorAtEnd(
       "ENODATA",
-      (where) => `${missing} at ${where} of the part: the input ends at offset ${store.endOffset}`,
+      (where) => `${missing} at ${where} of the part: the input ends ${parent.whereEnded()}`,
     );
   }
 }

@@ -17,12 +17,12 @@ export class CountedPart extends PlainPart {
     return this.given === this.#count;
   }
 
-  /** It seeks if its parent can. A seek only notes the offset, and the next rule moves the parent. */
+  /** It seeks if its parent can, and has no tap. A seek only notes the offset, and the next rule moves the parent. */
   override mediumOn(parent: () => InputBuffer | undefined): Medium {
     return {
       [STRETCH]: true,
       [SIZE_HINT]: this.#count,
-      [START_SEEKING]: () => parent()?.seeker.startSeeking() ?? false,
+      [START_SEEKING]: () => parent()?.isTapped === false && parent()!.seeker.startSeeking(),
       seekSync: (distance, whence) => this.#seek([0, this.given, this.#count][whence]! + distance),
     };
   }

@@ -1,5 +1,7 @@
 import type { InputBuffer } from "../../_buffer/input_buffer.ts";
+import { checkChoice } from "../../_errors/checks.ts";
 import type { Named } from "../../_errors/failure.ts";
+import { checkKeys } from "../../_errors/keys.ts";
 import { checkDelimiter, nameOf } from "../delimiters.ts";
 import { Search } from "../search.ts";
 import { PlainPart } from "./plain_part.ts";
@@ -7,19 +9,28 @@ import { PlainPart } from "./plain_part.ts";
 /** The part of `takeUntil`: the bytes before the next delimiter. */
 export class DelimitedPart extends PlainPart {
   readonly #delimiter: string | Uint8Array;
+  /** Whether the end of the parent may stand in for the delimiter. */
+  readonly #orEnd: boolean;
   #search: Search | undefined;
   /** The parent's offset of the match, or of the first byte that may yet prove to begin one. */
   #sureEnd = 0;
   #state: "searching" | "found" | "absent" = "searching";
 
-  constructor(parent: Named, delimiter: string | Uint8Array) {
+  constructor(
+    parent: Named,
+    delimiter: string | Uint8Array,
+    options: { orEnd?: boolean | undefined },
+  ) {
     super();
+    checkKeys(parent, Object(options), { orEnd: false });
+    this.#orEnd = checkChoice(parent, options?.orEnd ?? false, "orEnd option", [true, false]);
     checkDelimiter(parent, delimiter);
     this.#delimiter = typeof delimiter === "string" ? delimiter : new Uint8Array(delimiter);
   }
 
   get isEnded(): boolean {
-    return this.#state === "found" && this.next === this.#sureEnd;
+    const hasEnd = this.#state === "found" || (this.#state === "absent" && this.#orEnd);
+    return hasEnd && this.next === this.#sureEnd;
   }
 
   protected override begin(parent: InputBuffer): void {
@@ -35,17 +46,17 @@ export class DelimitedPart extends PlainPart {
     // The parent has ended, so what was held back is no delimiter.
     const { endOffset } = parent.store;
     this.#state = "absent";
-    if (this.next < endOffset) return (this.#sureEnd = endOffset) - this.next;
+    if (this.next < endOffset || this.#orEnd) return (this.#sureEnd = endOffset) - this.next;
     const missing = `Missing the ${nameOf(this.#delimiter)} that ends the part`;
     throw this.errorAtEnd(
       "ENODATA",
-      (where) => `${missing}, at its ${where}: the input ends at offset ${endOffset}`,
+      (where) => `${missing}, at its ${where}: the input ends ${parent.whereEnded()}`,
     );
   }
 
   protected override skipAll(parent: InputBuffer): void {
     super.skipAll(parent);
-    parent.pos += this.#search!.size;
+    if (this.#state === "found") parent.pos += this.#search!.size;
   }
 
   /** Searches on if it must, and tells whether there are bytes to give or the delimiter is next. */

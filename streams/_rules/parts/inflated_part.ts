@@ -188,8 +188,8 @@ export class InflatedPart extends Part {
     this.#crc = crc32(this.#zlib, bytes, this.#crc);
   }
 
-  #cutOff({ store }: InputBuffer): StreamError {
-    return this.#broken("ENODATA", `the input ends early, at offset ${store.endOffset}`);
+  #cutOff(parent: InputBuffer): StreamError {
+    return this.#broken("ENODATA", `the input ends early, ${parent.whereEnded()}`);
   }
 
   #broken(code: string, reason: string): StreamError {

@@ -1,4 +1,4 @@
-import type { InputBuffer } from "../../_buffer/input_buffer.ts";
+import type { InputBuffer, OuterPlace } from "../../_buffer/input_buffer.ts";
 import { type Medium, SIZE_HINT, STRETCH } from "../../_media/seek.ts";
 import type { StreamError } from "../../stream_error.ts";
 
@@ -8,8 +8,10 @@ import type { StreamError } from "../../stream_error.ts";
  * is then run again, so each keeps its progress in fields.
  */
 export abstract class Part {
-  /** The sub-stream's buffer. Its feed sets it, before any rule runs. */
+  /** The sub-stream's buffer. It is set before any rule runs. */
   child!: InputBuffer;
+  /** The parent's buffer, once a rule has run on it. */
+  #parent: InputBuffer | undefined;
   /** How many bytes the sub-stream has been given, which is its offset of the next one. */
   protected given = 0;
   /** What the part has found wrong. Reading on or closing throws the same, so it is reported once. */
@@ -17,6 +19,12 @@ export abstract class Part {
 
   /** Whether the sub-stream has been given all of the part. */
   abstract readonly isEnded: boolean;
+
+  /** Takes the sub-stream's buffer, whose errors then name the place in the parent too. */
+  attach(child: InputBuffer): void {
+    this.child = child;
+    child.placeInParent = (offset) => this.#parent && this.placeIn(this.#parent, offset);
+  }
 
   /** What the sub-stream takes its source for: a short file that cannot seek. */
   mediumOn(_parent: () => InputBuffer | undefined): Medium {
@@ -45,6 +53,11 @@ export abstract class Part {
   /** Frees what the part holds, once no rule will run again. */
   close(): void {}
 
+  /** Where the sub-stream's `offset` lies in the parent. */
+  protected placeIn(parent: InputBuffer, _offset: number): OuterPlace {
+    return { parent, offset: parent.offset, isExact: false };
+  }
+
   protected get hasFailed(): boolean {
     return this.#failure !== undefined;
   }
@@ -56,6 +69,7 @@ export abstract class Part {
   /** Runs `rule`, and keeps what it throws, unless that is the parent's failure or its stop. */
   protected guarded<T>(parent: InputBuffer, rule: () => T): T {
     if (this.#failure !== undefined) throw this.#failure.error;
+    this.#parent = parent;
     try {
       return rule();
     } catch (error) {

@@ -1,4 +1,4 @@
-import type { InputBuffer } from "../../_buffer/input_buffer.ts";
+import type { InputBuffer, OuterPlace } from "../../_buffer/input_buffer.ts";
 import { toStreamError } from "../../_errors/system_error.ts";
 import { copyTo } from "../copying.ts";
 import { seek } from "../place.ts";
@@ -49,6 +49,13 @@ export abstract class PlainPart extends Part {
       }
     }
     return this.given - start;
+  }
+
+  protected override placeIn(parent: InputBuffer, offset: number): OuterPlace {
+    if (this.#runStart === undefined || this.child.store.isTranscoded) {
+      return super.placeIn(parent, offset);
+    }
+    return { parent, offset: this.#inParent(offset), isExact: offset >= this.#runOffset };
   }
 
   /** The parent's offset of the next byte to give. */
