@@ -153,7 +153,7 @@ export class CallQueue {
     let isStarted = false;
     const settle = (give: () => T): void => {
       outcome = give;
-      this.advance();
+      this.#tryAgain();
     };
     return () => {
       // The task starts in a microtask, by when its call is in the queue.
@@ -172,7 +172,7 @@ export class CallQueue {
   advance(): void {
     this.#arrivals.noteProgress();
     this.stall = undefined;
-    if (!this.isEmpty && !this.#pausesIf(this.#inOrder && isSliceOverNow())) this.#proceed();
+    this.#tryAgain();
   }
 
   /** Tries no call but steps, until `unblock()`. The timeouts of the others run meanwhile. */
@@ -188,6 +188,10 @@ export class CallQueue {
   rejectAll(error: unknown): void {
     while (this.#first !== undefined) this.#remove(this.#first).reject(error);
     this.#spareDeadline?.clearIfIdle();
+  }
+
+  #tryAgain(): void {
+    if (!this.isEmpty && !this.#pausesIf(this.#inOrder && isSliceOverNow())) this.#proceed();
   }
 
   /** Begins a pause if `isSliceOver`, and tells whether the calls are paused. */

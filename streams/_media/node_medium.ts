@@ -1,6 +1,6 @@
 // Node's streams as a reader and a writer.
 
-import { brokenPipe, failure, type Named } from "../_errors/failure.ts";
+import { brokenPipe, type Named } from "../_errors/failure.ts";
 import { atTurnEnd, nextPoll } from "../_time/event_loop.ts";
 import { HiddenReset } from "./hidden_reset.ts";
 import { Linger } from "../_time/linger.ts";

@@ -99,14 +99,16 @@ function ownershipOf(path: string): Ownership | undefined {
   throw failure({ streamName: path }, "EINVAL", "Cannot replace what is not a regular file");
 }
 
-/** The absolute path that `given` leads to, which may not exist. Only the system resolves `..`. */
+/** The absolute path that `given` leads to, which may not exist. */
 function finalPath(given: string): string {
-  const { isAbsolute } = process.getBuiltinModule("node:path");
+  const fs = nodeFs(), { isAbsolute } = process.getBuiltinModule("node:path");
   let path = isAbsolute(given) ? given : `${process.cwd()}/${given}`;
   for (let links = 0; links <= MOST_LINKS; links++) {
-    if (!nodeFs().lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
-    const to = nodeFs().readlinkSync(path);
-    path = isAbsolute(to) ? to : `${folderOf(path)}/${to}`;
+    if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+    if (fs.existsSync(path)) return fs.realpathSync.native(path);
+    // Deno takes `..` out of a path by its text, which is right only after a real folder.
+    const to = fs.readlinkSync(path);
+    path = isAbsolute(to) ? to : `${fs.realpathSync.native(folderOf(path))}/${to}`;
   }
   throw failure({ streamName: given }, "ELOOP", "Too many levels of symbolic links");
 }

@@ -5,7 +5,7 @@ import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
-import { AsyncInStream, InStream, IpStream, StreamError } from "../../mod.ts";
+import { AsyncInStream, ConnStream, InStream, IpStream, StreamError } from "../../mod.ts";
 import { HERE, OWN, say, TRUST } from "../inet/peers.ts";
 import { fc, fromUtf8, isOldDeno, LOOPBACK, tempDir, utf8 } from "../support.ts";
 import { LAYERS } from "./layers.ts";
@@ -81,6 +81,18 @@ const MEDIA: Record<string, (plan: Plan) => Medium | Promise<Medium>> = {
   "an asynchronous file": (plan) =>
     onFile(plan, (path) => new AsyncInStream(() => Deno.openSync(path()), plan.options)),
 
+  "a pair"(plan) {
+    const { next, stalled, resume } = script(plan), { first, second, then } = next();
+    const [stream, peer] = ConnStream.pair(plan.options);
+    const sending = (async () => {
+      await Promise.all([peer.write(first), peer.flush()]);
+      if (then === "fails") return await peer.cancel();
+      if (then === "stalls") await stalled;
+      await Promise.all([then === "ends" || peer.write(second), peer.closeWrite()]);
+    })().catch(() => {});
+    return { stream, resume, [Symbol.asyncDispose]: () => sending.then(() => peer.cancel()) };
+  },
+
   async "TCP"(plan) {
     const { next, stalled, resume } = script(plan);
     const sockets: Socket[] = [];
@@ -154,6 +166,15 @@ const READS: Record<string, (input: Stream, got: (text: string) => void) => Prom
   async parseAll(input, got) {
     for await (const line of input.parseAll((cursor) => cursor.rawLine())) got(line);
   },
+  async "lines, with a body that awaits"(input, got) {
+    for await (const line of input.lines()) {
+      got(`${line}\n`);
+      await new Promise((resolve) => setImmediate(resolve));
+    }
+  },
+  async nextLine(input, got) {
+    for (let line; (line = await input.nextLine()) !== null;) got(`${line}\n`);
+  },
   async "eof and line"(input, got) {
     while (!(input instanceof InStream ? input.eof : await input.atEof())) {
       got(`${await input.line()}\n`);
@@ -209,7 +230,7 @@ async function play(name: string, given: Case) {
   const size = Math.floor(given.share * wire.length);
   await using medium = await MEDIA[name]({ wire, size, then, options });
 
-  const streams = [await medium.stream.open()];
+  const streams = [medium.stream.active ? medium.stream : await medium.stream.open()];
   const [base] = streams, settled: Promise<unknown>[] = [];
   if (base instanceof IpStream) await base.put("hello");
   for (const [i, layer] of layers.entries()) {
@@ -217,11 +238,13 @@ async function play(name: string, given: Case) {
   }
   const top = streams.at(-1)!;
   let isHit = false, isReopened = false, pieces = 0, text = "";
-  const hit = ({ kind, level }: Case["events"][number]) => {
-    // A program that closes the very stream that it reads has asked for the end that it gets.
+  const hit = ({ kind, level, when }: Case["events"][number]) => {
+    // A program that closes the very stream that it reads has asked for the end that it gets. So
+    // has one that cancels it, but not a watchdog that does so while the reader awaits something.
+    const isWatchdog = kind === "cancel" && when !== "piece" && top instanceof AsyncInStream;
     const stream = streams[kind === "reopen" || kind === "open" ? 0 : level];
     if (kind === "abort") controller.abort();
-    else if (stream === undefined || stream === top) return;
+    else if (stream === undefined || (stream === top && !isWatchdog)) return;
     else if (kind === "reopen") [stream.active, stream.active] = [false, true];
     else settled.push(endOf(() => stream[kind as "open"]()));
     isHit = true;

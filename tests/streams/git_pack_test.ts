@@ -1,6 +1,7 @@
 // A pack of git is a row of zlib streams, and only the end of one tells where the next starts.
 import { assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
+import { createHash } from "node:crypto";
 import { AsyncInStream, type Cursor, InFile } from "../../mod.ts";
 import { hasProgram, isWindows, PROCESSES, run, tempDir } from "../support.ts";
 
@@ -38,12 +39,15 @@ function objectHead(input: Cursor): Packed {
 
 function readSync(path: string) {
   using pack = new InFile(path, { binary: true }).open();
+  const hash = createHash("sha1"), tap = pack.tap(hash);
   const objects = Array.from({ length: pack.parse(packHead) }, () => {
     const head = pack.parse(objectHead);
     using content = pack.takeInflated("deflate", { binary: true });
     assertEquals(content.readAll().length, head.size);
     return head;
   });
+  tap.end();
+  assertEquals(pack.peekBytes(21).toHex(), hash.digest("hex"));
   return { objects, end: pack.tellx(), checksum: pack.readAll().toHex() };
 }
 
@@ -51,6 +55,7 @@ async function readAsync(path: string, bufSize: number | undefined) {
   await using pack = await new AsyncInStream(await Deno.open(path), { binary: true, bufSize })
     .open();
   const objects: Packed[] = [];
+  const hash = createHash("sha1"), tap = pack.tap(hash);
   for (let left = await pack.parse(packHead); left > 0; left--) {
     const head = await pack.parse(objectHead);
     await using content = pack.takeInflated("deflate", { binary: true });
@@ -58,6 +63,8 @@ async function readAsync(path: string, bufSize: number | undefined) {
     if (left % 2) assertEquals((await content.readAll()).length, head.size);
     objects.push(head);
   }
+  tap.end();
+  assertEquals((await pack.peekBytes(21)).toHex(), hash.digest("hex"));
   return { objects, end: pack.tellx(), checksum: (await pack.readAll()).toHex() };
 }
 

@@ -1,6 +1,6 @@
 // A loss is never silent. Random chains of writes, closes, cancels and reopenings, with no wait or
 // a short one between, on sinks that may fail. Each opening's output is judged where it arrives.
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { gunzipSync } from "node:zlib";
 import { AsyncOutStream, IpStream, OutGzip, StreamError } from "../../mod.ts";
@@ -86,6 +86,7 @@ const cases = fc.record({
     fc.constantFrom(
       ...["put", "write", "message", "put", "write", "flush"],
       ...["close", "cancel", "reopen", "reopen", "open", "microtask", "turn"],
+      ...["use", "use and throw"],
     ),
     { maxLength: 16 },
   ),
@@ -122,7 +123,13 @@ async function play({ steps, failsAt }: Case, receiver: Receiver) {
     else if (step === "microtask") await undefined;
     else if (step === "turn") await new Promise((resolve) => setImmediate(resolve));
     else if (step === "reopen") [stream.active, stream.active] = [false, (begin(), true)];
-    else if (step === "open") {
+    else if (step.startsWith("use")) {
+      if (!isOpen) continue;
+      if (step !== "use") meant.forEach((opening) => opening.mayBeCut = true);
+      isOpen = false;
+      if (step === "use") note(stream.use(() => {}));
+      else calls.push(assertRejects(() => stream.use(() => JSON.parse("")), SyntaxError));
+    } else if (step === "open") {
       begin(),
         calls.push(stream.open().catch((e) => e.code === "ECANCELED" || errors.push(e.code)));
     } else {
@@ -153,7 +160,7 @@ async function play({ steps, failsAt }: Case, receiver: Receiver) {
   if (hasFailed) assert(!isLost || errors.length > 0 || stream.error, "A loss was silent");
   else {
     assert(!isLost, `Output was lost, with ${errors}`);
-    const allowed = steps.includes("cancel") ? ["ECANCELED"] : [];
+    const allowed = steps.some((step) => /cancel|throw/.test(step)) ? ["ECANCELED"] : [];
     assertEquals(errors.filter((code) => !allowed.includes(code)), []);
   }
 }
