@@ -1,8 +1,8 @@
 // The runtime's zlib, driven a step at a time between arrays of ours.
 //
-// The streams of `node:zlib` would not do: they allocate all their output, drop what they have
-// decoded when they meet an error, and take what follows an archive for its end or for damage
-// according to how it was cut. The handle below them is what `pngjs` and the like rely on.
+// The streams of `node:zlib` are only second best: they are asynchronous, allocate all their output,
+// and drop what they have decoded when they meet an error. So this uses the private handle below
+// them, as `pngjs` and the like do.
 
 /** A stream of `node:zlib`, with the private members that are used. */
 export interface Wrapper {
@@ -11,7 +11,7 @@ export interface Wrapper {
   _handle: {
     onerror(message: string): void;
     /** Where there is no `_writeState`, as on Deno 2.2, it returns those two the other way round. */
-    writeSync(flush: number, ...inputAndOutput: (Uint8Array | number)[]): number[] | undefined;
+    writeSync(flush: number, ...inputAndOutput: unknown[]): number[] | undefined;
   };
   reset(): void;
   close(): void;
@@ -44,7 +44,10 @@ export class Engine {
     const { _handle: handle, _writeState: state } = this.#wrapper;
     if (state !== undefined) [state[0], state[1]] = [output.length, input.length];
     this.#fault = undefined;
-    const result = handle.writeSync(flush, input, 0, input.length, output, 0, output.length);
+    // Deno 2.8.3 needs the state as an eighth argument, at which Node would abort.
+    const result = "Deno" in globalThis
+      ? handle.writeSync(flush, input, 0, input.length, output, 0, output.length, state)
+      : handle.writeSync(flush, input, 0, input.length, output, 0, output.length);
     const room = (state === undefined ? result?.[1] : state[0]) ?? output.length;
     const unread = (state === undefined ? result?.[0] : state[1]) ?? input.length;
     return { read: input.length - unread, written: output.length - room, fault: this.#fault };
