@@ -28,11 +28,13 @@ export const WINDOWS_CODES: Readonly<Record<number, string>> = {
   10022: "EINVAL",
   10024: "EMFILE",
   10040: "EMSGSIZE",
+  10042: "ENOPROTOOPT",
   10047: "EAFNOSUPPORT",
   10048: "EADDRINUSE",
   10049: "EADDRNOTAVAIL",
   10050: "ENETDOWN",
   10051: "ENETUNREACH",
+  10052: "ENETRESET", // Also a datagram whose time to live ran out
   10053: "ECONNABORTED",
   10054: "ECONNRESET",
   10055: "ENOBUFS",
@@ -40,5 +42,6 @@ export const WINDOWS_CODES: Readonly<Record<number, string>> = {
   10058: "EPIPE", // WSAESHUTDOWN
   10060: "ETIMEDOUT",
   10061: "ECONNREFUSED",
+  10064: "EHOSTDOWN",
   10065: "EHOSTUNREACH",
 };

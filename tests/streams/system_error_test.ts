@@ -16,6 +16,13 @@ describe("a system error", PURE, () => {
     assertEquals(errorCode({ code: "EPERM" }, true), "EACCES");
   });
 
+  it("names what Windows makes of an ICMP message, which a server must pass over", () => {
+    assertEquals(
+      [10042, 10052, 10054, 10064, 10065].map((number) => errorCode(systemError(number), true)),
+      ["ENOPROTOOPT", "ENETRESET", "ECONNRESET", "EHOSTDOWN", "EHOSTUNREACH"],
+    );
+  });
+
   it("keeps its Unix name elsewhere", { ignore: !isLinux }, () => {
     const errors = [systemError(21), systemError(1, "EPERM")];
     assertEquals(errors.map((error) => errorCode(error)), ["EISDIR", "EPERM"]);
