@@ -7,7 +7,7 @@ import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { AsyncInStream, InStream, IpStream, StreamError } from "../../mod.ts";
 import { HERE, OWN, say, TRUST } from "../inet/peers.ts";
-import { fc, fromUtf8, isOldDeno, LOOPBACK, tempDir, utf8 } from "../support.ts";
+import { fc, fromUtf8, isOldDeno, isWine, LOOPBACK, tempDir, utf8 } from "../support.ts";
 import { LAYERS } from "./layers.ts";
 import { runs } from "./reading_cases.ts";
 
@@ -202,7 +202,9 @@ async function play(name: string, given: Case) {
   const [wire] = contents;
   // Only something of a known shape can tell that a medium has ended too soon.
   const isShaped = given.layers.some((key) => key !== "wrapper");
-  const mayEnd = given.then === "ends" || (given.then === "fails" && /file|TLS/.test(name));
+  // Wine's own `recv` gives a clean end for a reset, where Windows gives an error.
+  const failsQuietly = /file|TLS/.test(name) || (name === "TCP" && isWine());
+  const mayEnd = given.then === "ends" || (given.then === "fails" && failsQuietly);
   const then = mayEnd && !isShaped ? "goes on" : given.then;
   const controller = new AbortController();
   const options = { signal: controller.signal, bufSize: given.bufSize, binary: true } as const;
