@@ -382,7 +382,7 @@ describe("a zlib whose handle works otherwise", PROCESSES, () => {
   it("is ENOTSUP with the name of the runtime", async () => {
     const { out } = await run(script(`
       const { createInflateRaw, ...others } = process.getBuiltinModule("node:zlib");
-      const changed = () => Object.assign(createInflateRaw(), { _writeState: new Uint32Array(2) });
+      const changed = () => Object.assign(createInflateRaw(), { _writeState: new Uint32Array(1) });
       process.getBuiltinModule = () => ({ ...others, createInflateRaw: changed });
       try { new p.InMemory("").open().takeInflated("gzip"); } catch (error) { console.log(error.code, error.message); }`));
     assert(out.startsWith(`ENOTSUP The zlib of ${navigator.userAgent} `), out);
