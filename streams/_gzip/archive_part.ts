@@ -1,12 +1,19 @@
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import type { Named } from "../_errors/failure.ts";
 import { InflatedPart, type Steps } from "../_rules/parts/inflated_part.ts";
+import type { Inflation } from "../_zlib/inflater.ts";
+import { PublicInflater } from "../_zlib/public_inflater.ts";
+import type { Zlib } from "../_zlib/zlib.ts";
 import type { StreamError } from "../stream_error.ts";
 
 /** The content of a whole archive: one `takeInflated` after another, and zero padding between. */
 export class ArchivePart extends InflatedPart {
-  constructor(stream: Named) {
-    super(stream, "gzip");
+  constructor(stream: Named, zlib: Zlib) {
+    super(stream, "gzip", zlib);
+  }
+
+  protected override newInflater(zlib: Zlib): Inflation {
+    return zlib.handleFault === undefined ? super.newInflater(zlib) : new PublicInflater(zlib);
   }
 
   protected override *steps(parent: InputBuffer): Steps {

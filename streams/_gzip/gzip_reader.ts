@@ -8,6 +8,7 @@ import { OwnMedium, type Reader } from "../_media/shapes.ts";
 import { brokenText } from "../_rules/parts/inflated_part.ts";
 import type { AsyncFeed } from "../_waiting/async_feed.ts";
 import { PartReader } from "../_waiting/part_reader.ts";
+import { checkPublicInflater } from "../_zlib/public_inflater.ts";
 import { loadZlib } from "../_zlib/zlib.ts";
 import { AsyncInStream } from "../async_in_stream.ts";
 import { ArchivePart } from "./archive_part.ts";
@@ -67,9 +68,13 @@ export class GzipReader extends OwnMedium implements Reader {
       return { read: (p) => (hasHeld() ? this.#packed : this.#source).read(p), release() {} };
     }
     // Deno takes longer to load zlib than to read megabytes, so plain input has been spared that.
-    if (loadZlib(stream) === undefined) return webMember(this.#packed, content);
-    const part = Object.assign(new ArchivePart(stream), { child: content });
-    return new PartReader(part, packed, signal);
+    const zlib = loadZlib(stream);
+    if (zlib === undefined) return webMember(this.#packed, content);
+    const part = Object.assign(new ArchivePart(stream, zlib), { child: content });
+    const reader = new PartReader(part, packed, signal);
+    if (zlib.handleFault === undefined) return reader;
+    await checkPublicInflater(stream, zlib);
+    return awaitingWork(reader, part);
   }
 
   /** Throws unless input that is no gzip is to be read as it is. */
@@ -89,4 +94,16 @@ export class GzipReader extends OwnMedium implements Reader {
     const text = `The input is not gzip at ${where}; the option orPlain reads it as it is`;
     throw content.errorAt(0, "EBADMSG", text);
   }
+}
+
+/** Reads a `part` that decodes in the background, and gives 0 meanwhile. */
+function awaitingWork(reader: PartReader, part: ArchivePart): Decoder {
+  return {
+    async read(p: Uint8Array): Promise<number | null> {
+      let count: number | null;
+      while ((count = await reader.read(p)) === 0) await part.work;
+      return count;
+    },
+    release: () => reader.release(),
+  };
 }

@@ -3,6 +3,7 @@ import { ignore } from "../_support/promises.ts";
 import { Progress } from "../_media/progress.ts";
 import { OwnMedium, type Writer } from "../_media/shapes.ts";
 import { Engine, FINISH, NO_FLUSH, SYNC_FLUSH } from "../_zlib/engine.ts";
+import { PublicEngine } from "../_zlib/public_engine.ts";
 import type { Zlib } from "../_zlib/zlib.ts";
 
 /** The most bytes that are compressed, and the most that are written, in one step. */
@@ -12,7 +13,7 @@ const STEP = 128 * 1024;
 export class GzipWriter extends OwnMedium implements Writer {
   readonly #stream: Named;
   readonly #sink: Writer;
-  readonly #engine: Engine;
+  readonly #engine: Engine | PublicEngine;
   readonly #progress: Progress;
   readonly #packed = new Uint8Array(STEP);
   /** Aborts when the stream gives up, as it may while the end of the archive is being written. */
@@ -23,7 +24,8 @@ export class GzipWriter extends OwnMedium implements Writer {
     super();
     this.#stream = stream;
     this.#sink = sink;
-    this.#engine = new Engine(zlib.module.createGzip({ level }));
+    const gzip = zlib.module.createGzip({ level });
+    this.#engine = zlib.handleFault === undefined ? new Engine(gzip) : new PublicEngine(gzip);
     this.#progress = new Progress(stream);
     this.#signal = signal;
   }
@@ -51,7 +53,9 @@ export class GzipWriter extends OwnMedium implements Writer {
   async #pack(input: Uint8Array, flush: number): Promise<void> {
     for (let isFull = true; isFull;) {
       this.#ensureOpen();
-      const { read, written, fault } = this.#engine.step(flush, input, this.#packed);
+      const step = this.#engine.step(flush, input, this.#packed);
+      const { read, written, fault } = step instanceof Promise ? await step : step;
+      this.#ensureOpen();
       if (fault !== undefined) throw failure(this.#stream, "EIO", `zlib failed: ${fault}`);
       input = input.subarray(read);
       isFull = written === STEP;

@@ -4,8 +4,22 @@
 // and drop what they have decoded when they meet an error. So this uses the private handle below
 // them, as `pngjs` and the like do.
 
-/** A stream of `node:zlib`, with the private members that are used. */
-export interface Wrapper {
+/** A stream of `node:zlib`, with the public members that are used. */
+export interface ZlibStream {
+  /** How much input zlib has consumed. */
+  readonly bytesWritten: number;
+  on(event: string, listener: (value: never) => void): this;
+  write(input: Uint8Array, done?: (error?: Error | null) => void): unknown;
+  flush(kind: number, done: () => void): void;
+  end(): unknown;
+  read(): unknown;
+  reset(): void;
+  close(): void;
+  destroy(): unknown;
+}
+
+/** The same with its private members. */
+export interface Wrapper extends ZlibStream {
   /** After a step: the room that is left, and the input that is left. */
   _writeState?: Uint32Array;
   _handle: {
@@ -13,8 +27,6 @@ export interface Wrapper {
     /** Where there is no `_writeState`, as on Deno 2.2, it returns those two the other way round. */
     writeSync(flush: number, ...inputAndOutput: unknown[]): number[] | undefined;
   };
-  reset(): void;
-  close(): void;
 }
 
 /** What a step did. */

@@ -14,13 +14,27 @@ const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 /** One idle engine of each kind. To make one costs more than to decode a small object. */
 const spares: { [Kind in Framing]?: Engine | undefined } = {};
 
+/** The decoding of one compressed stream. */
+export interface Inflation {
+  /** How many bytes the stream has given. */
+  readonly size: number;
+  /** Whether the compressed data has ended. */
+  readonly isEnded: boolean;
+  /** Present while the decoding goes on in the background. No step does anything until it resolves. */
+  readonly work?: Promise<void> | undefined;
+  /** Decodes the start of `input`. If that gives nothing, it has ended, works, or needs more input. */
+  step(input: Uint8Array, output: Uint8Array): Step;
+  /** Must be called once. */
+  close(): void;
+}
+
 /**
- * Decodes one compressed stream.
+ * Decodes synchronously, with an `Engine`.
  *
  * When zlib meets damage on Node, Bun or an old Deno, it does not tell how much it wrote before. So
  * there the start of the stream is kept, and a step that fails is taken again in smaller pieces.
  */
-export class Inflater {
+export class Inflater implements Inflation {
   readonly #zlib: Zlib;
   readonly #framing: Framing;
   readonly #engine: Engine;
@@ -37,17 +51,14 @@ export class Inflater {
     if (!zlib.tellsOutputOnFault) this.#kept = new ByteBuffer();
   }
 
-  /** How many bytes the stream has given. */
   get size(): number {
     return this.#written;
   }
 
-  /** Whether the compressed data has ended. */
   get isEnded(): boolean {
     return this.#isEnded;
   }
 
-  /** Decodes the start of `input`. If that gives nothing, the data has ended or needs more input. */
   step(input: Uint8Array, output: Uint8Array): Step {
     const piece = input.length > PIECE ? input.subarray(0, PIECE) : input;
     const step = this.#engine.step(SYNC_FLUSH, piece, output);
@@ -62,7 +73,7 @@ export class Inflater {
     return step;
   }
 
-  /** Hands the engine on to the next stream. It must be called once. */
+  /** Hands the engine on to the next stream. */
   close(): void {
     if (spares[this.#framing] !== undefined) return this.#engine.close();
     this.#engine.reset();

@@ -1,8 +1,8 @@
 import type { InputBuffer } from "../../_buffer/input_buffer.ts";
 import { checkChoice } from "../../_errors/checks.ts";
 import { failure, type Named } from "../../_errors/failure.ts";
-import { Inflater } from "../../_zlib/inflater.ts";
-import { crc32, loadZlib, type Zlib } from "../../_zlib/zlib.ts";
+import { Inflater, type Inflation } from "../../_zlib/inflater.ts";
+import { crc32, loadZlib, unsupported, type Zlib } from "../../_zlib/zlib.ts";
 import type { StreamError } from "../../stream_error.ts";
 import { Part } from "./part.ts";
 
@@ -34,26 +34,25 @@ export class InflatedPart extends Part {
   #steps: Steps | undefined;
   /** What the steps have asked for last. It is nothing once they are done. */
   #wanted: number | void = 0;
-  #inflater: Inflater | undefined;
+  #inflater: Inflation | undefined;
   /** The checksum of gzip's header or content so far. */
   #crc = 0;
   /** What zlib found wrong. It is thrown once the bytes before it have been read. */
   #fault: string | undefined;
 
-  constructor(parent: Named, format: typeof FORMATS[number]) {
+  constructor(parent: Named, format: typeof FORMATS[number], zlib?: Zlib) {
     super();
     this.#format = checkChoice(parent, format, "format", FORMATS);
-    const zlib = loadZlib(parent);
-    if (zlib === undefined) {
-      const text = "takeInflated needs the zlib of Deno, Node or Bun: " +
-        "a browser's DecompressionStream does not tell where its data ends";
-      throw failure(parent, "ENOTSUP", text);
-    }
-    this.#zlib = zlib;
+    this.#zlib = zlib ?? synchronousZlib(parent);
   }
 
   get isEnded(): boolean {
     return this.#wanted === undefined;
+  }
+
+  /** What to wait for after a read has given 0. Only a subclass's inflater has such work. */
+  get work(): Promise<void> | undefined {
+    return this.#inflater?.work;
   }
 
   override close(): void {
@@ -66,7 +65,7 @@ export class InflatedPart extends Part {
     const steps = this.#steps ??= this.steps(parent);
     while (this.#wanted !== undefined) {
       const count = this.#wanted === DATA ? this.#inflate(parent, p) : 0;
-      if (count > 0) return count;
+      if (count > 0 || this.work !== undefined) return count;
       this.#wanted = steps.next(this.#wanted === DATA || parent.has(this.#wanted)).value;
     }
     return null;
@@ -84,7 +83,7 @@ export class InflatedPart extends Part {
     const isGzip = this.#format === "gzip", isZlib = this.#format === "deflate";
     if (isGzip) yield* this.#gzipHeader(parent);
     if (isZlib) this.#checkZlibHeader(parent, yield 2);
-    const inflater = this.#inflater = new Inflater(this.#zlib, isZlib ? "zlib" : "raw");
+    const inflater = this.#inflater = this.newInflater(this.#zlib);
     this.#crc = 0;
     yield DATA;
     this.close();
@@ -92,6 +91,10 @@ export class InflatedPart extends Part {
     const [crc, size] = [this.#crc, inflater.size % 2 ** 32];
     if ((yield* this.#number(parent, 4)) !== crc) throw this.damaged("the checksum is wrong");
     if ((yield* this.#number(parent, 4)) !== size) throw this.damaged("the length is wrong");
+  }
+
+  protected newInflater(zlib: Zlib): Inflation {
+    return new Inflater(zlib, this.#format === "deflate" ? "zlib" : "raw");
   }
 
   /** Skips the run of bytes that `belong`, in constant memory. It is false if the input ends in it. */
@@ -113,7 +116,7 @@ export class InflatedPart extends Part {
     return this.damaged(`the bytes at offset ${parent.offset} are not gzip`);
   }
 
-  /** Decodes into `p`, and returns the count. That is 0 only at the end of the compressed data. */
+  /** Decodes into `p`, and returns the count. That is 0 only at the data's end, or for `work`. */
   #inflate(parent: InputBuffer, p: Uint8Array): number {
     const inflater = this.#inflater!;
     while (this.#fault === undefined) {
@@ -126,7 +129,7 @@ export class InflatedPart extends Part {
       this.#fault = fault;
       this.given += written;
       if (written > 0 && this.#format === "gzip") this.#addToCrc(p.subarray(0, written));
-      if (written > 0) return written;
+      if (written > 0 || inflater.work !== undefined) return written;
       if (fault === undefined && !inflater.isEnded && !parent.has(1)) throw this.#cutOff(parent);
     }
     throw this.damaged(this.#fault);
@@ -196,6 +199,16 @@ export class InflatedPart extends Part {
     const what = this.#format === "gzip" ? "The gzip archive" : "The compressed data";
     return this.errorAtEnd(code, (where) => brokenText(what, where, reason));
   }
+}
+
+/** A zlib that can decode inside a rule, as only the private handle can. */
+function synchronousZlib(parent: Named): Zlib {
+  const zlib = loadZlib(parent);
+  if (zlib?.handleFault !== undefined) throw unsupported(parent, zlib.handleFault.cause);
+  if (zlib !== undefined) return zlib;
+  const text = "takeInflated needs the zlib of Deno, Node or Bun: " +
+    "a browser's DecompressionStream does not tell where its data ends";
+  throw failure(parent, "ENOTSUP", text);
 }
 
 /** Damage can look like an early end, and a cut archive that was added to looks damaged. */
