@@ -17,6 +17,8 @@ export interface NodeStream {
 
 export interface NodeReadable extends NodeStream {
   readonly fd?: unknown;
+  readonly isTTY?: boolean;
+  readonly pending?: boolean;
   readonly readableFlowing?: boolean | null;
   readonly readableLength?: number;
   emit(event: string): unknown;
@@ -50,7 +52,8 @@ export function isSocket(node: NodeStream): node is NodeReadable & NodeWritable 
 
 /** Whether a write that is done has reached the system: so it is with sockets, pipes and files. */
 export function isUnbuffered(node: NodeStream): boolean {
-  return "bytesWritten" in node && !("_transform" in node);
+  // A stream of zlib counts its bytes too, but has nothing that it could wait to connect or open.
+  return "bytesWritten" in node && "pending" in node;
 }
 
 /** Whether `source` is the request that an HTTP server got. Destroying that loses the response. */
