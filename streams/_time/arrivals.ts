@@ -6,7 +6,7 @@
 //   by the clock at most.
 
 import { now } from "./clock.ts";
-import { afterTurn, atTurnEnd, turnsPerPoll } from "./event_loop.ts";
+import { afterTurn, atTurnEnd, hasPolled } from "./event_loop.ts";
 import { hasWorkedSince } from "./pace.ts";
 
 /** The longest wait in milliseconds. The rest of the second is for the turns around it. */
@@ -20,7 +20,9 @@ interface Waiter {
   /** When it began to wait, as a `moment`, and when it ends at the latest, by the clock. */
   readonly since: number;
   readonly latest: number;
-  turnsLeft: number;
+  /** The turns since it began or last saw input, and how many polls must lie in them. */
+  turns: number;
+  polls: number;
 }
 
 const waiters = /* @__PURE__ */ new Set<Waiter>();
@@ -46,8 +48,8 @@ export class Arrivals {
    * returned function ends the wait, but not a task that is on its way.
    */
   whenRead(callback: () => void): () => void {
-    const [since, latest, turnsLeft] = [++moment, now() + MOST, turnsPerPoll()];
-    const waiter = { arrivals: this, callback, since, latest, turnsLeft };
+    const [since, latest] = [++moment, now() + MOST];
+    const waiter = { arrivals: this, callback, since, latest, turns: 0, polls: 1 };
     waiters.add(waiter);
     if (turnStart === undefined) Arrivals.#watchTurn();
     return () => waiters.delete(waiter);
@@ -62,14 +64,13 @@ export class Arrivals {
     const time = now();
     const isOurs = silentSince < Infinity || hasWorkedSince(turnStart!);
     const isOthers = !isOurs && time - turnStart! > LONG_TURN;
-    // The runtime fetches events in batches, so one quiet poll may lie between two busy ones.
-    const twoPolls = 2 * turnsPerPoll();
     for (const waiter of waiters) {
       // Another stream counts only with its first input of the wait, so no flood keeps that up.
       const isFirstInput = silentSince < waiter.since;
       const isOwnInput = waiter.arrivals.#heardAt >= Math.max(turnMoment, waiter.since);
-      if (isFirstInput || isOwnInput || isOthers) waiter.turnsLeft = twoPolls;
-      if (--waiter.turnsLeft > 0 && time < waiter.latest) continue;
+      // The runtime fetches events in batches, so one quiet poll may lie between two busy ones.
+      if (isFirstInput || isOwnInput || isOthers) [waiter.turns, waiter.polls] = [0, 2];
+      if (!hasPolled(++waiter.turns, waiter.polls) && time < waiter.latest) continue;
       waiters.delete(waiter);
       afterTurn(waiter.callback);
     }

@@ -4,6 +4,7 @@
 import { atTurnEnd, isGenuine } from "./event_loop.ts";
 
 /** These are the runtime's own, unless a fake clock was there before the library. */
+const firstSetTimeout = /* @__PURE__ */ (() => globalThis.setTimeout)();
 const firstClearTimeout = /* @__PURE__ */ (() => globalThis.clearTimeout)();
 const realPerformance =
   /* @__PURE__ */ (() =>
@@ -23,9 +24,25 @@ export function isClockFake(): boolean {
   if (standIn?.clear !== clearTimeout) {
     const handle = setTimeout(() => {}, 0);
     clearTimeout(handle);
-    standIn = { clear: clearTimeout, isFake: !isGenuine(handle) };
+    standIn = { clear: clearTimeout, isFake: !isGenuine(handle) && !wrapsFirstClock() };
   }
   return standIn.isFake;
+}
+
+/** Whether the global `setTimeout` passes its calls on to the first, which numbers them in order. */
+function wrapsFirstClock(): boolean {
+  try {
+    const [before, handle, after] = [firstSetTimeout, setTimeout, firstSetTimeout]
+      .map((set) => set(() => {}, 0));
+    clearTimeout(handle);
+    for (const own of [before, after]) firstClearTimeout(own);
+    // A mock that has taken over the first gives objects that lack some of a timer's methods.
+    const isWhole = typeof before === "number" || "close" in Object(before);
+    return isWhole && Number(before) < Number(handle) && Number(handle) < Number(after);
+  } catch {
+    // The first was a fake clock's, and that is gone.
+    return false;
+  }
 }
 
 /** A `setTimeout` on whichever clock is in the global scope. It can be cleared after a swap. */
