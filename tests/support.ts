@@ -12,6 +12,8 @@ export const isLinux = Deno.build.os === "linux";
 export const isWindows = Deno.build.os === "windows";
 /** Whether `deno task oldest` runs the tests on its Deno. */
 export const isOldDeno = Deno.version.deno.startsWith("2.2.");
+export const isDenoBefore = (version: string) =>
+  Deno.version.deno.localeCompare(version, "en", { numeric: true }) < 0;
 
 // What a suite may do. A permission that is not named is denied.
 export const PURE = { permissions: "none" } as const;
