@@ -1,11 +1,16 @@
-// Runs all tests of the streams on the oldest Deno, and those of encodings and gzip on the oldest
-// Node. Deno and esbuild come from npm, and Node from conda-forge.
+// Runs all tests of the streams on the oldest Deno and on the last release of each minor version,
+// and those of encodings and gzip on the oldest Node. Deno and esbuild come from npm, and Node from
+// conda-forge.
+//
+//   deno task oldest [deno | node | VERSION_OF_DENO] ...
 
 import { cpSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import config from "../../deno.json" with { type: "json" };
 
-const DENO = "deno@2.2.0", NODE = "nodejs=22.3.0", ESBUILD = "esbuild@0.25.12";
+/** For a version of two numbers, npm takes the last release. */
+const DENOS = ["2.2.0", "2.2", "2.3", "2.4", "2.5", "2.6", "2.7", "2.8", "2.9"];
+const NODE = "nodejs=22.3.0", ESBUILD = "esbuild@0.25.12";
 const ON_NODE = ["encoding", "out_encoding", "in_gzip", "out_gzip", "parts"];
 
 /** What the tests use of a newer runtime. Each test file imports the assertions first. */
@@ -15,6 +20,11 @@ const NEWER_METHODS = `
   Object.assign(globalThis, { clearImmediate, setImmediate });
   Uint8Array.prototype.toHex ??= function () { return Buffer.from(this).toString("hex"); };
   Uint8Array.prototype.toBase64 ??= function () { return Buffer.from(this).toString("base64"); };`;
+
+const wanted = (Deno.args.length > 0 ? Deno.args : ["deno", "node"])
+  .flatMap((name) => name === "deno" ? DENOS : [name]);
+const unknown = wanted.find((name) => !/^(?:node|\d+\.\d+(?:\.\d+)?)$/.test(name));
+if (unknown !== undefined) throw new Error(`"${unknown}" is not deno, node or a version of Deno`);
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const copy = Deno.makeTempDirSync();
@@ -33,13 +43,14 @@ function runFromNpm(spec: string, ...command: string[]): Promise<void> {
   return run("npm", "exec", "--yes", "--prefer-offline", `--package=${spec}`, "--", ...command);
 }
 
-async function testOnDeno(): Promise<void> {
-  // That Deno refuses the `test` settings, and checks for leaks without them.
+async function testOnDeno(version: string): Promise<void> {
+  await runFromNpm(`deno@${version}`, "deno", "--version");
+  // An old Deno refuses the `test` settings, and checks for leaks without them.
   Deno.writeTextFileSync(`${copy}/deno.json`, JSON.stringify({ ...config, test: undefined }));
   const flags = ["--no-check", "--parallel", "-A", "--import-map=tests/offline/import_map.json"];
-  // The recipes are run with `--check`, which that Deno passes only for a package from a registry.
+  // The recipes are run with `--check`, which an old Deno passes only for a package from a registry.
   flags.push("--ignore=tests/streams/recipes_test.ts");
-  await runFromNpm(DENO, "deno", "test", ...flags, "tests/streams");
+  await runFromNpm(`deno@${version}`, "deno", "test", ...flags, "tests/streams");
 }
 
 async function testOnNode(): Promise<void> {
@@ -99,9 +110,13 @@ try {
     cpSync(ROOT + name, `${copy}/${name}`, { recursive: true });
   }
   Deno.writeTextFileSync(`${copy}/tests/offline/assert.ts`, NEWER_METHODS, { append: true });
-  const wanted = Deno.args.length > 0 ? Deno.args : ["deno", "node"];
-  if (wanted.includes("deno")) await testOnDeno();
-  if (wanted.includes("node")) await testOnNode();
+  const failures: string[] = [];
+  for (const name of wanted) {
+    await (name === "node" ? testOnNode() : testOnDeno(name))
+      .catch(({ message }) => failures.push(`On ${name}: ${message}`));
+  }
+  console.log(failures.join("\n") || `The tests pass on ${wanted.join(", ")}.`);
+  if (failures.length > 0) Deno.exitCode = 1;
 } finally {
   Deno.removeSync(copy, { recursive: true });
 }
