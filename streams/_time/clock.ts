@@ -51,9 +51,11 @@ export class Timer {
   readonly #set = setTimeout;
   readonly #clear = clearTimeout;
   readonly #handle: ReturnType<typeof setTimeout>;
+  #isCleared = false;
 
   constructor(callback: () => void, delay: number) {
-    this.#handle = setTimeout(callback, Math.ceil(delay));
+    // An old Deno still runs a timer that was cleared after it had become due.
+    this.#handle = setTimeout(() => this.#isCleared || callback(), Math.ceil(delay));
   }
 
   /** Whether this timer, and one that is set now, are known to follow `now()`. */
@@ -63,6 +65,7 @@ export class Timer {
 
   clear(): void {
     const clear = this.#clear;
+    this.#isCleared = true;
     try {
       clear(this.#handle);
     } catch {
