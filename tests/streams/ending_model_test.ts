@@ -7,7 +7,7 @@ import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { AsyncInStream, InStream, IpStream, StreamError } from "../../mod.ts";
 import { HERE, OWN, say, TRUST } from "../inet/peers.ts";
-import { fc, fromUtf8, isOldDeno, isWine, LOOPBACK, tempDir, utf8 } from "../support.ts";
+import { fc, fromUtf8, isDenoBefore, isWine, LOOPBACK, tempDir, utf8 } from "../support.ts";
 import { LAYERS } from "./layers.ts";
 import { runs } from "./reading_cases.ts";
 
@@ -288,7 +288,7 @@ describe("a reader, whatever happens below it,", {
 }, () => {
   for (const name of Object.keys(MEDIA)) {
     // The peer is a server of `node:net`, which on an old Deno never tells that it has closed.
-    const ignore = name === "TCP" && isOldDeno;
+    const ignore = name === "TCP" && isDenoBefore("2.7.14");
     it(`sees a clean end only with all the data, on ${name}`, { ignore }, async () => {
       const count = /TCP|TLS/.test(name) ? 150 : 400;
       await fc.assert(fc.asyncProperty(cases, (given) => settles(play(name, given))), runs(count));

@@ -5,7 +5,7 @@ import { mock } from "node:test";
 import { AsyncInStream, AsyncOutStream, InMemory, OutGzip, pnull } from "../../mod.ts";
 import { hear, say, withRawPeer } from "../inet/peers.ts";
 import {
-  isOldDeno,
+  isDenoBefore,
   LOOPBACK,
   PROCESSES,
   PURE,
@@ -121,7 +121,7 @@ describe("a loop of take beside a call that is late", PROCESSES, () => {
 });
 
 // An old Deno has no mock timers, and its own timers cannot be told from a mock's.
-describe("a stream with a timeout", { ...PURE, ignore: isOldDeno }, () => {
+describe("a stream with a timeout", { ...PURE, ignore: isDenoBefore("2.8") }, () => {
   it("sets one timer for many calls in a row, and still times the last one in full", async () => {
     await using input = await fedStream({ timeout: 60_000 });
     const real = setTimeout;
@@ -148,7 +148,7 @@ describe("a stream with a timeout", { ...PURE, ignore: isOldDeno }, () => {
   });
 });
 
-describe("a timeout under a fake clock", { ...LOOPBACK, ignore: isOldDeno }, () => {
+describe("a timeout under a fake clock", { ...LOOPBACK, ignore: isDenoBefore("2.9") }, () => {
   type Clock = { tick(ms: number): void } & Disposable;
   // A mock takes over even a `setImmediate` that was saved before it.
   const turns = async () => {

@@ -48,7 +48,11 @@ class Simulation {
   }
 
   async #idle() {
-    do await nextTurn(this.#immediates = 0); while (this.#immediates > 0);
+    do {
+      this.#immediates = 0;
+      // Deno 2.6 may end one turn before the work of the last immediate is done.
+      await nextTurn().then(() => nextTurn());
+    } while (this.#immediates > 0);
   }
 
   [Symbol.dispose]() {
