@@ -2,6 +2,7 @@
 // Node comes from conda-forge, and Bun from npm.
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
+import { AsyncInStream, AsyncOutStream } from "../../mod.ts";
 import { fromNpm, installTarball, succeed } from "../package/tarball.ts";
 import {
   deno,
@@ -12,6 +13,7 @@ import {
   PROCESSES,
   ROOT,
   run,
+  start,
   tempDir,
   works,
 } from "../support.ts";
@@ -20,7 +22,8 @@ const FIXTURES = `${ROOT}tests/fixtures`;
 const PROGRAM = `${FIXTURES}/without_insides.js`;
 const ON_DENO = deno("run", "-A", `--config=${ROOT}deno.json`, PROGRAM);
 /** A program that fails on a Node that is too old for the streams. */
-const HAS_MODULES = 'process.getBuiltinModule("node:fs")';
+const IS_RECENT =
+  'process.exit(Number(process.versions.node.localeCompare("22.3", "en", { numeric: true }) < 0))';
 const hasPython = !isWindows && hasProgram("python3");
 
 /** The cases that every runtime passes. */
@@ -48,7 +51,9 @@ describe("the library on Deno", PROCESSES, () => {
   });
 
   for (const [name, cases] of Object.entries(EVERYWHERE)) {
-    it(`gives no wrong result without ${name}`, async () => {
+    // Before 2.4 the public streams fail their trial, as in the next case. The handle works there.
+    const ignore = name === "zlib's handle" && isDenoBefore("2.4");
+    it(`gives no wrong result without ${name}`, { ignore }, async () => {
       for (const args of cases) await pass([...ON_DENO, ...args]);
     });
   }
@@ -64,7 +69,16 @@ describe("the library on Deno", PROCESSES, () => {
   });
 
   it("reads standard input without its UNREF", async () => {
-    assertEquals(await pass([...ON_DENO, "unref"], { input: "one\ntwo\n" }), "one true\n");
+    const child = start([...ON_DENO, "unref"]);
+    const errors = new Response(child.stderr).text();
+    await using printed = await new AsyncInStream(child.stdout).open();
+    await using typed = await new AsyncOutStream(child.stdin, { flushEol: true }).open();
+    for (const word of ["one", "two"]) {
+      await typed.putLine(word);
+      assertEquals(await printed.line(), `${word} false`);
+    }
+    await typed.close();
+    assertEquals([(await child.status).code, await errors], [0, ""]);
   });
 
   it(
@@ -121,7 +135,7 @@ describe("the tarball", { ...PROCESSES, ignore }, () => {
   for (const name of ["node", "bun"]) {
     it(`still finds what it uses in the ${name} that is installed`, {
       ignore: !works(() =>
-        new Deno.Command(name, { args: ["-e", HAS_MODULES] }).outputSync().success
+        new Deno.Command(name, { args: ["-e", IS_RECENT] }).outputSync().success
       ),
     }, async () => {
       using dir = tempDir();
