@@ -4,6 +4,7 @@
 import { atTurnEnd, isGenuine } from "./event_loop.ts";
 
 /** These are the runtime's own, unless a fake clock was there before the library. */
+const firstSetTimeout = /* @__PURE__ */ (() => globalThis.setTimeout)();
 const firstClearTimeout = /* @__PURE__ */ (() => globalThis.clearTimeout)();
 const realPerformance =
   /* @__PURE__ */ (() =>
@@ -23,9 +24,25 @@ export function isClockFake(): boolean {
   if (standIn?.clear !== clearTimeout) {
     const handle = setTimeout(() => {}, 0);
     clearTimeout(handle);
-    standIn = { clear: clearTimeout, isFake: !isGenuine(handle) };
+    standIn = { clear: clearTimeout, isFake: !isGenuine(handle) && !wrapsFirstClock() };
   }
   return standIn.isFake;
+}
+
+/** Whether the global `setTimeout` passes its calls on to the first, which numbers them in order. */
+function wrapsFirstClock(): boolean {
+  try {
+    const [before, handle, after] = [firstSetTimeout, setTimeout, firstSetTimeout]
+      .map((set) => set(() => {}, 0));
+    clearTimeout(handle);
+    for (const own of [before, after]) firstClearTimeout(own);
+    // A mock that has taken over the first gives objects that lack some of a timer's methods.
+    const isWhole = typeof before === "number" || "close" in Object(before);
+    return isWhole && Number(before) < Number(handle) && Number(handle) < Number(after);
+  } catch {
+    // The first was a fake clock's, and that is gone.
+    return false;
+  }
 }
 
 /** A `setTimeout` on whichever clock is in the global scope. It can be cleared after a swap. */
@@ -34,9 +51,11 @@ export class Timer {
   readonly #set = setTimeout;
   readonly #clear = clearTimeout;
   readonly #handle: ReturnType<typeof setTimeout>;
+  #isCleared = false;
 
   constructor(callback: () => void, delay: number) {
-    this.#handle = setTimeout(callback, Math.ceil(delay));
+    // An old Deno still runs a timer that was cleared after it had become due.
+    this.#handle = setTimeout(() => this.#isCleared || callback(), Math.ceil(delay));
   }
 
   /** Whether this timer, and one that is set now, are known to follow `now()`. */
@@ -46,6 +65,7 @@ export class Timer {
 
   clear(): void {
     const clear = this.#clear;
+    this.#isCleared = true;
     try {
       clear(this.#handle);
     } catch {

@@ -1,20 +1,32 @@
 // The runtime's zlib, driven a step at a time between arrays of ours.
 //
-// The streams of `node:zlib` would not do: they allocate all their output, drop what they have
-// decoded when they meet an error, and take what follows an archive for its end or for damage
-// according to how it was cut. The handle below them is what `pngjs` and the like rely on.
+// The streams of `node:zlib` are only second best: they are asynchronous, allocate all their output,
+// and drop what they have decoded when they meet an error. So this uses the private handle below
+// them, as `pngjs` and the like do.
 
-/** A stream of `node:zlib`, with the private members that are used. */
-export interface Wrapper {
+/** A stream of `node:zlib`, with the public members that are used. */
+export interface ZlibStream {
+  /** How much input zlib has consumed. */
+  readonly bytesWritten: number;
+  on(event: string, listener: (value: never) => void): this;
+  write(input: Uint8Array, done?: (error?: Error | null) => void): unknown;
+  flush(kind: number, done: () => void): void;
+  end(): unknown;
+  read(): unknown;
+  reset(): void;
+  close(): void;
+  destroy(): unknown;
+}
+
+/** The same with its private members. */
+export interface Wrapper extends ZlibStream {
   /** After a step: the room that is left, and the input that is left. */
   _writeState?: Uint32Array;
   _handle: {
     onerror(message: string): void;
     /** Where there is no `_writeState`, as on Deno 2.2, it returns those two the other way round. */
-    writeSync(flush: number, ...inputAndOutput: (Uint8Array | number)[]): number[] | undefined;
+    writeSync(flush: number, ...inputAndOutput: unknown[]): number[] | undefined;
   };
-  reset(): void;
-  close(): void;
 }
 
 /** What a step did. */
@@ -44,7 +56,10 @@ export class Engine {
     const { _handle: handle, _writeState: state } = this.#wrapper;
     if (state !== undefined) [state[0], state[1]] = [output.length, input.length];
     this.#fault = undefined;
-    const result = handle.writeSync(flush, input, 0, input.length, output, 0, output.length);
+    // Deno 2.8.3 needs the state as an eighth argument, at which Node would abort.
+    const result = "Deno" in globalThis
+      ? handle.writeSync(flush, input, 0, input.length, output, 0, output.length, state)
+      : handle.writeSync(flush, input, 0, input.length, output, 0, output.length);
     const room = (state === undefined ? result?.[1] : state[0]) ?? output.length;
     const unread = (state === undefined ? result?.[0] : state[1]) ?? input.length;
     return { read: input.length - unread, written: output.length - room, fault: this.#fault };

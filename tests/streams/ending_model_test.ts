@@ -7,7 +7,7 @@ import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { AsyncInStream, ConnStream, InStream, IpStream, StreamError } from "../../mod.ts";
 import { HERE, OWN, say, TRUST } from "../inet/peers.ts";
-import { fc, fromUtf8, isOldDeno, LOOPBACK, tempDir, utf8 } from "../support.ts";
+import { fc, fromUtf8, isDenoBefore, isWine, LOOPBACK, tempDir, utf8 } from "../support.ts";
 import { LAYERS } from "./layers.ts";
 import { runs } from "./reading_cases.ts";
 
@@ -223,7 +223,9 @@ async function play(name: string, given: Case) {
   const [wire] = contents;
   // Only something of a known shape can tell that a medium has ended too soon.
   const isShaped = given.layers.some((key) => key !== "wrapper");
-  const mayEnd = given.then === "ends" || (given.then === "fails" && /file|TLS/.test(name));
+  // Wine's own `recv` gives a clean end for a reset, where Windows gives an error.
+  const failsQuietly = /file|TLS/.test(name) || (name === "TCP" && isWine());
+  const mayEnd = given.then === "ends" || (given.then === "fails" && failsQuietly);
   const then = mayEnd && !isShaped ? "goes on" : given.then;
   const controller = new AbortController();
   const options = { signal: controller.signal, bufSize: given.bufSize, binary: true } as const;
@@ -309,7 +311,7 @@ describe("a reader, whatever happens below it,", {
 }, () => {
   for (const name of Object.keys(MEDIA)) {
     // The peer is a server of `node:net`, which on an old Deno never tells that it has closed.
-    const ignore = name === "TCP" && isOldDeno;
+    const ignore = name === "TCP" && isDenoBefore("2.7.14");
     it(`sees a clean end only with all the data, on ${name}`, { ignore }, async () => {
       const count = /TCP|TLS/.test(name) ? 150 : 400;
       await fc.assert(fc.asyncProperty(cases, (given) => settles(play(name, given))), runs(count));
