@@ -131,7 +131,8 @@ function parseSet(body: string): Chars {
   });
   const isListed = (code: number): boolean =>
     singles.has(code) || ranges.some((range) => code >= range[0] && code <= range[1]);
-  return charsOf((code) => isListed(code) !== isNegated);
+  const highest = codes.reduce((most, code) => Math.max(most, code), 0);
+  return charsOf((code) => (code <= highest && isListed(code)) !== isNegated);
 }
 
 function charsOf(has: CharTest): Chars {

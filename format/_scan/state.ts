@@ -23,8 +23,11 @@ export class ScanState {
    * and `Infinity` if neither a width nor the range of a number ends the run.
    */
   room = Infinity;
-  /** The value of the field that was just read. */
-  value: ScanValue = "";
+  /**
+   * The value of the field that was just read. It starts as a number: from a string, V8 throws
+   * away the compiled reader of floats again and again.
+   */
+  value: ScanValue = 0;
 
   /** Where an encoding has such, whether the two code points at `at` are one character. */
   isPairAt: ((text: string, at: number) => boolean) | undefined = undefined;
