@@ -79,7 +79,9 @@ export class ByteBuffer {
     return true;
   }
 
+  /** Appends `text` as UTF-8. Half a surrogate pair becomes U+FFFD. */
   putUtf8(text: string): void {
+    if (text.length <= SHORT) return this.#putShortUtf8(text);
     // One byte a unit is the usual need; three is the most.
     for (let perUnit = 1; text !== ""; perUnit = 3) {
       const room = this.reserve(text.length * perUnit).subarray(this.length);
@@ -90,9 +92,43 @@ export class ByteBuffer {
     }
   }
 
+  #putShortUtf8(text: string): void {
+    const bytes = this.reserve(3 * text.length);
+    let at = this.length;
+    for (let i = 0; i < text.length; i++) {
+      let code = text.charCodeAt(i);
+      if (code >= 0xd800 && code <= 0xdfff) {
+        code = text.codePointAt(i)!;
+        if (code > 0xffff) i++;
+        else code = 0xfffd;
+      }
+      at = storeUtf8(bytes, at, code);
+    }
+    this.length = at;
+  }
+
   #grow(count: number): Uint8Array<ArrayBuffer> {
     const grown = new Uint8Array(Math.max(this.length + count, this.bytes.length * 2));
     grown.set(this.view());
     return this.bytes = grown;
   }
+}
+
+/** Stores the code point `code` at `at`, and returns its end. */
+function storeUtf8(bytes: Uint8Array, at: number, code: number): number {
+  if (code < 0x80) {
+    bytes[at] = code;
+    return at + 1;
+  }
+  if (code < 0x800) bytes[at++] = 0xc0 | code >> 6;
+  else {
+    if (code < 0x10000) bytes[at++] = 0xe0 | code >> 12;
+    else {
+      bytes[at++] = 0xf0 | code >> 18;
+      bytes[at++] = 0x80 | code >> 12 & 0x3f;
+    }
+    bytes[at++] = 0x80 | code >> 6 & 0x3f;
+  }
+  bytes[at] = 0x80 | code & 0x3f;
+  return at + 1;
 }

@@ -15,11 +15,14 @@ export function objectTexts(specs: Spec[], args: readonly unknown[]): ObjectText
   for (let i = 0; i < specs.length; i++) {
     const spec = specs[i]!;
     const arg = args[spec.arg];
-    if ((typeof arg === "object" && arg !== null) || typeof arg === "function") {
-      (texts ??= [])[i] = objectText(spec, arg);
-    }
+    if (isObject(arg)) (texts ??= [])[i] = objectText(spec, arg);
   }
   return texts;
+}
+
+/** Whether turning `arg` into text may run the user's code. */
+export function isObject(arg: unknown): arg is object {
+  return (typeof arg === "object" && arg !== null) || typeof arg === "function";
 }
 
 /** The whole field for `arg`. */

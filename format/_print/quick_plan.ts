@@ -1,3 +1,4 @@
+import type { ByteBuffer } from "../_byte_buffer.ts";
 import { decline, roomFor, writeField } from "./quick.ts";
 import { hasStar, type Spec } from "./spec.ts";
 
@@ -34,19 +35,27 @@ export function quickPlan(specs: Spec[], tail: string): QuickPlan | undefined {
 }
 
 /**
- * Stores the whole result at `at`, where there is room, and returns its end; or -1. It runs no user
- * code and throws nothing, because a writer declines every argument but a plain string or number.
+ * Appends the steps from the index `from`, and returns the index of the first that is declined, or
+ * their count. It runs no user code and throws nothing, because a writer declines every argument
+ * but a plain string or number.
  */
-export function writePlan(
-  bytes: Uint8Array,
-  at: number,
-  { steps }: QuickPlan,
+export function putSteps(
+  out: ByteBuffer,
+  { steps, room }: QuickPlan,
   args: readonly unknown[],
+  from: number,
 ): number {
-  for (let i = 0; i < steps.length && at >= 0; i++) {
+  const bytes = out.reserve(room);
+  let at = out.length, i = from;
+  for (; i < steps.length; i++) {
     const step = steps[i]!;
     if (typeof step === "number") bytes[at++] = step;
-    else at = writeField(bytes, at, step, args[step.arg]);
+    else {
+      const end = writeField(bytes, at, step, args[step.arg]);
+      if (end < 0) break;
+      at = end;
+    }
   }
-  return at;
+  out.length = at;
+  return i;
 }

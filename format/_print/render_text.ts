@@ -1,6 +1,7 @@
+import { ByteBuffer } from "../_byte_buffer.ts";
 import { fieldOf, type ObjectTexts, objectTexts, withoutStars } from "./arguments.ts";
 import { type Plan, planFor } from "./parse.ts";
-import { MAX_ROOM, writePlan } from "./quick_plan.ts";
+import { MAX_ROOM, putSteps } from "./quick_plan.ts";
 import { writeField } from "./quick.ts";
 import { renderFields } from "./render.ts";
 import type { Spec } from "./spec.ts";
@@ -8,15 +9,17 @@ import { asciiText, TextBuilder } from "./text_builder.ts";
 import { stringField } from "./text.ts";
 
 // One of each serves every call: no user code runs while it holds anything.
-const scratch = new Uint8Array(MAX_ROOM);
+const scratch = new ByteBuffer(MAX_ROOM);
 const builder = new TextBuilder();
 
 /** The formatted `args` as a string. */
 export function renderText(format: string, args: readonly unknown[]): string {
   const plan = planFor(format, args);
-  if (plan.quick?.isDense) {
-    const end = writePlan(scratch, 0, plan.quick, args);
-    if (end >= 0) return asciiText(scratch, end);
+  const { quick } = plan;
+  if (quick?.isDense) {
+    scratch.length = 0;
+    const isWhole = putSteps(scratch, quick, args, 0) === quick.steps.length;
+    if (isWhole) return asciiText(scratch.bytes, scratch.length);
   }
   return joinFields(plan, args);
 }
@@ -41,8 +44,8 @@ function joinFields(plan: Plan, args: readonly unknown[]): string {
 
 function quickNumber(spec: Spec, arg: unknown): string | undefined {
   if (typeof arg !== "number" || spec.conversion === "c" || spec.width > MAX_ROOM) return undefined;
-  const end = writeField(scratch, 0, spec, arg);
-  return end < 0 ? undefined : asciiText(scratch, end);
+  const end = writeField(scratch.bytes, 0, spec, arg);
+  return end < 0 ? undefined : asciiText(scratch.bytes, end);
 }
 
 function isBytes(text: unknown): boolean {
