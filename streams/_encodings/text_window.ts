@@ -59,6 +59,10 @@ export class TextWindow {
   #lf = -1;
   #cr = -1;
 
+  get isWide(): boolean {
+    return this.#kind === "wide";
+  }
+
   clear(): void {
     this.text = "";
     this.end = this.flatEnd = this.#stop = 0;
@@ -120,7 +124,8 @@ export class TextWindow {
   slice(held: Held, from: number, to: number): string | undefined {
     if (to > this.end) return undefined;
     // The first text of a window may be a line, and lines would not repay a look ahead.
-    if (from >= this.flatEnd && from > this.#start) this.enter(held, from);
+    const startsRun = from >= this.flatEnd && from > this.#start && held.bytes[from]! < 0x80;
+    if (startsRun) this.enter(held, from);
     return this.between(held, from, to);
   }
 
@@ -219,6 +224,12 @@ export class TextWindow {
       index = this.#breakIndex;
     }
     for (; at + 4 <= pos; at += 4) index += unitsInWord(view.getInt32(at, true));
+    if (at < pos && at + 4 <= this.#stop) {
+      // The bytes from `pos` on are made to look like the rest of a character.
+      const kept = (1 << 8 * (pos - at)) - 1;
+      index += unitsInWord((view.getInt32(at, true) & kept) | (TOPS & ~kept));
+      at = pos;
+    }
     while (at < pos) index += unitsOf(bytes[at++]!);
     while (at > pos) index -= unitsOf(bytes[--at]!);
     this.#at = pos;

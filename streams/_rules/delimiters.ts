@@ -9,20 +9,24 @@ import { END, type Next } from "./items.ts";
 import { Search } from "./search.ts";
 import { requireText, textOf } from "./text.ts";
 import { tinyField } from "./tiny_field.ts";
-import { findAsciiOrWide } from "./words.ts";
+import { findAsciiOrWide, findByte } from "./words.ts";
 
 /** The engine's search is not linear for every delimiter, so it gets only short ones. */
 const SHORT = 16;
 /** Most fields are shorter than this, and are found sooner than the engine's search can start. */
 const NEAR = 16;
 
-/** The size of the delimiter that was just found, or 0 at the end. No wait comes before its use. */
-let foundSize = 0;
+/** The sizes in bytes of a field, and of the delimiter after it, which is 0 at the end. */
+interface Field {
+  readonly size: number;
+  readonly delimiterSize: number;
+}
 
 export function readUntil(buffer: InputBuffer, delimiter: string, limit?: number): string {
-  const size = measureText(buffer, delimiter, limit);
-  if (foundSize === 0) throw missing(buffer, delimiter);
-  return takeField(buffer, size);
+  const most = buffer.limitOr(limit);
+  const size = sizeAtHand(buffer, delimiter);
+  if (size >= 0 && size <= most) return takeField(buffer, size, delimiter.length);
+  return readAnyField(buffer, delimiter, most);
 }
 
 /** A step of `split`. */
@@ -31,8 +35,10 @@ export function nextField(
   delimiter: string,
   limit?: number,
 ): Next<string> {
-  const size = measureText(buffer, delimiter, limit);
-  return size + foundSize === 0 ? END : takeField(buffer, size);
+  const most = buffer.limitOr(limit);
+  const size = sizeAtHand(buffer, delimiter);
+  if (size >= 0 && size <= most) return takeField(buffer, size, delimiter.length);
+  return anyNextField(buffer, delimiter, most);
 }
 
 export function readBytesUntil(
@@ -41,13 +47,15 @@ export function readBytesUntil(
   limit?: number,
 ): Uint8Array<ArrayBuffer> {
   const most = buffer.limitOr(limit);
-  let size = measureAtHand(buffer, delimiter, most);
-  if (size < 0) size = measure(buffer, delimiter, most);
+  const near = sizeAtHand(buffer, delimiter);
+  const { size, delimiterSize } = near >= 0 && near <= most
+    ? { size: near, delimiterSize: delimiter.length }
+    : measure(buffer, delimiter, most);
   buffer.requireRawBytes();
-  if (foundSize === 0) throw missing(buffer, delimiter);
+  if (delimiterSize === 0) throw missing(buffer, delimiter);
   const at = buffer.pos;
-  if (typeof delimiter === "string") buffer.pos += size + foundSize;
-  else take(buffer, size + foundSize);
+  if (typeof delimiter === "string") buffer.pos += size + delimiterSize;
+  else take(buffer, size + delimiterSize);
   return buffer.trimmed(buffer.bytes.slice(at, at + size));
 }
 
@@ -67,21 +75,26 @@ export function checkDelimiter(stream: Named, delimiter: string | Uint8Array): v
   throw badDelimiter(stream, "string or Uint8Array");
 }
 
-function takeField(buffer: InputBuffer, size: number): string {
+function readAnyField(buffer: InputBuffer, delimiter: string, limit: number): string {
+  const { size, delimiterSize } = measureText(buffer, delimiter, limit);
+  if (delimiterSize === 0) throw missing(buffer, delimiter);
+  return takeField(buffer, size, delimiterSize);
+}
+
+function anyNextField(buffer: InputBuffer, delimiter: string, limit: number): Next<string> {
+  const { size, delimiterSize } = measureText(buffer, delimiter, limit);
+  return size + delimiterSize === 0 ? END : takeField(buffer, size, delimiterSize);
+}
+
+function takeField(buffer: InputBuffer, size: number, delimiterSize: number): string {
   const { pos } = buffer;
   const isTiny = size > 0 && size <= 2 && pos + size <= buffer.textEnd;
   const text = (isTiny ? tinyField(buffer.bytes, pos, size) : undefined) ?? textOf(buffer, size);
-  buffer.pos = pos + size + foundSize;
+  buffer.pos = pos + size + delimiterSize;
   return buffer.trimmed(text);
 }
 
-function measureText(buffer: InputBuffer, delimiter: string, limit?: number): number {
-  const most = buffer.limitOr(limit);
-  const size = measureAtHand(buffer, delimiter, most);
-  return size >= 0 ? size : measureAnyText(buffer, delimiter, most);
-}
-
-function measureAnyText(buffer: InputBuffer, delimiter: string, limit: number): number {
+function measureText(buffer: InputBuffer, delimiter: string, limit: number): Field {
   if (typeof delimiter !== "string" || delimiter === "") {
     throw badDelimiter(buffer.stream, "string");
   }
@@ -89,26 +102,23 @@ function measureAnyText(buffer: InputBuffer, delimiter: string, limit: number): 
   return measure(buffer, delimiter, limit);
 }
 
-/** `measure`, if that needs no wait and cannot fail; or else -1. */
-function measureAtHand(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
-  const size = sizeAtHand(buffer, delimiter);
-  if (size < 0 || size > limit) return -1;
-  foundSize = delimiter.length;
-  return size;
+/** What lies before the delimiter or the end, or `ERANGE`. */
+function measure(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): Field {
+  const size = sizeInNextWindow(buffer, delimiter);
+  const field = size >= 0
+    ? { size, delimiterSize: delimiter.length }
+    : searchField(buffer, delimiter, limit);
+  if (field.size > limit) throw buffer.tooLong(`field before ${nameOf(delimiter)}`, limit);
+  return field;
 }
 
-/** The size of what lies before the delimiter or the end, or `ERANGE`. It sets `foundSize`. */
-function measure(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): number {
-  let size = sizeInNextWindow(buffer, delimiter);
-  foundSize = delimiter.length;
-  if (size < 0) {
-    const search = new Search(buffer, delimiter);
-    const isFound = search.advance() || waitForSearch(buffer, search, limit);
-    size = isFound ? search.before : buffer.end - buffer.pos;
-    foundSize = isFound ? search.size : 0;
+/** Waits for the delimiter or the end, but for no more than shows that the field is above `limit`. */
+function searchField(buffer: InputBuffer, delimiter: string | Uint8Array, limit: number): Field {
+  const search = new Search(buffer, delimiter);
+  if (search.advance() || waitForSearch(buffer, search, limit)) {
+    return { size: search.before, delimiterSize: search.size };
   }
-  if (size > limit) throw buffer.tooLong(`field before ${nameOf(delimiter)}`, limit);
-  return size;
+  return { size: buffer.end - buffer.pos, delimiterSize: 0 };
 }
 
 function waitForSearch(buffer: InputBuffer, search: Search, limit: number): boolean {
@@ -129,8 +139,9 @@ function searchAndSkip(buffer: InputBuffer, delimiter: string | Uint8Array): boo
 
 /** The size of what lies before a delimiter of one byte a character, if it is quickly found; or -1. */
 function sizeAtHand(buffer: InputBuffer, delimiter: string | Uint8Array): number {
-  const { word, mask } = asciiWord(delimiter);
   const { pos, textEnd } = buffer;
+  if (buffer.window.isWide && pos < buffer.windowEnd) return sizeInUtf8(buffer, delimiter);
+  const { word, mask } = asciiWord(delimiter);
   if (mask !== 0 && pos + NEAR + 4 <= textEnd) {
     // Only ASCII lies before the place found, so a character starts there.
     const { view } = buffer;
@@ -138,6 +149,25 @@ function sizeAtHand(buffer: InputBuffer, delimiter: string | Uint8Array): number
     if (at >= 0 && (view.getInt32(at, true) & mask) === word) return at - pos;
   }
   return isShortText(delimiter) ? sizeInWindow(buffer, delimiter) : -1;
+}
+
+/** `sizeAtHand` in UTF-8, where ASCII is found in the bytes because no other character holds it. */
+function sizeInUtf8(buffer: InputBuffer, delimiter: string | Uint8Array): number {
+  if (!isShortText(delimiter) || !isAllAscii(delimiter)) return -1;
+  const { bytes, view, pos, textEnd } = buffer;
+  const first = delimiter.charCodeAt(0), { length } = delimiter, cap = textEnd - length + 1;
+  for (let at = pos; (at = findByte(view, at, cap, first)) < cap; at++) {
+    let same = 1;
+    while (same < length && bytes[at + same] === delimiter.charCodeAt(same)) same++;
+    if (same === length) return at - pos;
+  }
+  return -1;
+}
+
+function isAllAscii(text: string): boolean {
+  let bits = 0;
+  for (let i = 0; i < text.length; i++) bits |= text.charCodeAt(i);
+  return bits < 0x80;
 }
 
 /** The size of what lies before the delimiter, if all of that is in a flat window; or else -1. */

@@ -8,7 +8,8 @@ const TOPS = 0x80808080 | 0;
 /** The first `byte` from `at`, or `cap`. */
 export function findByte(view: DataView, at: number, cap: number, byte: number): number {
   for (const four = Math.imul(byte & 0xff, ONES); at + 4 <= cap; at += 4) {
-    if (below(view.getInt32(at, true) ^ four, 1) !== 0) break;
+    const hits = below(view.getInt32(at, true) ^ four, 1);
+    if (hits !== 0) return at + firstOf(hits);
   }
   while (at < cap && view.getUint8(at) !== byte) at++;
   return at;
@@ -18,7 +19,8 @@ export function findByte(view: DataView, at: number, cap: number, byte: number):
 export function findBreak(view: DataView, at: number, cap: number): number {
   for (; at + 4 <= cap; at += 4) {
     const word = view.getInt32(at, true);
-    if ((below(word ^ LFS, 1) | below(word ^ CRS, 1)) !== 0) break;
+    const hits = below(word ^ LFS, 1) | below(word ^ CRS, 1);
+    if (hits !== 0) return at + firstOf(hits);
   }
   while (at < cap && view.getUint8(at) !== 0x0a && view.getUint8(at) !== 0x0d) at++;
   return at;
@@ -29,7 +31,7 @@ export function findAsciiOrWide(view: DataView, at: number, cap: number, code: n
   for (const four = Math.imul(code, ONES); at + 4 <= cap; at += 4) {
     const word = view.getInt32(at, true);
     const hits = below(word ^ four, 1) | (word & TOPS);
-    if (hits !== 0) return at + ((31 - Math.clz32(hits & -hits)) >> 3);
+    if (hits !== 0) return at + firstOf(hits);
   }
   return -1;
 }
@@ -37,4 +39,9 @@ export function findAsciiOrWide(view: DataView, at: number, cap: number, code: n
 /** Marks the first byte of `word` that is below `n`, and perhaps later ones. */
 function below(word: number, n: number): number {
   return ((word - Math.imul(n, ONES)) | 0) & ~word & TOPS;
+}
+
+/** The index of the first byte that is marked in `hits`. */
+function firstOf(hits: number): number {
+  return (31 - Math.clz32(hits & -hits)) >> 3;
 }
