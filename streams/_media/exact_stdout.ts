@@ -15,18 +15,31 @@ const SHORT = 1023, LONG = 8192;
 /** The bits of a file's mode that give its type, and two of the types. */
 const S_IFMT = 0o170000, S_IFIFO = 0o010000, S_IFSOCK = 0o140000;
 
-/** A descriptor that is never busy; one that takes small writes whole; one that may split any. */
-type Kind = "file" | "pipe" | "unix socket" | "splitting";
+/** After this many pieces, or about a megabyte, it pays to learn whether they can be larger. */
+const MANY = 512;
 
-/** To learn it loads a module, which a program that writes a few lines to no terminal is spared. */
+/**
+ * A "file" is never busy. A "pipe" takes small writes whole, and so does a "local" descriptor, which
+ * is a pipe or a Unix socket. A "splitting" one, such as a terminal or TCP, may split any write.
+ */
+type Kind = "file" | "pipe" | "local" | "splitting";
+
+/**
+ * To learn it loads modules, which a program that writes a few lines to no terminal is spared. It
+ * must be known before the program's own output can fill a TCP socket: see `writeFirstLines`.
+ */
 let kind: Kind | undefined;
 let offered = 0;
+/** How many pieces have been cut for a "local" descriptor. */
+let pieces = 0;
 
 /** A `writeSync` for Deno's standard output that never repeats or drops a byte. */
 export function writeExactly(p: Uint8Array): number {
   if (kind === undefined) {
     if (offered === 0 && Deno.stdout.isTerminal()) kind = "splitting";
     else if (p.length > wholeSize() || (offered += p.length) > LONG) kind = learnKind();
+  } else if (kind === "local" && p.length > wholeSize() && ++pieces === MANY) {
+    if (fileType() === S_IFIFO) kind = "pipe";
   }
   if (kind === "file") return Deno.stdout.writeSync(p);
   blocking(flush);
@@ -43,18 +56,29 @@ function wholeSize(): number {
 }
 
 function learnKind(): Kind {
-  // An old Deno answers false to `isFIFO()` and `isSocket()`, whatever the descriptor is.
-  const type = process.getBuiltinModule("node:fs").fstatSync(1).mode & S_IFMT;
-  if (type !== S_IFSOCK) return type === S_IFIFO ? "pipe" : "file";
+  const guess = handleType();
+  if (guess === "FILE") return "file";
+  if (guess === "PIPE") return "local";
+  const type = fileType();
+  return type === S_IFSOCK ? "splitting" : type === S_IFIFO ? "pipe" : "file";
+}
+
+/** No public call tells a Unix socket from TCP. Without this one, output is only slower. */
+function handleType(): string | undefined {
   try {
-    // No public call tells a Unix socket from TCP. Without this one, output is only slower.
     const { binding } = process as unknown as {
       binding(name: string): { guessHandleType(fd: number): string };
     };
-    return binding("util").guessHandleType(1) === "PIPE" ? "unix socket" : "splitting";
+    return binding("util").guessHandleType(1);
   } catch {
-    return "splitting";
+    return undefined;
   }
+}
+
+/** It loads `node:fs`, which takes about as long as writing some megabytes. */
+function fileType(): number {
+  // An old Deno answers false to `isFIFO()` and `isSocket()`, whatever the descriptor is.
+  return process.getBuiltinModule("node:fs").fstatSync(1).mode & S_IFMT;
 }
 
 /** Writes lines to a descriptor of unknown kind, which only other writers can have filled so soon. */
@@ -63,7 +87,8 @@ function writeFirstLines(p: Uint8Array, size: number): number {
     return write(p, size);
   } catch (error) {
     if (!isBusy(error)) throw error;
-    // If it took a part, the rest is in the line buffer, and is still stuck there.
+    // If it took a part, the rest is stuck in the line buffer, unless the reader has made room in
+    // this very moment. A TCP socket that is being read steadily often does.
     const isTaken = flushIsBusy();
     kind = learnKind();
     blocking(flush);
