@@ -50,7 +50,7 @@ function bind(out: Builder, statement: string, values: Values): void {
   });
 }
 
-function bindJobs(): Job[] {
+export function bindJob(name: string, isAwaited: boolean): Job {
   const rows = parameters();
   const statement = "insert_order";
   const toFile = (): number => {
@@ -86,11 +86,7 @@ function bindJobs(): Job[] {
     sink.writeSync(batch.subarray(0, size));
     return sink.sum;
   };
-  const peers = { "pg-protocol": peer };
-  return [
-    { name: "300,000 Bind messages with putMessage", target: 1, ours: toFile, peers },
-    { name: "The same, each awaited", target: 1, ours: toSocket, peers },
-  ];
+  return { name, target: 1, ours: isAwaited ? toSocket : toFile, peers: { "pg-protocol": peer } };
 }
 
 /** The samples go out in blocks of `block`. The peer swaps the bytes of a big-endian block itself. */
@@ -122,11 +118,8 @@ function sampleJob(samples: Int16Array, type: "i16le" | "i16be", block: number):
   return { name, target: 0.8, ours, peers: { "a typed array": typed } };
 }
 
-export function builderJobs(): Job[] {
+export function putNumbersJobs(): Job[] {
   const samples = new Int16Array(SAMPLES).map((_, i) => Math.imul(i, 40_503));
   const types = ["i16le", "i16be"] as const;
-  return [
-    ...bindJobs(),
-    ...types.flatMap((type) => [SAMPLES, 4096].map((block) => sampleJob(samples, type, block))),
-  ];
+  return types.flatMap((type) => [SAMPLES, 4096].map((block) => sampleJob(samples, type, block)));
 }

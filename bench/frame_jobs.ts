@@ -6,6 +6,7 @@ import { parse } from "pg-protocol";
 import { AsyncInStream, type Cursor, InFile, OutMemory } from "../mod.ts";
 import { seeded } from "../tools/random.ts";
 import type { Job } from "./race.ts";
+import { stored } from "./stored.ts";
 
 const ROWS = 300_000;
 const SAMPLES = 20_000_000, BLOCK = 4096;
@@ -49,8 +50,8 @@ const TABLES: Record<"users" | "cities", (id: number, random: Random) => Row> = 
   ],
 };
 
-/** The rows of a table, in chunks of 64 KiB. */
-function resultChunks(table: keyof typeof TABLES): Buffer[] {
+/** The messages that hold the rows of a table. */
+function resultOf(table: keyof typeof TABLES): Uint8Array {
   const random = seeded(1);
   using out = new OutMemory({ bufSize: 65_536 }).open();
   for (let id = 0; id < ROWS; id++) {
@@ -64,7 +65,10 @@ function resultChunks(table: keyof typeof TABLES): Buffer[] {
       }
     });
   }
-  const bytes = Buffer.from(out.bytes());
+  return out.bytes();
+}
+
+function chunksOf(bytes: Buffer): Buffer[] {
   const count = Math.ceil(bytes.length / 65_536);
   return Array.from({ length: count }, (_, i) => bytes.subarray(i * 65_536, (i + 1) * 65_536));
 }
@@ -78,8 +82,8 @@ export function digestRow(sum: number, fields: Row): number {
   return sum;
 }
 
-export function postgresJob(name: string, table: keyof typeof TABLES): Job {
-  const chunks = resultChunks(table);
+export function postgresJob(dir: string, name: string, table: keyof typeof TABLES): Job {
+  const chunks = chunksOf(stored(`${dir}/${table}.rows`, () => resultOf(table)));
   async function* source(): AsyncGenerator<Buffer> {
     yield* chunks;
   }

@@ -3,13 +3,21 @@ import RedisParser from "redis-parser";
 import { AsyncInStream } from "../mod.ts";
 import { digest, type Reply, strictReply } from "./parse_jobs.ts";
 import type { Job } from "./race.ts";
+import { stored } from "./stored.ts";
 
 const HOST = "127.0.0.1";
 
+function item(index: number): string {
+  return `$12\r\n${`item ${index}`.padEnd(12)}\r\n`;
+}
+
 /** One Redis array of 200,000 items over TCP. Its last item comes `delay` milliseconds late. */
-export function largeMessageJob(name: string, delay: number, target: number): Job {
-  const items = Array.from({ length: 200_000 }, (_, i) => `$12\r\n${`item ${i}`.padEnd(12)}\r\n`);
-  const [last, first] = [Buffer.from(items.pop()!), Buffer.from(`*200000\r\n${items.join("")}`)];
+export function largeMessageJob(dir: string, name: string, delay: number, target: number): Job {
+  const array = stored(`${dir}/array.redis`, () => {
+    const items = Array.from({ length: 200_000 }, (_, i) => item(i));
+    return Buffer.from(`*200000\r\n${items.join("")}`);
+  });
+  const [first, last] = [array.subarray(0, -item(0).length), array.subarray(-item(0).length)];
   const receive =
     (read: (conn: Deno.Conn) => Promise<Reply>) => async (): Promise<() => number> => {
       using listener = Deno.listen({ hostname: HOST, port: 0 });

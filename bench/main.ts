@@ -4,16 +4,15 @@
 
 import { pout } from "../mod.ts";
 import { reportBusyServer } from "./busy_jobs.ts";
-import { builderJobs } from "./builder_jobs.ts";
+import { putNumbersJobs } from "./builder_jobs.ts";
 import { csvJob } from "./csv_job.ts";
 import { putfJob, raceSprintfMix, sprintfJob } from "./format_jobs.ts";
-import { postgresJob, sampleJobs } from "./frame_jobs.ts";
+import { sampleJobs } from "./frame_jobs.ts";
+import { reportFreshScripts } from "./fresh_jobs.ts";
 import { generateLog, type LogOptions } from "./generate_log.ts";
 import { gzipLineJob, reportGzipMemory } from "./gzip_jobs.ts";
-import { largeMessageJob } from "./large_message_job.ts";
 import { reportGrowth, reportRetention } from "./memory.ts";
-import { parseJob, type Traffic } from "./parse_jobs.ts";
-import { partJobs } from "./part_jobs.ts";
+import { raceApart } from "./protocols.ts";
 import { race } from "./race.ts";
 import { lineNeighbourJobs, openFileJob, reportMemoryStreams, smallReadJobs } from "./read_jobs.ts";
 import { reportJob } from "./report_job.ts";
@@ -71,23 +70,14 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
     await race(openFileJob(log(0.002)));
     reportMemoryStreams(log(10));
   },
-  async parse() {
-    const commands = { kind: "commands", chunkSize: 65_536 } as const;
-    const each = (name: string, changes: Partial<Traffic> = {}): Promise<void> =>
-      race(parseJob(name, "parseEach", { ...commands, ...changes }));
-    await each("300,000 Redis commands with readInteger and parseEach");
-    await each("The same, 10% of values not ASCII", { wideShare: 0.1 });
-    await each("The same, in pieces of 1,460 bytes", { chunkSize: 1460 });
-    await each("Commands mixed with short replies", { kind: "mix" });
-    await race(parseJob("The commands with readUntil and parseAll", "parseAll", commands));
-  },
+  parse: () => raceApart("parse", dir),
   async frames() {
-    await race(postgresJob("PostgreSQL rows with frame and parseEach", "users"));
-    await race(postgresJob("The same, five short fields, half of the rows not ASCII", "cities"));
+    await raceApart("frames", dir);
     for (const job of sampleJobs(`${dir}/samples`)) await race(job);
   },
   async build() {
-    for (const job of builderJobs()) await race(job);
+    await raceApart("build", dir);
+    for (const job of putNumbersJobs()) await race(job);
   },
   async csv() {
     await race(csvJob("CSV on token", 0, 1));
@@ -96,9 +86,8 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
   async take() {
     for (const job of takeJobs(log(130), `${dir}/copy`)) await race(job);
   },
-  async parts() {
-    for (const job of partJobs()) await race(job);
-  },
+  parts: () => raceApart("parts", dir),
+  fresh: () => reportFreshScripts(dir),
   start: () => race(startUpJob(dir)),
   async gzip() {
     await race(await gzipLineJob(log(130), `${dir}/archive`));
@@ -126,10 +115,7 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
   load: reportLoad,
   busy: reportBusyServer,
   proxy: raceProxies,
-  async large() {
-    await race(largeMessageJob("A Redis array of 200,000 items", 0, 0.3));
-    await race(largeMessageJob("The same, its last item a second late", 1000, 0.9));
-  },
+  large: () => raceApart("large", dir),
   async strings() {
     for (const job of stringJobs(Deno.readTextFileSync(log(10)))) await race(job);
   },

@@ -3,6 +3,7 @@ import RedisParser from "redis-parser";
 import { AsyncInStream, type Cursor } from "../mod.ts";
 import { seeded } from "../tools/random.ts";
 import type { Job } from "./race.ts";
+import { stored } from "./stored.ts";
 
 export type Reply = string | number | null | Reply[];
 
@@ -51,7 +52,7 @@ export interface Traffic {
   wideShare?: number;
 }
 
-function chunksOf({ kind, chunkSize: size, wideShare = 0 }: Traffic): Buffer[] {
+function bytesOf({ kind, wideShare = 0 }: Traffic): Buffer {
   const { below, pick } = seeded(1);
   const bulk = (text: string): string => `$${Buffer.byteLength(text)}\r\n${text}\r\n`;
   const value = (): string =>
@@ -59,7 +60,12 @@ function chunksOf({ kind, chunkSize: size, wideShare = 0 }: Traffic): Buffer[] {
   const command = (): string => `*3\r\n${bulk("SET")}${bulk(`user:${below(1e6)}`)}${value()}`;
   const replies = [command, value, () => "+OK\r\n", () => `:${below(1e6)}\r\n`];
   const kinds = kind === "mix" ? [command, ...replies] : [command];
-  const bytes = Buffer.from(Array.from({ length: 300_000 }, () => pick(kinds)()).join(""));
+  return Buffer.from(Array.from({ length: 300_000 }, () => pick(kinds)()).join(""));
+}
+
+function chunksOf(dir: string, traffic: Traffic): Buffer[] {
+  const { kind, wideShare = 0, chunkSize: size } = traffic;
+  const bytes = stored(`${dir}/${kind}-${wideShare}.redis`, () => bytesOf(traffic));
   const starts = Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => i * size);
   return starts.map((at) => bytes.subarray(at, at + size));
 }
@@ -74,8 +80,13 @@ export function digest(sum: number, value: Reply): number {
 }
 
 /** 300,000 Redis messages: with `readInteger` and `parseEach`, or with `readUntil` and `parseAll`. */
-export function parseJob(name: string, call: "parseEach" | "parseAll", traffic: Traffic): Job {
-  const chunks = chunksOf(traffic);
+export function parseJob(
+  dir: string,
+  name: string,
+  call: "parseEach" | "parseAll",
+  traffic: Traffic,
+): Job {
+  const chunks = chunksOf(dir, traffic);
   async function* source(): AsyncGenerator<Buffer> {
     yield* chunks;
   }

@@ -8,6 +8,7 @@ import busboy from "busboy";
 import { AsyncInStream, type Cursor, InMemory } from "../mod.ts";
 import { seeded } from "../tools/random.ts";
 import type { Job } from "./race.ts";
+import { stored } from "./stored.ts";
 
 const SIZE = 100e6, PIECE = 65_536;
 const BOUNDARY = "------------------------d74496d66958873e";
@@ -59,15 +60,22 @@ async function uploadByBusboy(form: Buffer): Promise<number> {
   return size;
 }
 
-function* uploadJobs(): Generator<Job> {
-  const form = formOf(randomBytes(SIZE));
-  const ours = (): Promise<number> => upload(form);
-  yield {
+function randomForm(dir: string): Buffer {
+  return stored(`${dir}/random.form`, () => formOf(randomBytes(SIZE)));
+}
+
+export function uploadJob(dir: string): Job {
+  const form = randomForm(dir);
+  return {
     name: "100 MB through takeUntil",
     target: 1,
-    ours,
+    ours: () => upload(form),
     peers: { busboy: () => uploadByBusboy(form) },
   };
+}
+
+export function nearMissJob(dir: string): Job {
+  const form = randomForm(dir);
   const misses = Buffer.alloc(SIZE, DELIMITER.slice(0, -1) + "!" + "!" + DELIMITER.slice(1));
   const [whole, tenth] = [formOf(misses), formOf(misses.subarray(0, SIZE / 10))];
   const tenTimes = async (): Promise<number> => {
@@ -75,22 +83,22 @@ function* uploadJobs(): Generator<Job> {
     for (let n = 0; n < 10; n++) size += await upload(tenth);
     return size;
   };
-  yield {
+  return {
     name: "The same, nearly the boundary everywhere",
     target: 0.8,
     ours: () => upload(whole),
     peers: { "a tenth of it, ten times": tenTimes },
-    baselines: { "(random bytes)": ours, "(busboy)": () => uploadByBusboy(whole) },
+    baselines: { "(random bytes)": () => upload(form), "(busboy)": () => uploadByBusboy(whole) },
   };
 }
 
-function objectsJob(most: number): Job {
+export function objectsJob(dir: string, most: number): Job {
   const random = seeded(1);
-  const objects = Array.from(
-    { length: 20_000 },
-    () => deflateSync(prose(random.below(most), random)),
+  const object = (): Buffer => deflateSync(prose(random.below(most), random));
+  const pack = stored(
+    `${dir}/${most}.pack`,
+    () => Buffer.concat(Array.from({ length: 20_000 }, object)),
   );
-  const pack = Buffer.concat(objects);
   const ours = (): number => {
     using input = new InMemory(pack).open();
     let size = 0;
@@ -120,8 +128,11 @@ function objectsJob(most: number): Job {
   };
 }
 
-function memberJob(): Job {
-  const archive = gzipSync(Buffer.alloc(SIZE, prose(1e6, seeded(1))));
+export function memberJob(dir: string): Job {
+  const archive = stored(
+    `${dir}/member.gz`,
+    () => gzipSync(Buffer.alloc(SIZE, prose(1e6, seeded(1)))),
+  );
   const peer = async (): Promise<number> => {
     const pieces = ReadableStream.from(piecesOf(archive)) as ReadableStream<BufferSource>;
     let size = 0;
@@ -143,7 +154,7 @@ function chunkHead(input: Cursor, index: number): number | null {
   return size > 0 ? size : null;
 }
 
-function chunksJob(): Job {
+export function chunksJob(): Job {
   const count = Math.ceil(SIZE / 4096), chunk = `1000\r\n${"x".repeat(4096)}\r\n`;
   const body = Buffer.concat([Buffer.alloc(count * chunk.length, chunk), Buffer.from("0\r\n")]);
   return {
@@ -152,13 +163,4 @@ function chunksJob(): Job {
     ours: () => copy(body, (input) => input.takeChunks(chunkHead)),
     peers: { "copyTo alone": () => copy(body.subarray(0, count * 4096), (input) => input) },
   };
-}
-
-/** Each job's data is made when its turn comes. */
-export function* partJobs(): Generator<Job> {
-  yield* uploadJobs();
-  yield objectsJob(200);
-  yield objectsJob(1000);
-  yield memberJob();
-  yield chunksJob();
 }

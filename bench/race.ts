@@ -15,6 +15,12 @@ export interface Job {
   baselines?: Record<string, Contender>;
 }
 
+/** The answer of one run, and its time. A contender that keeps its own clock returns this. */
+export class Timed {
+  constructor(readonly answer: unknown, readonly ms: number) {}
+}
+
+export const OURS = "@ptypes/core";
 const ROUNDS = 7;
 
 export function median(values: number[]): number {
@@ -26,22 +32,30 @@ export function optional<Module>(name: string): Promise<Module | undefined> {
   return import(name).catch(() => undefined);
 }
 
+export function contendersOf(job: Job): Record<string, Contender | undefined> {
+  return { [OURS]: job.ours, ...job.peers, ...job.baselines };
+}
+
+/** Runs a contender once. */
+export async function time(run: Contender): Promise<Timed> {
+  const start = performance.now();
+  const result = await run();
+  const ms = performance.now() - start;
+  if (result instanceof Timed) return result;
+  return new Timed(typeof result === "function" ? await result() : result, ms);
+}
+
 /** Runs the contenders in turn, several times, and prints each one's median. */
-export async function race({ name, target, ours, peers, baselines = {} }: Job): Promise<void> {
-  const entries = Object.entries<Contender | undefined>({
-    "@ptypes/core": ours,
-    ...peers,
-    ...baselines,
-  })
+export async function race(job: Job): Promise<void> {
+  const { name, target, peers, baselines = {} } = job;
+  const entries = Object.entries(contendersOf(job))
     .map(([name, run]) => ({ name, run, times: [] as number[] }));
   let expected: unknown;
   for (let round = 0; round < ROUNDS; round++) {
     for (const entry of entries) {
       if (entry.run === undefined) continue;
-      const start = performance.now();
-      const result = await entry.run();
-      entry.times.push(performance.now() - start);
-      const answer = typeof result === "function" ? await result() : result;
+      const { answer, ms } = await time(entry.run);
+      entry.times.push(ms);
       if (!(entry.name in baselines) && answer !== (expected ??= answer)) {
         throw new Error(`${name}: ${entry.name} answered ${answer}, not ${expected}`);
       }
