@@ -4,7 +4,7 @@ import { assertEquals, assertLess } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { Buffer } from "node:buffer";
 import { CSet } from "../../mod.ts";
-import { fc, PURE, raw } from "../support.ts";
+import { fc, PURE, raw, utf8 } from "../support.ts";
 import { runs, SCALARS, TYPES } from "./reading_cases.ts";
 import { type EncodingName, ReadingModel, SPELLINGS } from "./reading_model.ts";
 import {
@@ -201,6 +201,76 @@ async function caseOf(seed: number, encoding: EncodingName, { hasHuge = false, s
   return { input, judged };
 }
 
+/** Delimiters of each kind that a search tells apart: short, long, partly ASCII, and not at all. */
+const DELIMITERS = [
+  ";",
+  ";",
+  ";",
+  "\r\n",
+  ";;|",
+  " and ",
+  "-".repeat(16),
+  "-".repeat(17),
+  ";λ",
+  "、",
+];
+// The low byte of U+013B is a semicolon, and U+00BB is the last byte of λ.
+const WORDS = [
+  "서울",
+  "Αθήνα",
+  "北京市",
+  "λ",
+  "\u013b",
+  "😀",
+  "é😀é",
+  "Oslo",
+  "7",
+  "",
+  "-",
+  "\r",
+  ";;",
+];
+
+/** Rows of text that is mostly not ASCII, and calls that cut them into fields. */
+async function tableOf(seed: number) {
+  const dice = new Dice(seed);
+  const delimiters = dice.list(2, () => dice.pick(...DELIMITERS));
+  const word = () => utf8(dice.pick(...WORDS).repeat(dice.oneIn(50) ? dice.below(300) : 1));
+  const damage = () => raw(dice.pick("\xff", "\xce", "\xe5\x8c", "\xf0\x9f\x98", "\x80"));
+  const row = () => [
+    ...dice.list(dice.below(5), () => [
+      ...dice.list(dice.below(4), () => dice.oneIn(3000) ? damage() : word()),
+      utf8(dice.pick(...delimiters)),
+    ]).flat(),
+    utf8("\n"),
+  ];
+  const data = new Uint8Array(Buffer.concat([utf8("start\n"), ...dice.list(1200, row).flat()]));
+  const model = new ReadingModel(data, "utf-8");
+  Object.assign(model, { lineEnd: "lf", horizon: 16 });
+  const cut = (): Call => {
+    const limit = dice.oneIn(6) ? dice.below(30) : undefined;
+    const delimiter = dice.oneIn(400) ? dice.pick("\u013b", "\u00bb") : dice.pick(...delimiters);
+    const name = dice.pick("readUntil", "readUntil", "split", "readBytesUntil");
+    return dice.pick<Call>([name, delimiter, limit], [name, "\n", limit], ["skipUntil", delimiter]);
+  };
+  const judged: Judged = [];
+  for (let count = 0; !model.eof && count < 3000; count++) {
+    const call = !dice.oneIn(4) ? cut() : dice.pick<Call>(
+      ["skipLine"],
+      ["line"],
+      // These two stop anywhere: inside a character, or inside a delimiter.
+      ["getByte"],
+      ["frame", dice.list(3, cut), "catches", dice.below(60)],
+      ["parse", dice.list(3, cut), "throws"],
+    );
+    const result = await judge(model, call);
+    if (result) judged.push([call, result]);
+  }
+  const cuts = dice.list(5, () => 1 + dice.below(dice.pick(7, 200, 9000)));
+  const input: Input = { data, encoding: "utf-8", lineEnd: "lf", bufSize: -1, cuts, options: {} };
+  return { input, judged };
+}
+
 const seeds = fc.noShrink(fc.noBias(fc.nat()));
 
 describe("bursts of calls on an input of several buffers", PURE, () => {
@@ -225,6 +295,21 @@ describe("bursts of calls on an input of several buffers", PURE, () => {
       });
     }
   }
+
+  it("cut fields out of text that is not ASCII as the model does, on every medium", async () => {
+    await fc.assert(
+      fc.asyncProperty(seeds, async (seed) => {
+        const { input, judged } = await tableOf(seed);
+        using whole = memory(input, input.bufSize);
+        await check(whole, judged);
+        await check(failingPipe(input), judged);
+        const { stream, resume } = await stallingChannel(input);
+        await using _ = stream;
+        await check(stream, judged, resume);
+      }),
+      runs(8),
+    );
+  });
 
   it("read through two streams from take, which leave their parent in the right place", async () => {
     await fc.assert(
