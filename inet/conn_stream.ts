@@ -140,8 +140,13 @@ export class ConnStream extends DuplexStream {
   }
 
   /**
-   * Closes the stream and its connection, even if the stream was never opened. See
-   * {@linkcode DuplexStream.prototype.close}.
+   * Hands the output of earlier calls to the system, and closes the connection, even if the stream
+   * was never opened. A pending read is `ECANCELED`.
+   *
+   * The promise never rejects. A failure is kept in `error`, and `await using` throws it.
+   * {@linkcode DuplexStream.prototype.close} says how long closing may wait for the peer.
+   *
+   * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
    */
   override close(): Promise<void> {
     if (this.#isUsed) return super.close();

@@ -24,9 +24,9 @@ const LIMIT = 16 * 1024 * 1024;
  * A connection that is read and written. It is the base of {@linkcode IpStream},
  * {@linkcode NamedPipe} and {@linkcode ConnStream}.
  *
- * It reads as an {@linkcode [streams].AsyncInStream | AsyncInStream} does and writes as an
- * {@linkcode [streams].AsyncOutStream | AsyncOutStream} does, with the same errors. A pending read
- * does not hold up a write. `tellx()` and `tap` concern the input, and `out` has them for the output.
+ * It reads as an {@linkcode AsyncInStream} does and writes as an {@linkcode AsyncOutStream} does,
+ * with the same errors. A pending read does not hold up a write. `tellx()` and `tap` concern the
+ * input, and `out` has them for the output.
  *
  * Output is sent by itself in the next turn of the event loop, or at once when a read waits. So the
  * writes of one turn go out together, and `flush()` is needed only to wait for them.
@@ -72,8 +72,8 @@ export abstract class DuplexStream extends AsyncInStream {
   }
 
   /**
-   * The writing half, for code that takes an {@linkcode [streams].AsyncOutStream | AsyncOutStream}.
-   * Closing it ends the output as `closeWrite()` does.
+   * The writing half, for code that takes an {@linkcode AsyncOutStream}. Its `tellx()` and `tap`
+   * concern the output. Closing it ends the output as `closeWrite()` does.
    */
   get out(): AsyncOutStream {
     return this.#out;
@@ -140,70 +140,165 @@ export abstract class DuplexStream extends AsyncInStream {
     return this.#out.unsent;
   }
 
-  /** Writes text or bytes. See {@linkcode [streams].Builder | Builder.put}. */
+  /**
+   * Writes text or bytes. Line ends in them are not translated.
+   *
+   * {@linkcode Builder.put} has an example.
+   *
+   * @param text A string, which is written in the stream's encoding. A `Uint8Array` or a `PString`
+   * is written as it is.
+   * @throws {StreamError} `EINVAL` if `text` has another type, such as a number.
+   * @throws {StreamError} `EILSEQ` if the stream's encoding lacks a character of the text.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
+   */
   put(text: PStringLike): Promise<void> {
     return this.#out.put(text);
   }
 
-  /** Writes one byte. See {@linkcode [streams].Builder | Builder.putByte}. */
+  /**
+   * Writes one byte.
+   *
+   * @throws {StreamError} `EINVAL` if `byte` is not an integer from 0 to 255.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
+   */
   putByte(byte: number): Promise<void> {
     return this.#out.putByte(byte);
   }
 
-  /** Writes one binary number. See {@linkcode [streams].Builder | Builder.putNumber}. */
+  /**
+   * Writes one binary number.
+   *
+   * {@linkcode Builder.putNumber} has an example.
+   *
+   * @typeParam T The name of the type, which decides whether `value` is a `bigint`.
+   * @param type How the number is stored: a {@linkcode ScalarType}, such as `"u32be"`.
+   * @param value A `bigint` for a 64-bit integer, and otherwise a `number`.
+   * @throws {StreamError} `EINVAL` if `type` is an integer type, and `value` is fractional or out
+   * of its range.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
+   */
   putNumber<T extends ScalarType>(type: T | NumberType, value: NumberOf<T>): Promise<void> {
     return this.#out.putNumber<T>(type, value);
   }
 
-  /** Writes binary numbers of one type. See {@linkcode [streams].Builder | Builder.putNumbers}. */
+  /**
+   * Writes binary numbers of one type: all of them, or none.
+   *
+   * @throws {StreamError} `EINVAL` if `putNumber` would refuse one of the values.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
+   */
   putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): Promise<void> {
     return this.#out.putNumbers(type, values);
   }
 
-  /** Writes a line end. See {@linkcode [streams].Builder | Builder.putEol}. */
+  /**
+   * Writes the line end that the option `eol` names. By default that is CR LF on Windows and LF
+   * elsewhere.
+   *
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
+   */
   putEol(): Promise<void> {
     return this.#out.putEol();
   }
 
-  /** Writes `text` and a line end. See {@linkcode [streams].Builder | Builder.putLine}. */
+  /**
+   * Writes `text` and then a line end. The option `eol` names the line end, which by default is CR
+   * LF on Windows and LF elsewhere. So set it for a protocol.
+   *
+   * {@linkcode Builder.putLine} has an example.
+   *
+   * @param text A string, which is written in the stream's encoding. A `Uint8Array` or a `PString`
+   * is written as it is.
+   * @throws {StreamError} `EINVAL` if `text` has another type, such as a number.
+   * @throws {StreamError} `EILSEQ` if the stream's encoding lacks a character of the text.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
+   */
   putLine(text: PStringLike): Promise<void> {
     return this.#out.putLine(text);
   }
 
   /**
-   * Writes formatted text, as `sprintf` makes it. See {@linkcode [streams].Builder | Builder.putf}.
+   * Writes formatted text, by the rules of `sprintf`. Bytes that are given to `%s` are written as
+   * they are.
+   *
+   * {@linkcode Builder.putf} has an example.
+   *
+   * @typeParam F The format. If it is a literal, the compiler checks the arguments against it.
+   * @param format A format of C's `printf`, such as `"%-8s %d\n"`.
+   * @param args The values for the format's specifiers.
+   * @throws {FormatError} If the format is malformed, or an argument does not suit it.
+   * @throws {StreamError} `EILSEQ` if the stream's encoding lacks a character of the text.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
    */
   putf<F extends string>(format: F, ...args: FormatArgs<F>): Promise<void> {
     return this.#out.vputf(format, args);
   }
 
   /**
-   * Writes formatted text, with the arguments in an array. See
-   * {@linkcode [streams].Builder | Builder.vputf}.
+   * Writes formatted text as `putf` does, with the arguments in an array that the compiler does not
+   * check.
+   *
+   * @throws {FormatError} If the format is malformed, or an argument does not suit it.
+   * @throws {StreamError} `EILSEQ` if the stream's encoding lacks a character of the text.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
    */
   vputf(format: string, args: readonly unknown[]): Promise<void> {
     return this.#out.vputf(format, args);
   }
 
   /**
-   * Writes the first `count` bytes of `buf`, by default all. See
-   * {@linkcode [streams].Builder | Builder.write}.
+   * Writes bytes from the start of `buf`. The caller may change `buf` as soon as the call has
+   * returned its promise.
+   *
+   * @param count The number of bytes. The default is the length of `buf`.
+   * @returns The number of bytes written, which is always all of them.
+   * @throws {StreamError} `EINVAL` if `count` is above the length of `buf`.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
    */
   write(buf: Uint8Array, count?: number): Promise<number> {
     return this.#out.write(buf, count);
   }
 
   /**
-   * Writes one whole message with `build`, or nothing. See
-   * {@linkcode [streams].AsyncOutStream | AsyncOutStream.putMessage}.
+   * Writes one whole message with `build`, or nothing. No other call comes between its bytes. If
+   * `build` throws, its output is dropped, and the error comes out unchanged.
+   *
+   * @param build A synchronous function, which runs once, at the call. It must write to the builder
+   * that it gets, and not to the stream.
+   * @throws {StreamError} `EINVAL` if `build` returns a promise or uses the stream, or its builder
+   * is used after it has returned.
+   * @throws {StreamError} `ECANCELED` if `cancel()` or the stream's `signal` cancels the stream
+   * while `build` runs.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
    */
   putMessage(build: (out: Builder) => void): Promise<void> {
     return this.#out.putMessage(build);
   }
 
   /**
-   * Writes the size of `body` in bytes, and then `body`. See
-   * {@linkcode [streams].Builder | Builder.putFrame}.
+   * Writes the size of `body` in bytes, and then `body`. It is the counterpart of the reading call
+   * `frame`. Frames nest. If a function throws, nothing is written, and the error comes out
+   * unchanged.
+   *
+   * {@linkcode Builder.putFrame} has an example.
+   *
+   * @param head The integer type of the size, or a function that writes the size. That function is
+   * called after the body is made, and its output goes before the body.
+   * @param body Text, bytes, or a function that writes the body.
+   * @throws {StreamError} `EINVAL` if `head` is a floating-point type or cannot hold the size, or a
+   * function returns a promise.
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
    */
   putFrame(
     head: ScalarType | ((size: number, out: Builder) => void),
@@ -215,6 +310,9 @@ export abstract class DuplexStream extends AsyncInStream {
   /**
    * Waits until the system has taken every byte that was put so far. Only a reply proves that the
    * peer has them.
+   *
+   * @throws {StreamError} `EPIPE` or `ECONNRESET` if the peer has gone, `ETIMEDOUT` if it reads too
+   * slowly, and `EBADF` after `closeWrite()`.
    */
   flush(): Promise<void> {
     return this.#out.flush();

@@ -100,8 +100,8 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
    * so is a loop that is waiting for input. A loop whose own body closes the stream ends without an
    * error.
    *
-   * The promise never rejects. A failure is kept in {@linkcode StreamBase.prototype.error}, and
-   * lost output of a file is reported at exit as {@linkcode IOBase.prototype.close} describes.
+   * The promise never rejects. A failure is kept in {@linkcode StreamBase.prototype.error}. If a
+   * file loses output here and the program never looks at `error`, the loss is reported at exit.
    */
   close(): Promise<void> {
     return this.#life.latest?.close() ?? Promise.resolve();
@@ -154,13 +154,24 @@ export abstract class AsyncIOBase extends StreamBase implements AsyncDisposable 
 
   /**
    * Moves to an offset. To move beyond the buffer, the medium needs a `seekSync` method, as a
-   * `Deno.FsFile` has. See {@linkcode IOBase.prototype.seekx}.
+   * `Deno.FsFile` has.
+   *
+   * @param position The distance in bytes from the place that `mode` names.
+   * @param mode {@linkcode IO_BEGIN}, which is the default, `IO_CURRENT` or `IO_END`.
+   * @returns The offset after the move.
+   * @throws {StreamError} `ESPIPE` if the medium cannot seek.
+   * @throws {StreamError} `EINVAL` if the offset is negative, or `position` is not an integer.
+   * @throws {StreamError} `EFBIG` if the offset is above 2^53-1.
    */
   seekx(position: number | bigint, mode: SeekMode = IO_BEGIN): Promise<number> {
     return this.doSeek(position, mode, Number.MAX_SAFE_INTEGER);
   }
 
-  /** Moves to an offset that fits in 31 bits. See {@linkcode IOBase.prototype.seek}. */
+  /**
+   * Moves to an offset, as `seekx` does, but only to one that fits in 31 bits.
+   *
+   * @throws {StreamError} `EFBIG` if the offset is above 2^31-1. The stream does not move.
+   */
   seek(position: number, mode: SeekMode = IO_BEGIN): Promise<number> {
     return this.doSeek(position, mode, MAX_OFFSET_32);
   }

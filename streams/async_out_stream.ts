@@ -21,8 +21,7 @@ import type { AsyncSink, OutOptions, SeekMode, WaitOptions, WrapOptions } from "
  * Writes text, numbers and bytes to an asynchronous sink, such as a web stream. It is the base of
  * {@linkcode OutGzip}.
  *
- * It has the calls of {@linkcode OutStream}, most of which are described on {@linkcode Builder}.
- * These things differ:
+ * It has the calls of {@linkcode OutStream}. These things differ:
  *
  * - A call returns a promise, but takes its arguments at once. The promise resolves when the buffer
  *   has room. So await each call, and memory stays near `bufSize`.
@@ -81,7 +80,10 @@ export class AsyncOutStream extends AsyncIOBase {
     this.#life.newOutlet = (opening) => new AsyncOutput(opening, this.#settings);
   }
 
-  /** The name of the encoding that strings are written in. See {@linkcode OutOptions.encoding}. */
+  /**
+   * The name of the encoding that strings are written in, as {@linkcode OutOptions.encoding} chose
+   * it.
+   */
   get encoding(): string {
     return this.#settings.encoding;
   }
@@ -96,8 +98,9 @@ export class AsyncOutStream extends AsyncIOBase {
   }
 
   /**
-   * This stream as a web stream. Each chunk, of bytes or text, is written after the bytes in the buffer, and is
-   * flushed. Closing the web stream closes this stream, and aborting it cancels this stream.
+   * This stream as a web stream. Each chunk, of bytes or text, is written after the bytes in the
+   * buffer, and is flushed. Closing the web stream closes this stream, and aborting it cancels this
+   * stream.
    */
   get writable(): WritableStream<Uint8Array | string> {
     const output = this.#output;
@@ -116,56 +119,139 @@ export class AsyncOutStream extends AsyncIOBase {
     });
   }
 
-  /** Writes text or bytes. See {@linkcode Builder.put}. */
+  /**
+   * Writes text or bytes. Line ends in them are not translated.
+   *
+   * {@linkcode Builder.put} has an example.
+   *
+   * @param text A string, which is written in the stream's encoding. A `Uint8Array` or a `PString`
+   * is written as it is.
+   * @throws {StreamError} `EINVAL` if `text` has another type, such as a number.
+   * @throws {StreamError} `EILSEQ` if the stream's encoding lacks a character of the text.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   put(text: PStringLike): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.put(text, flushEol));
   }
 
-  /** Writes one byte. See {@linkcode Builder.putByte}. */
+  /**
+   * Writes one byte.
+   *
+   * @throws {StreamError} `EINVAL` if `byte` is not an integer from 0 to 255.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   putByte(byte: number): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putByte(byte, flushEol));
   }
 
-  /** Writes one binary number. See {@linkcode Builder.putNumber}. */
+  /**
+   * Writes one binary number.
+   *
+   * {@linkcode Builder.putNumber} has an example.
+   *
+   * @typeParam T The name of the type, which decides whether `value` is a `bigint`.
+   * @param type How the number is stored: a {@linkcode ScalarType}, such as `"u32be"`.
+   * @param value A `bigint` for a 64-bit integer, and otherwise a `number`.
+   * @throws {StreamError} `EINVAL` if `type` is an integer type, and `value` is fractional or out
+   * of its range.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   // `NumberType` is named so that a subclass may override it for those types alone.
   putNumber<T extends ScalarType>(type: T | NumberType, value: NumberOf<T>): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putNumber(type, value, flushEol));
   }
 
-  /** Writes binary numbers of one type. See {@linkcode Builder.putNumbers}. */
+  /**
+   * Writes binary numbers of one type: all of them, or none.
+   *
+   * @throws {StreamError} `EINVAL` if `putNumber` would refuse one of the values.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putNumbers(type, values, flushEol));
   }
 
-  /** Writes a line end. See {@linkcode Builder.putEol}. */
+  /**
+   * Writes the line end that the option `eol` names. By default that is CR LF on Windows and LF
+   * elsewhere.
+   *
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   putEol(): Promise<void> {
     return this.putLine("");
   }
 
-  /** Writes `text` and a line end. See {@linkcode Builder.putLine}. */
+  /**
+   * Writes `text` and then a line end. The option `eol` names the line end, which by default is CR
+   * LF on Windows and LF elsewhere. So set it for a protocol.
+   *
+   * {@linkcode Builder.putLine} has an example.
+   *
+   * @param text A string, which is written in the stream's encoding. A `Uint8Array` or a `PString`
+   * is written as it is.
+   * @throws {StreamError} `EINVAL` if `text` has another type, such as a number.
+   * @throws {StreamError} `EILSEQ` if the stream's encoding lacks a character of the text.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   putLine(text: PStringLike): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putLine(text, flushEol));
   }
 
-  /** Writes formatted text, as `sprintf` makes it. See {@linkcode Builder.putf}. */
+  /**
+   * Writes formatted text, by the rules of `sprintf`. Bytes that are given to `%s` are written as
+   * they are.
+   *
+   * {@linkcode Builder.putf} has an example.
+   *
+   * @typeParam F The format. If it is a literal, the compiler checks the arguments against it.
+   * @param format A format of C's `printf`, such as `"%-8s %d\n"`.
+   * @param args The values for the format's specifiers.
+   * @throws {FormatError} If the format is malformed, or an argument does not suit it.
+   * @throws {StreamError} `EILSEQ` if the stream's encoding lacks a character of the text.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   putf<F extends string>(format: F, ...args: FormatArgs<F>): Promise<void> {
     return this.vputf(format, args);
   }
 
-  /** Writes formatted text, with the arguments in an array. See {@linkcode Builder.vputf}. */
+  /**
+   * Writes formatted text as `putf` does, with the arguments in an array that the compiler does not
+   * check.
+   *
+   * @throws {FormatError} If the format is malformed, or an argument does not suit it.
+   * @throws {StreamError} `EILSEQ` if the stream's encoding lacks a character of the text.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   vputf(format: string, args: readonly unknown[]): Promise<void> {
     return this.#put((buffer, flushEol) => buffer.putf(format, args, flushEol));
   }
 
-  /** Writes the first `count` bytes of `buf`, by default all. See {@linkcode Builder.write}. */
+  /**
+   * Writes bytes from the start of `buf`. The caller may change `buf` as soon as the call has
+   * returned its promise.
+   *
+   * @param count The number of bytes. The default is the length of `buf`.
+   * @returns The number of bytes written, which is always all of them.
+   * @throws {StreamError} `EINVAL` if `count` is above the length of `buf`.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   write(buf: Uint8Array, count?: number): Promise<number> {
     this.#life.guard.check(this);
     return this.#write(buf, count);
   }
 
   /**
-   * Writes one whole message with `build`, or nothing. No other call comes between its bytes. See
-   * {@linkcode OutStream.prototype.putMessage}.
+   * Writes one whole message with `build`, or nothing. No other call comes between its bytes. If
+   * `build` throws, its output is dropped, and the error comes out unchanged.
    *
    * @example
    * ```ts
@@ -186,12 +272,28 @@ export class AsyncOutStream extends AsyncIOBase {
    * is used after it has returned.
    * @throws {StreamError} `ECANCELED` if `cancel()` or the stream's `signal` cancels the stream
    * while `build` runs.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
    */
   putMessage(build: (out: Builder) => void): Promise<void> {
     return this.#putMessage(build);
   }
 
-  /** Writes the size of `body` in bytes, and then `body`. See {@linkcode Builder.putFrame}. */
+  /**
+   * Writes the size of `body` in bytes, and then `body`. It is the counterpart of the reading call
+   * `frame`. Frames nest. If a function throws, nothing is written, and the error comes out
+   * unchanged.
+   *
+   * {@linkcode Builder.putFrame} has an example.
+   *
+   * @param head The integer type of the size, or a function that writes the size. That function is
+   * called after the body is made, and its output goes before the body.
+   * @param body Text, bytes, or a function that writes the body.
+   * @throws {StreamError} `EINVAL` if `head` is a floating-point type or cannot hold the size, or a
+   * function returns a promise.
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   putFrame(
     head: ScalarType | ((size: number, out: Builder) => void),
     body: PStringLike | ((out: Builder) => void),
@@ -199,14 +301,22 @@ export class AsyncOutStream extends AsyncIOBase {
     return this.#putMessage((out) => out.putFrame(head, body));
   }
 
-  /** Waits until the sink has taken every byte that was put so far. */
+  /**
+   * Waits until the sink has taken every byte that was put so far.
+   *
+   * @throws {StreamError} The sink's own failure, such as `EPIPE`, or `ETIMEDOUT` if it is too
+   * slow. Every later call throws that too.
+   */
   flush(): Promise<void> {
     return this.#call((output) => output.flush());
   }
 
   /**
-   * Opens the stream. See {@linkcode AsyncIOBase.prototype.open}.
+   * Opens the stream. If it is open already, it is first closed as at the end of an `await using`
+   * block.
    *
+   * @returns This stream.
+   * @throws {StreamError} The sink's failure to open, such as `ENOENT`. The stream stays closed.
    * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
    */
   override open(): Promise<this> {
@@ -216,8 +326,8 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /**
    * Writes the output of earlier calls, and closes the stream. The promise never rejects: a failure
-   * is kept in `error`. After a failed write, the sink is aborted as by `cancel()`. See
-   * {@linkcode AsyncIOBase.prototype.close}.
+   * is kept in `error`, and `await using` and `use` throw it. After a failed write, the sink is
+   * aborted as by `cancel()`.
    *
    * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
    */
@@ -229,7 +339,14 @@ export class AsyncOutStream extends AsyncIOBase {
 
   /**
    * Shows `observer` each byte that the program puts, until `end()` is called or the stream closes.
-   * It returns at once, and not a promise. See {@linkcode OutStream.prototype.tap}.
+   * It returns at once, and not a promise. Each byte is shown once, in order, and all have been
+   * shown when `end()` returns. A message that threw is not shown.
+   *
+   * @param observer A function, or an object with `update`, such as a hash of `node:crypto`. The
+   * array is valid only while it runs. If it throws, the stream fails with that error as the cause.
+   * @returns The tap, which `end()` or the end of a `using` block ends.
+   * @throws {StreamError} `EINVAL` from this call or from `end()` inside `putMessage` or
+   * `putFrame`.
    */
   tap(
     observer: { update(bytes: Uint8Array): unknown } | ((bytes: Uint8Array) => unknown),
@@ -238,7 +355,11 @@ export class AsyncOutStream extends AsyncIOBase {
     return output.tap(observer, (error) => output.opening.fail(error));
   }
 
-  /** Returns the offset of the next byte to be written. Buffered bytes count as written. */
+  /**
+   * Returns the offset of the next byte to be written. Buffered bytes count as written.
+   *
+   * @throws {StreamError} `EBADF` if the stream is not open.
+   */
   override tellx(): number {
     return this.#output.buffer.offset;
   }

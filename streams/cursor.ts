@@ -45,9 +45,15 @@ export interface Cursor {
   /**
    * Whether the input has ended. It waits for a byte if none has come. Once it is true, it stays
    * true until a seek, even if the file grows.
+   *
+   * @throws {StreamError} The source's own failure, such as `EIO`.
    */
   readonly eof: boolean;
-  /** Whether a line end or the end of the input is next. */
+  /**
+   * Whether a line end or the end of the input is next.
+   *
+   * @throws {StreamError} The source's own failure, such as `EIO`.
+   */
   readonly eol: boolean;
   /**
    * The line and column of the next character, both counted from 1. Lines are counted whichever
@@ -62,13 +68,17 @@ export interface Cursor {
   /**
    * Returns the next character without consuming it.
    *
-   * @returns The character, or {@linkcode EOF_CHAR} at the end of the input.
+   * @returns The character, or `EOF_CHAR` at the end of the input. That is `"\0"`, which the input
+   * may hold too.
+   * @throws {StreamError} `EILSEQ` if the next bytes are invalid in the stream's encoding.
    */
   preview(): string;
   /**
    * Reads one character.
    *
-   * @returns The character, or {@linkcode EOF_CHAR} at the end of the input.
+   * @returns The character, or `EOF_CHAR` at the end of the input. That is `"\0"`, which the input
+   * may hold too.
+   * @throws {StreamError} `EILSEQ` if the next bytes are invalid in the stream's encoding.
    */
   get(): string;
   /**
@@ -83,6 +93,7 @@ export interface Cursor {
    * @returns The text, which is shorter only at the end of the input.
    * @throws {StreamError} `ERANGE` if `count`, or the size of the text, is above the stream's
    * `limit`.
+   * @throws {StreamError} `EILSEQ` if the text is invalid in the stream's encoding.
    */
   peek(count: number): string;
   /**
@@ -109,11 +120,13 @@ export interface Cursor {
    * assertEquals(input.token("0-9"), "80");
    * ```
    *
-   * @param chars A {@linkcode [strings].CSet | CSet}, or the spec of one, such as `"A-Za-z_"`.
+   * @param chars A {@linkcode CSet}, or the spec of one, such as `"A-Za-z_"`.
    * @param limit The most bytes that the token may have. The default is the stream's `limit`.
-   * @returns The token, which is empty if the next character is not in the set.
+   * @returns The token, which is `""` at the end of the input, or if the next character is not in
+   * the set.
    * @throws {StreamError} `ERANGE` if the token is longer than `limit`.
    * @throws {SyntaxError} If `chars` is a malformed spec.
+   * @throws {StreamError} `EILSEQ` if the next bytes are invalid in the stream's encoding.
    */
   token(chars: CSet | string, limit?: number): string;
   /**
@@ -121,7 +134,9 @@ export interface Cursor {
    * rest of the token unread.
    *
    * @param count The most bytes to store. The default is the length of `buf`.
-   * @returns The number of bytes stored.
+   * @returns The number of bytes stored, which is 0 at the end of the input.
+   * @throws {StreamError} `EINVAL` if `count` is above the length of `buf`.
+   * @throws {StreamError} `EILSEQ` if the next bytes are invalid in the stream's encoding.
    */
   token(chars: CSet | string, buf: Uint8Array, count?: number): number;
   /**
@@ -129,7 +144,7 @@ export interface Cursor {
    * `lineEnd` says otherwise.
    *
    * The last line of the input needs no line end. So in a protocol, where a line that was cut off
-   * must be an error, call {@linkcode Cursor.readUntil} with `"\r\n"` instead.
+   * must be an error, call `readUntil("\r\n")` instead.
    *
    * On a pipe, terminal or socket, the call returns at a CR without waiting, and the next call
    * drops an LF that follows. A parser drops such an LF before it starts. Inside a parser, the call
@@ -140,6 +155,7 @@ export interface Cursor {
    * @returns The line. It is `""` both for an empty line and at the end of the input, so ask `eof`
    * first, or call `nextLine()`.
    * @throws {StreamError} `ERANGE` if the line is longer than `limit`. `skipLine()` moves past it.
+   * @throws {StreamError} `EILSEQ` if the text is invalid in the stream's encoding.
    */
   line(limit?: number): string;
   /**
@@ -147,11 +163,14 @@ export interface Cursor {
    * Otherwise the rest of the line stays unread.
    *
    * @param count The most bytes to store. The default is the length of `buf`.
-   * @returns The number of bytes stored.
+   * @returns The number of bytes stored. It is 0 both for an empty line and at the end of the
+   * input.
+   * @throws {StreamError} `EINVAL` if `count` is above the length of `buf`.
    */
   line(buf: Uint8Array, count?: number): number;
   /**
-   * Reads a line as {@linkcode Cursor.line} does, but gives `null` at the end of the input.
+   * Reads a line and drops its line end, as `line()` does, but gives `null` at the end of the
+   * input.
    *
    * @example
    * ```ts
@@ -166,16 +185,18 @@ export interface Cursor {
    * stream's `limit`.
    * @returns The line without its line end, or `null` if no line is left.
    * @throws {StreamError} `ERANGE` if the line is longer than `limit`. `skipLine()` moves past it.
+   * @throws {StreamError} `EILSEQ` if the text is invalid in the stream's encoding.
    */
   nextLine(limit?: number): string | null;
   /**
-   * Reads a line as {@linkcode Cursor.line} does, but neither decodes nor checks its bytes.
+   * Reads a line as `line()` does, but neither decodes nor checks its bytes.
    *
    * A lone CR ends the line here too, which cuts binary data short. To end only at LF or CR LF, set
-   * `lineEnd` to `"lf"`. To keep every byte before an LF, call {@linkcode Cursor.readBytesUntil}.
+   * `lineEnd` to `"lf"`. To keep every byte before an LF, call `readBytesUntil`.
    *
    * @param limit The most bytes that the line may have. The default is the stream's `limit`.
-   * @returns The bytes of the line, without its line end.
+   * @returns The bytes of the line, without its line end. The array is empty both for an empty line
+   * and at the end of the input.
    * @throws {StreamError} `ERANGE` if the line is longer than `limit`.
    */
   lineBytes(limit?: number): Uint8Array<ArrayBuffer>;
@@ -187,17 +208,21 @@ export interface Cursor {
    * stream's `limit`.
    * @returns The line with its line end. It is `""` only at the end of the input.
    * @throws {StreamError} `ERANGE` if the line is longer than `limit`.
+   * @throws {StreamError} `EILSEQ` if the text is invalid in the stream's encoding.
    */
   rawLine(limit?: number): string;
   /**
-   * Iterates over the remaining lines, each as {@linkcode Cursor.line} reads it. The loop does not
-   * close the stream.
+   * Iterates over the remaining lines, each without its line end. The last line needs no line end.
+   * The loop does not close the stream.
    *
    * The iterator can go on after an error, but it is finished after a `break`. Call `lines()` again
    * to read on. The iterators of `split` and `parseAll` go on after a `break` too.
    *
    * @param limit The most bytes that a line may have. The default is the stream's `limit`.
+   * @returns An iterator that is done at the end of the input.
    * @throws {StreamError} `ERANGE` from the step that meets a line longer than `limit`.
+   * @throws {StreamError} `EILSEQ` from the step that meets text which is invalid in the stream's
+   * encoding.
    */
   lines(limit?: number): IterableIterator<string>;
   /**
@@ -207,11 +232,15 @@ export interface Cursor {
    *
    * @param delimiter Plain text that is not empty. It matches whole characters.
    * @param limit The most bytes that a field may have. The default is the stream's `limit`.
+   * @returns An iterator that is done at the end of the input.
    * @throws {StreamError} `ERANGE` from the step that meets a field longer than `limit`.
+   * @throws {StreamError} `EILSEQ` from the step that meets text which is invalid in the stream's
+   * encoding.
    */
   split(delimiter: string, limit?: number): IterableIterator<string>;
   /**
-   * Reads values by a format, as {@linkcode [format].sscanf | sscanf} does.
+   * Reads values by a format, as `sscanf` does. A line end is white space like any other, so for
+   * rows, call `sscanf` on each line instead.
    *
    * The call waits only while more input could change its result. White space at the end of a
    * format therefore waits for the next other character. On a socket or a terminal, write `" %d"`
@@ -228,10 +257,14 @@ export interface Cursor {
    * assertEquals(input.readAllText(), "\nno more");
    * ```
    *
-   * @returns The values, as a {@linkcode [format].ScanResult | ScanResult}. Unless the whole format
-   * matches, the result is `null` and nothing is consumed.
+   * @typeParam F The format. If it is a literal, the compiler knows the type of each value.
+   * @param format A format of C's `scanf`, such as `" %d %s"`.
+   * @returns The values, as a {@linkcode ScanResult}. Unless the whole format matches, the result
+   * is `null` and nothing is consumed. That includes a value that is missing at the end of the
+   * input.
    * @throws {StreamError} `ERANGE` if the match is longer than the stream's `limit`.
    * @throws {FormatError} If the format is malformed.
+   * @throws {StreamError} `EILSEQ` if the text is invalid in the stream's encoding.
    */
   scanf<F extends string>(format: F): ScanResult<F> | null;
 
@@ -239,6 +272,7 @@ export interface Cursor {
    * Reads one byte.
    *
    * @returns The byte, or -1 at the end of the input.
+   * @throws {StreamError} The source's own failure, such as `EIO`.
    */
   getByte(): number;
   /**
@@ -251,6 +285,19 @@ export interface Cursor {
   /**
    * Reads exactly `count` bytes.
    *
+   * @example
+   * ```ts
+   * import { InMemory, StreamError } from "@ptypes/core/streams";
+   * import { assertEquals, assertThrows } from "@std/assert";
+   *
+   * using input = new InMemory(Uint8Array.of(1, 2, 3)).open();
+   * assertEquals(input.readBytes(2), Uint8Array.of(1, 2));
+   * assertEquals(assertThrows(() => input.readBytes(2), StreamError).code, "ENODATA");
+   * assertEquals(input.readAll(), Uint8Array.of(3)); // The call that failed has consumed nothing.
+   * ```
+   *
+   * @param count The number of bytes.
+   * @returns A new array of that length.
    * @throws {StreamError} `ENODATA` if the input ends first.
    * @throws {StreamError} `ERANGE` if `count` is above the stream's `limit`.
    * @throws {StreamError} `EINVAL` if `count` is negative. The error has the `offset`, since a
@@ -260,7 +307,17 @@ export interface Cursor {
   /**
    * Reads exactly `count` bytes, and decodes them as text.
    *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("\x06Åland!").open();
+   * assertEquals(input.readText(input.readNumber("u8")), "Åland"); // `Å` has two bytes.
+   * ```
+   *
    * @param count The size of the text in bytes, not in characters.
+   * @returns The text.
    * @throws {StreamError} `ENODATA` if the input ends first.
    * @throws {StreamError} `EILSEQ` if the bytes are invalid text, or end inside a character.
    * @throws {StreamError} `ERANGE` if `count` is above the stream's `limit`.
@@ -280,6 +337,7 @@ export interface Cursor {
    * assertEquals(input.readNumbers("i16le", 2), Int16Array.of(-1, 7));
    * ```
    *
+   * @typeParam T The name of the type, which decides whether the result is a `bigint`.
    * @param type How the number is stored: a {@linkcode ScalarType}, such as `"u32be"`.
    * @returns A `bigint` for a 64-bit integer, and otherwise a `number`.
    * @throws {StreamError} `ENODATA` if the input ends first.
@@ -290,6 +348,7 @@ export interface Cursor {
   /**
    * Reads `count` binary numbers of one type.
    *
+   * @typeParam T The name of the type, which decides the kind of array.
    * @param type How each number is stored: a {@linkcode NumberType}, such as `"i16be"`.
    * @returns A typed array that suits `type`, such as an `Int16Array`.
    * @throws {StreamError} `ENODATA` if the input ends first.
@@ -326,8 +385,10 @@ export interface Cursor {
    * matches whole characters.
    * @param limit The most bytes that the text may have, without the delimiter. The default is the
    * stream's `limit`.
+   * @returns The text, without the delimiter.
    * @throws {StreamError} `ENODATA` if the input ends before a delimiter.
    * @throws {StreamError} `ERANGE` if the text is longer than `limit`.
+   * @throws {StreamError} `EILSEQ` if the text is invalid in the stream's encoding.
    */
   readUntil(delimiter: string, limit?: number): string;
   /**
@@ -343,17 +404,18 @@ export interface Cursor {
    */
   readBytesUntil(delimiter: string | Uint8Array, limit?: number): Uint8Array<ArrayBuffer>;
   /**
-   * Reads all the bytes up to the end of the input. There may be none.
+   * Reads all the bytes up to the end of the input. If none are left, the array is empty.
    *
    * @param limit The most bytes that may be left. The default is the stream's `limit`.
    * @throws {StreamError} `ERANGE` if more than `limit` bytes are left.
    */
   readAll(limit?: number): Uint8Array<ArrayBuffer>;
   /**
-   * Reads all the text up to the end of the input. There may be none.
+   * Reads all the text up to the end of the input. If none is left, the result is `""`.
    *
    * @param limit The most bytes that may be left. The default is the stream's `limit`.
    * @throws {StreamError} `ERANGE` if more than `limit` bytes are left.
+   * @throws {StreamError} `EILSEQ` if the text is invalid in the stream's encoding.
    */
   readAllText(limit?: number): string;
 
@@ -362,6 +424,17 @@ export interface Cursor {
    *
    * A string matches in the stream's encoding, so in UTF-8 `"\x89PNG"` stands for five bytes. Give
    * a binary signature as a `Uint8Array`.
+   *
+   * @example
+   * ```ts
+   * import { InMemory, StreamError } from "@ptypes/core/streams";
+   * import { assertEquals, assertThrows } from "@std/assert";
+   *
+   * using input = new InMemory("HTTP/1.1 200").open();
+   * assertEquals(assertThrows(() => input.expect("SSH-"), StreamError).code, "EBADMSG");
+   * input.expect("HTTP/1.1 ");
+   * assertEquals(input.readInteger(), 200);
+   * ```
    *
    * @param text Text, or raw bytes.
    * @throws {StreamError} `EBADMSG` at the first difference.
@@ -372,8 +445,20 @@ export interface Cursor {
    * Consumes `text` if it comes next. The call waits only while the input could still match. If it
    * does not match, the position stays as it was, even before a byte-order mark.
    *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("-ERR no such key").open();
+   * assertEquals([input.skipText("+OK"), input.skipText("-ERR ")], [false, true]);
+   * assertEquals(input.line(), "no such key");
+   * ```
+   *
    * @param text Text, which matches in the stream's encoding, or raw bytes.
-   * @returns Whether `text` came next.
+   * @returns Whether `text` came next. It is false if the input ends before all of `text` has
+   * matched.
+   * @throws {StreamError} The source's own failure, such as `EIO`.
    */
   skipText(text: string | Uint8Array): boolean;
   /**
@@ -381,24 +466,31 @@ export interface Cursor {
    *
    * @param delimiter Text, which matches whole characters in the stream's encoding, or raw bytes.
    * It may not be empty.
-   * @returns Whether there was a delimiter. If not, the whole input has been skipped.
+   * @returns Whether there was a delimiter. If not, the position is at the end of the input.
+   * @throws {StreamError} `EINVAL` if `delimiter` is empty.
    */
   skipUntil(delimiter: string | Uint8Array): boolean;
   /**
    * Skips the rest of the line, in constant memory. The text is not checked, so this call moves
-   * past a line that was too long or invalid.
+   * past a line that was too long or invalid. At the end of the input it does nothing.
    *
    * @param skipEol Whether to skip the line end too. The default is true.
+   * @throws {StreamError} The source's own failure, such as `EIO`.
    */
   skipLine(skipEol?: boolean): void;
-  /** Skips one line end if one is next, and otherwise does nothing. */
+  /**
+   * Skips one line end if one is next. Otherwise, and at the end of the input, it does nothing.
+   *
+   * @throws {StreamError} The source's own failure, such as `EIO`.
+   */
   skipEol(): void;
   /**
-   * Skips the run of characters that {@linkcode Cursor.token} would read, in constant memory.
+   * Skips the longest run of characters that belong to a set, in constant memory.
    *
-   * @param chars A {@linkcode [strings].CSet | CSet}, or the spec of one.
-   * @returns The number of bytes skipped.
+   * @param chars A {@linkcode CSet}, or the spec of one.
+   * @returns The number of bytes skipped, which is 0 at the end of the input.
    * @throws {SyntaxError} If `chars` is a malformed spec.
+   * @throws {StreamError} `EILSEQ` if the next bytes are invalid in the stream's encoding.
    */
   skipToken(chars: CSet | string): number;
   /**
@@ -406,6 +498,7 @@ export interface Cursor {
    *
    * @param count The number of bytes. `Infinity` skips to the end of the input.
    * @returns The number of bytes skipped. It is less than `count` only at the end of the input.
+   * @throws {StreamError} `EINVAL` if `count` is negative.
    */
   skip(count: number | bigint): number;
   /**
@@ -456,15 +549,14 @@ export interface Cursor {
   tellx(): number;
   /**
    * Moves to an offset inside the message that is being parsed. That works on pipes and sockets
-   * too. For a seek outside a parser, see {@linkcode IOBase.prototype.seekx}.
+   * too. For a seek outside a parser, see the stream's own `seekx`.
    *
    * The seek reaches back to the start of the outermost `parse` or `frame`. It reaches ahead to the
-   * end of the innermost frame, which is {@linkcode IO_END}. Without a frame, it reaches ahead to
-   * the furthest offset that the parser has consumed.
+   * end of the innermost frame, which is `IO_END`. Without a frame, it reaches ahead to the
+   * furthest offset that the parser has consumed.
    *
    * @param position The distance in bytes from the place that `mode` names.
-   * @param mode The default is {@linkcode IO_BEGIN}, which is the start of the stream and not of
-   * the message.
+   * @param mode The default is `IO_BEGIN`, which is the start of the stream and not of the message.
    * @returns The offset after the move.
    * @throws {StreamError} `EINVAL` if the offset is out of reach.
    */
@@ -475,7 +567,7 @@ export interface Cursor {
    * nest, so a parser can try one form and then another.
    *
    * The message is held in memory. For a large body, parse only its head, and read the body with
-   * {@linkcode InStream.prototype.take}.
+   * the stream's `take`.
    *
    * @example Trying one form and then another
    * ```ts
@@ -501,10 +593,14 @@ export interface Cursor {
    * assertEquals(new InMemory("3;").open().parse(pairOrSingle), [3]);
    * ```
    *
+   * @typeParam T The type of the message.
+   * @param parser A synchronous function that reads the message from the cursor that it gets.
    * @param options `limit` is the most bytes that the message may span. It replaces the stream's
    * `limit` inside the parser, and a nested call can only lower it. Unlike a frame, a limit does
    * not end the input.
    * @returns What `parser` returns.
+   * @throws {StreamError} `ENODATA` if the input ends before a call such as `readBytes` or
+   * `readUntil` has what it needs. Each call in the parser meets the end as it would outside.
    * @throws {StreamError} `ERANGE` if the message is longer than `limit`.
    * @throws {StreamError} `EINVAL` if `parser` returns a promise.
    */
@@ -527,6 +623,9 @@ export interface Cursor {
    * assertEquals(input.line(), "rest");
    * ```
    *
+   * @typeParam T The type of the message.
+   * @param size The size of the frame in bytes.
+   * @param parser A synchronous function that reads the message from the cursor that it gets.
    * @returns What `parser` returns.
    * @throws {StreamError} `ENODATA` if the input ends before the frame does.
    * @throws {StreamError} `EBADMSG` if `parser` needs more than the frame holds.

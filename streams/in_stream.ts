@@ -51,7 +51,7 @@ const bufferOf = slot.bufferOf,
 
 /**
  * Reads lines, fields, numbers and bytes from a synchronous source. It is the base of
- * {@linkcode InFile} and {@linkcode InMemory}. Most of its calls are described on
+ * {@linkcode InFile} and {@linkcode InMemory}. It has all the calls of a
  * {@linkcode Cursor}.
  *
  * A call that fails consumes nothing, except that a skip or a copy keeps its progress. Besides the
@@ -76,6 +76,9 @@ const bufferOf = slot.bufferOf,
  * ```
  */
 export class InStream extends IOBase implements Cursor {
+  // A public member with no JSDoc shows that of `Cursor`, both in an editor and in `deno doc`.
+  // Overloads need their own, because they would not get the text that belongs to each.
+
   readonly #openSource: () => SyncSource;
   readonly #settings: ReadSettings;
   readonly #autoClose: boolean;
@@ -159,15 +162,18 @@ export class InStream extends IOBase implements Cursor {
     settings.setCountLines(this.#settable, countLines);
   }
 
-  /** The line and column of the next character. See {@linkcode Cursor.location}. */
   get location(): { line: number; column: number } {
     return place.location(opened(this));
   }
 
   /**
-   * Whether the input has ended. It is also true once the program has closed the stream. But if
-   * other code cancels the stream while a loop over it awaits something, it is `ECANCELED`. See
-   * {@linkcode Cursor.eof}.
+   * Whether the input has ended. It waits for a byte if none has come. Once it is true, it stays
+   * true until a seek, even if the file grows. It is also true once the program has closed the
+   * stream.
+   *
+   * @throws {StreamError} `EBADF` if the stream has never been opened.
+   * @throws {StreamError} `ECANCELED` if other code cancels the stream while a loop over it awaits
+   * something.
    */
   get eof(): boolean {
     const buffer = bufferOf(this);
@@ -176,76 +182,149 @@ export class InStream extends IOBase implements Cursor {
     return !place.hasContent(buffer);
   }
 
-  /** Whether a line end or the end of the input is next. See {@linkcode Cursor.eol}. */
   get eol(): boolean {
     return lines.eol(opened(this));
   }
 
-  /** Returns the next character without consuming it. See {@linkcode Cursor.preview}. */
   preview(): string {
     return characters.preview(opened(this));
   }
 
-  /** Reads one character. See {@linkcode Cursor.get}. */
   get(): string {
     return characters.get(opened(this));
   }
 
-  /** Unreads the character that `get()` has just read. See {@linkcode Cursor.putBack}. */
   putBack(): void {
     characters.putBack(opened(this));
   }
 
-  /** Returns the next `count` characters without consuming them. See {@linkcode Cursor.peek}. */
   peek(count: number): string {
     return blocks.peek(opened(this), count);
   }
 
-  /** Returns the next `count` bytes without consuming them. See {@linkcode Cursor.peekBytes}. */
   peekBytes(count: number): Uint8Array<ArrayBuffer> {
     return blocks.peekBytes(opened(this), count);
   }
 
-  /** Reads the run of characters that belong to the set `chars`. See {@linkcode Cursor.token}. */
+  /**
+   * Reads a token: the longest run of characters that belong to a set. The call waits for the
+   * character after the run, so it cannot end a message whose sender waits for an answer.
+   *
+   * {@linkcode Cursor.token} has an example.
+   *
+   * @param chars A {@linkcode CSet}, or the spec of one, such as `"A-Za-z_"`.
+   * @param limit The most bytes that the token may have. The default is the stream's `limit`.
+   * @returns The token, which is `""` at the end of the input, or if the next character is not in
+   * the set.
+   * @throws {StreamError} `ERANGE` if the token is longer than `limit`.
+   * @throws {SyntaxError} If `chars` is a malformed spec.
+   * @throws {StreamError} `EILSEQ` if the next bytes are invalid in the stream's encoding.
+   */
   token(chars: CSet | string, limit?: number): string;
-  /** Reads as much of a token as fits into `buf`. See {@linkcode Cursor.token}. */
+  /**
+   * Reads the bytes of a token into `buf`. It stores the whole characters that fit, and leaves the
+   * rest of the token unread.
+   *
+   * @param count The most bytes to store. The default is the length of `buf`.
+   * @returns The number of bytes stored, which is 0 at the end of the input.
+   * @throws {StreamError} `EINVAL` if `count` is above the length of `buf`.
+   * @throws {StreamError} `EILSEQ` if the next bytes are invalid in the stream's encoding.
+   */
   token(chars: CSet | string, buf: Uint8Array, count?: number): number;
   token(chars: CSet | string, into?: number | Uint8Array, count?: number): string | number {
     return tokens.token(opened(this), chars, into, count);
   }
 
-  /** Reads a line, and drops its line end. See {@linkcode Cursor.line}. */
+  /**
+   * Reads a line, and drops its line end. A line ends at LF, CR LF or CR, unless the option
+   * `lineEnd` says otherwise.
+   *
+   * The last line of the input needs no line end. So in a protocol, where a line that was cut off
+   * must be an error, call `readUntil("\r\n")` instead.
+   *
+   * {@linkcode Cursor.line} has more rules.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("one\r\n\nlast").open();
+   * const lines = [];
+   * while (!input.eof) lines.push(input.line());
+   * assertEquals(lines, ["one", "", "last"]);
+   * assertEquals(input.line(), ""); // The input has ended.
+   * ```
+   *
+   * @param limit The most bytes that the line may have, without its line end. The default is the
+   * stream's `limit`.
+   * @returns The line. It is `""` both for an empty line and at the end of the input, so ask `eof`
+   * first, or call `nextLine()`.
+   * @throws {StreamError} `ERANGE` if the line is longer than `limit`. `skipLine()` moves past it.
+   * @throws {StreamError} `EILSEQ` if the text is invalid in the stream's encoding.
+   */
   line(limit?: number): string;
-  /** Reads as much of a line as fits into `buf`. See {@linkcode Cursor.line}. */
+  /**
+   * Reads the bytes of a line into `buf`. If the whole line fits, its line end is dropped.
+   * Otherwise the rest of the line stays unread.
+   *
+   * @param count The most bytes to store. The default is the length of `buf`.
+   * @returns The number of bytes stored. It is 0 both for an empty line and at the end of the
+   * input.
+   * @throws {StreamError} `EINVAL` if `count` is above the length of `buf`.
+   */
   line(buf: Uint8Array, count?: number): number;
   line(into?: number | Uint8Array, count?: number): string | number {
     return lines.line(opened(this), into, count);
   }
 
-  /** Reads a line, or gives `null` at the end of the input. See {@linkcode Cursor.nextLine}. */
   nextLine(limit?: number): string | null {
     return lines.lineOrNull(opened(this), limit);
   }
 
-  /**
-   * Reads a line as bytes, without decoding them. A lone CR ends it too, so read binary data with
-   * `readBytesUntil`, or set `lineEnd` to `"lf"`. See {@linkcode Cursor.lineBytes}.
-   */
   lineBytes(limit?: number): Uint8Array<ArrayBuffer> {
     return lines.lineBytes(opened(this), limit);
   }
 
-  /** Reads a line, and keeps its line end. See {@linkcode Cursor.rawLine}. */
   rawLine(limit?: number): string {
     return lines.rawLine(opened(this), limit);
   }
 
-  /** Iterates over the remaining lines. See {@linkcode Cursor.lines}. */
+  /**
+   * Iterates over the remaining lines, each without its line end. The last line needs no line end.
+   * The loop does not close the stream.
+   *
+   * The iterator can go on after an error, but it is finished after a `break`. Call `lines()` again
+   * to read on. The iterators of `split` and `parseAll` go on after a `break` too.
+   *
+   * @example
+   * ```ts
+   * import { InMemory } from "@ptypes/core/streams";
+   * import { assertEquals } from "@std/assert";
+   *
+   * using input = new InMemory("name\nAda\nGrace").open();
+   * input.skipLine();
+   * assertEquals([...input.lines()], ["Ada", "Grace"]);
+   * ```
+   *
+   * @typeParam Lines The type of the iterator. Leave it to its default.
+   * @param limit The most bytes that a line may have. The default is the stream's `limit`.
+   * @returns An iterator that is done at the end of the input.
+   * @throws {StreamError} `ERANGE` from the step that meets a line longer than `limit`.
+   * @throws {StreamError} `EILSEQ` from the step that meets text which is invalid in the stream's
+   * encoding.
+   */
   // The type parameter lets a subclass still override this with a plain `IterableIterator`.
   lines<Lines extends IteratorObject<string> = IteratorObject<string>>(
     limit?: number,
   ): NoInfer<Lines>;
-  /** The same call, in the type that a subclass may override it with. */
+  /**
+   * Iterates over the remaining lines, up to the end of the input. This is the same call, in the
+   * type that a subclass may override it with.
+   *
+   * @throws {StreamError} `ERANGE` or `EILSEQ` from the step that meets a line which is too long or
+   * invalid.
+   */
   lines(limit?: number): IterableIterator<string>;
   lines(limit?: number): IterableIterator<string> {
     let isFirst = true;
@@ -257,8 +336,9 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /**
-   * Calls `handle` with each remaining line, as {@linkcode Cursor.line} reads it. An error from
-   * `handle` ends the call and comes out unchanged. Another call goes on with the next line.
+   * Calls `handle` with each remaining line, without its line end, and returns at the end of the
+   * input. An error from `handle` ends the call and comes out unchanged. Another call goes on with
+   * the next line.
    *
    * @example
    * ```ts
@@ -270,10 +350,12 @@ export class InStream extends IOBase implements Cursor {
    * assertEquals(lengths, [1, 3, 2]);
    * ```
    *
+   * @param handle Runs once for each line, after the line is consumed.
    * @param options `limit` is the most bytes that a line may have. The default is the stream's
    * `limit`.
    * @throws {StreamError} `ERANGE` if a line is longer than `limit`.
    * @throws {StreamError} `EINVAL` if `handle` returns a promise.
+   * @throws {StreamError} `EILSEQ` if a line is invalid in the stream's encoding.
    */
   forEachLine(handle: (line: string) => unknown, options?: { limit?: number | undefined }): void {
     messages.checkCallOptions(this, options);
@@ -282,129 +364,111 @@ export class InStream extends IOBase implements Cursor {
     forEach(this, () => slot.isOver(this) ? END : lines.nextLine(opened(this), limit), handle);
   }
 
-  /** Iterates over the fields that `delimiter` separates. See {@linkcode Cursor.split}. */
   split(delimiter: string, limit?: number): IterableIterator<string> {
     return iterator(this.#items((buffer) => delimiters.nextField(buffer, delimiter, limit)));
   }
 
-  /**
-   * Reads values by a format, or gives `null` and consumes nothing. See {@linkcode Cursor.scanf}.
-   */
   scanf<F extends string>(format: F): ScanResult<F> | null {
     return scanf(opened(this), format);
   }
 
-  /** Consumes `text`, which must come next. See {@linkcode Cursor.expect}. */
   expect(text: string | Uint8Array): void {
     literals.expect(opened(this), text);
   }
 
-  /**
-   * Consumes `text` if it comes next, and tells whether it did. See {@linkcode Cursor.skipText}.
-   */
   skipText(text: string | Uint8Array): boolean {
     return literals.skipText(opened(this), text);
   }
 
-  /** Skips to just after the next `delimiter`. See {@linkcode Cursor.skipUntil}. */
   skipUntil(delimiter: string | Uint8Array): boolean {
     return delimiters.skipUntil(opened(this), delimiter);
   }
 
-  /** Skips the rest of the line. See {@linkcode Cursor.skipLine}. */
   skipLine(skipEol?: boolean): void {
     lines.skipLine(opened(this), skipEol);
   }
 
-  /** Skips one line end if one is next. See {@linkcode Cursor.skipEol}. */
   skipEol(): void {
     lines.skipEol(opened(this));
   }
 
-  /** Skips the run of characters in the set `chars`. See {@linkcode Cursor.skipToken}. */
   skipToken(chars: CSet | string): number {
     return tokens.skipToken(opened(this), chars);
   }
 
-  /** Skips up to `count` bytes, and returns their number. See {@linkcode Cursor.skip}. */
   skip(count: number | bigint): number {
     return bytes.skip(opened(this), count);
   }
 
-  /** Skips exactly `count` bytes. See {@linkcode Cursor.skipBytes}. */
   skipBytes(count: number | bigint): void {
     bytes.skipBytes(opened(this), count);
   }
 
-  /** Reads one byte, or gives -1 at the end of the input. See {@linkcode Cursor.getByte}. */
   getByte(): number {
     return bytes.getByte(opened(this));
   }
 
-  /** Waits for `count` bytes, and stores them in `buf`. See {@linkcode Cursor.read}. */
+  /**
+   * Waits for `count` bytes, and stores them at the start of `buf`.
+   *
+   * @returns The number of bytes stored. It is less than `count` only at the end of the input.
+   * @throws {StreamError} `EINVAL` if `count` is above the length of `buf`.
+   */
   read(buf: Uint8Array, count: number): number;
   /**
    * Stores the bytes that are at hand in `buf`, as Deno's readers do. It waits only if there are
    * none.
    *
    * @returns The number of bytes stored, or `null` at the end of the input.
+   * @throws {StreamError} The source's own failure, such as `EIO`.
    */
   read(buf: Uint8Array): number | null;
   read(buf: Uint8Array, count?: number): number | null {
     return bytes.read(opened(this), buf, count);
   }
 
-  /** Does what `read(buf)` does, under the name that `@std/io` looks for. */
+  /**
+   * Does what `read(buf)` does, under the name that `@std/io` looks for.
+   *
+   * @returns The number of bytes stored, or `null` at the end of the input.
+   * @throws {StreamError} The source's own failure, such as `EIO`.
+   */
   readSync(buf: Uint8Array): number | null {
     return this.read(buf);
   }
 
-  /** Reads exactly `count` bytes. See {@linkcode Cursor.readBytes}. */
   readBytes(count: number | bigint): Uint8Array<ArrayBuffer> {
     return blocks.readBytes(opened(this), count);
   }
 
-  /** Reads exactly `count` bytes as text. See {@linkcode Cursor.readText}. */
   readText(count: number | bigint): string {
     return blocks.readText(opened(this), count);
   }
 
-  /** Reads one binary number. See {@linkcode Cursor.readNumber}. */
   readNumber<T extends ScalarType>(type: T): NumberOf<T> {
     return readNumber(opened(this), type);
   }
 
-  /** Reads `count` binary numbers into a typed array. See {@linkcode Cursor.readNumbers}. */
   readNumbers<T extends NumberType>(type: T, count: number): ArrayOf<T> {
     return numbers.readNumbers(opened(this), type, count);
   }
 
-  /** Reads an integer that is written as text. See {@linkcode Cursor.readInteger}. */
   readInteger(base?: number): number {
     return readInteger(opened(this), base);
   }
 
-  /**
-   * Reads the text before `delimiter`, and drops the delimiter. See {@linkcode Cursor.readUntil}.
-   */
   readUntil(delimiter: string, limit?: number): string {
     return delimiters.readUntil(opened(this), delimiter, limit);
   }
 
-  /**
-   * Reads the bytes before `delimiter`, and drops the delimiter. See
-   * {@linkcode Cursor.readBytesUntil}.
-   */
   readBytesUntil(delimiter: string | Uint8Array, limit?: number): Uint8Array<ArrayBuffer> {
     return delimiters.readBytesUntil(opened(this), delimiter, limit);
   }
 
-  /** Reads all the bytes up to the end of the input. See {@linkcode Cursor.readAll}. */
   readAll(limit?: number): Uint8Array<ArrayBuffer> {
     return blocks.readAll(opened(this), limit);
   }
 
-  /** Reads all the text up to the end of the input. See {@linkcode Cursor.readAllText}. */
   readAllText(limit?: number): string {
     return blocks.readAllText(opened(this), limit);
   }
@@ -428,7 +492,7 @@ export class InStream extends IOBase implements Cursor {
    * assertEquals([input.copyTo({ writeSync }, 3), sum], [3, 6]);
    * ```
    *
-   * @param out An {@linkcode OutStream}, or any object with a `writeSync` method.
+   * @param out An `OutStream`, or any object with a `writeSync` method.
    * @param count The most bytes to copy. The default is all that are left.
    * @returns The number of bytes copied. It is less than `count` only at the end of the input.
    * @throws {StreamError} The failure of `out`, such as `ENOSPC`.
@@ -437,20 +501,23 @@ export class InStream extends IOBase implements Cursor {
     return copying.copyTo(opened(this), out, count);
   }
 
-  /** Reads one whole message with `parser`, or nothing. See {@linkcode Cursor.parse}. */
   parse<T>(parser: (input: Cursor) => T, options?: { limit?: number | undefined }): T {
     return messages.parse(opened(this), this, parser, options);
   }
 
   /**
-   * Iterates over the remaining messages, each as {@linkcode Cursor.parse} reads it. The loop ends
-   * when the input ends between two messages.
+   * Iterates over the remaining messages, each as `parse` reads it. The loop ends when the input
+   * ends between two messages.
    *
    * After an error, the position is at the start of the bad message. Move past it, for example with
    * `skipLine()`, and the iterator goes on.
    *
+   * @typeParam T The type of the message.
+   * @param parser A synchronous function that reads one message from the cursor that it gets.
    * @param options `limit` is the most bytes that one message may span. The default is the stream's
    * `limit`.
+   * @throws {StreamError} `ENODATA` if the input ends inside a message, and the parser needs the
+   * rest.
    * @throws {StreamError} `EINVAL` from the step in which `parser` consumes nothing, because the
    * loop would never end.
    */
@@ -462,9 +529,8 @@ export class InStream extends IOBase implements Cursor {
   }
 
   /**
-   * Calls `handle` with each remaining message, as a loop over
-   * {@linkcode InStream.prototype.parseAll} would. An error ends the call, and another call goes on
-   * from there.
+   * Calls `handle` with each remaining message, and returns when the input ends between two
+   * messages. An error ends the call, and another call goes on from there.
    *
    * @example
    * ```ts
@@ -477,10 +543,14 @@ export class InStream extends IOBase implements Cursor {
    * assertEquals(sum, 257);
    * ```
    *
+   * @typeParam T The type of the message.
+   * @param parser A synchronous function that reads one message from the cursor that it gets.
    * @param handle Runs once for each message, after the message is consumed. Unlike `parser`, it
    * may change things and use the stream.
    * @param options `limit` is the most bytes that one message may span. The default is the stream's
    * `limit`.
+   * @throws {StreamError} `ENODATA` if the input ends inside a message, and the parser needs the
+   * rest.
    * @throws {StreamError} `EINVAL` if `parser` consumes nothing, or `handle` returns a promise.
    */
   parseEach<T>(
@@ -491,9 +561,6 @@ export class InStream extends IOBase implements Cursor {
     forEach(this, this.#messages(parser, options), handle);
   }
 
-  /**
-   * Runs `parser` once on the next `size` bytes, and consumes them. See {@linkcode Cursor.frame}.
-   */
   frame<T>(size: number | bigint, parser: (input: Cursor) => T): T {
     return messages.frame(opened(this), this, parser, size);
   }
@@ -533,8 +600,10 @@ export class InStream extends IOBase implements Cursor {
    * assertEquals(archive.line(), "next");
    * ```
    *
+   * @param count The number of bytes.
    * @param options How the sub-stream reads. Only `limit` and `name` default to those of the
    * parent, so give `encoding` or `binary` again.
+   * @returns The sub-stream, which is open.
    * @throws {StreamError} `EINVAL` if `count` is negative, or the call is made inside a parser.
    * @throws {StreamError} `ERANGE` if the sub-stream would lie more than 256 streams deep.
    */
@@ -574,6 +643,8 @@ export class InStream extends IOBase implements Cursor {
    *
    * @param delimiter Text, which matches in the parent's encoding, or raw bytes.
    * @throws {StreamError} `EINVAL` if `delimiter` is empty.
+   * @throws {StreamError} `ENODATA` from the sub-stream, if the input ends before a delimiter and
+   * `orEnd` is not set.
    */
   takeUntil(
     delimiter: string | Uint8Array,
@@ -624,6 +695,7 @@ export class InStream extends IOBase implements Cursor {
    * chunk.
    * @throws {StreamError} `EINVAL` from the sub-stream, if `head` returns something that is no
    * size, or returns 0 and has consumed nothing.
+   * @throws {StreamError} `ENODATA` from the sub-stream, if the input ends inside a chunk.
    */
   takeChunks(
     head: (input: Cursor, index: number) => number | null,
@@ -661,7 +733,7 @@ export class InStream extends IOBase implements Cursor {
    * ```
    *
    * @param format The format, as `DecompressionStream` names it. `"gzip"` is one member of an
-   * archive, and {@linkcode InGzip} reads all of them.
+   * archive, and `InGzip` reads all of them.
    * @throws {StreamError} `ENOTSUP` in a browser, or if the runtime's zlib does not work as this
    * call needs.
    */
@@ -716,13 +788,16 @@ export class InStream extends IOBase implements Cursor {
     });
   }
 
-  /** Makes an `EBADMSG` for the caller to throw. See {@linkcode Cursor.malformed}. */
   malformed(message: string): StreamError {
     const buffer = this.#child === undefined ? opened(this) : this.#feed!.buffer;
     return buffer.malformed(message, bufferOf(this)?.offset ?? this.#child!.part.tell(buffer));
   }
 
-  /** Returns the offset of the next byte to be read. */
+  /**
+   * Returns the offset of the next byte to be read.
+   *
+   * @throws {StreamError} `EBADF` if the stream is not open.
+   */
   override tellx(): number {
     const buffer = bufferOf(this);
     if (buffer !== undefined) return place.tell(buffer);

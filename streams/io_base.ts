@@ -80,8 +80,8 @@ export abstract class IOBase extends StreamBase implements Disposable {
 
   /**
    * Closes the stream without finishing its work, and sets `cancelled`. An output stream drops its
-   * buffered output, and calls {@linkcode SyncSink.abort} if its sink has that method. A sub-stream
-   * does not skip the rest of its part.
+   * buffered output, and calls `abort` if its sink has that method. A sub-stream does not skip the
+   * rest of its part.
    */
   cancel(): void {
     this.cancelled = true;
@@ -123,15 +123,15 @@ export abstract class IOBase extends StreamBase implements Disposable {
   }
 
   /**
-   * Moves to an offset. Inside a parser, the rules of {@linkcode Cursor.seekx} apply instead.
+   * Moves to an offset. It may lie beyond the end of a file. Inside a parser, only offsets within
+   * the message are in reach.
    *
    * A pipe or a terminal can move only within the bytes that the buffer happens to hold. Once an
    * input stream has seen the end of a file, a seek makes it read the file anew. So
    * `seekx(0, IO_CURRENT)` goes on in a file that has grown.
    *
    * @param position The distance in bytes from the place that `mode` names.
-   * @param mode {@linkcode IO_BEGIN}, which is the default, {@linkcode IO_CURRENT} or
-   * {@linkcode IO_END}.
+   * @param mode {@linkcode IO_BEGIN}, which is the default, `IO_CURRENT` or `IO_END`.
    * @returns The offset after the move.
    * @throws {StreamError} `ESPIPE` if the medium cannot seek.
    * @throws {StreamError} `EINVAL` if the offset is negative, or `position` is not an integer.

@@ -56,7 +56,7 @@ export class OutMd5 extends OutStream {
    * Closes the stream as {@linkcode OutMd5.prototype.binDigest} does, and returns the digest as
    * text.
    *
-   * @returns 22 characters, in the digits that {@linkcode [strings].itostring | itostring} has for
+   * @returns 22 characters, in the digits that `itostring` has for
    * base 64. For the usual hexadecimal form, call `binDigest().toHex()`.
    */
   digest(): string {

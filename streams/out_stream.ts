@@ -24,7 +24,7 @@ import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
 
 /**
  * Writes text, numbers and bytes to a synchronous sink. It is the base of {@linkcode OutFile} and
- * {@linkcode OutMemory}. Most of its calls are described on {@linkcode Builder}.
+ * {@linkcode OutMemory}. It has all the calls of a {@linkcode Builder}.
  *
  * Output that is still buffered is flushed when the process exits, also on an uncaught error. A
  * failure then goes to standard error and into the exit code. There is no such flush on a signal,
@@ -48,12 +48,14 @@ import type { OutOptions, SeekMode, SyncSink, WrapOptions } from "./types.ts";
  * const counter = { writeSync: (p: Uint8Array) => (total += p.length, p.length) };
  * {
  *   using out = new OutStream(counter).open();
- *   out.putf("%5d\n", 42);
+ *   out.putf("%5s\n", "abc");
  * }
  * assertEquals(total, 6);
  * ```
  */
 export class OutStream extends IOBase implements Builder {
+  // A public member with no JSDoc shows that of `Builder`, both in an editor and in `deno doc`.
+
   /** Whether a call that writes CR or LF flushes. It starts as the option of that name. */
   flushEol: boolean;
 
@@ -92,12 +94,14 @@ export class OutStream extends IOBase implements Builder {
     this.#autoClose = options.autoClose;
   }
 
-  /** The name of the encoding that strings are written in. See {@linkcode OutOptions.encoding}. */
+  /**
+   * The name of the encoding that strings are written in, as {@linkcode OutOptions.encoding} chose
+   * it.
+   */
   get encoding(): string {
     return this.#settings.encoding;
   }
 
-  /** Writes text or bytes. See {@linkcode Builder.put}. */
   put(text: PStringLike): void {
     if (text instanceof Uint8Array) return void this.write(text);
     const ready = this.#ready;
@@ -105,19 +109,16 @@ export class OutStream extends IOBase implements Builder {
     if (isDue || ready === undefined) this.#end(isDue);
   }
 
-  /** Writes one byte. See {@linkcode Builder.putByte}. */
   putByte(byte: number): void {
     if (!this.#ready?.tryByte(byte, this.flushEol)) OutStream.#putByte(this, byte);
   }
 
-  /** Writes one binary number. See {@linkcode Builder.putNumber}. */
   // `NumberType` is named so that a subclass may override it for those types alone.
   putNumber<T extends ScalarType>(type: T | NumberType, value: NumberOf<T>): void {
     if (!this.flushEol && this.#ready?.tryNumber(type, value)) return;
     OutStream.#putNumber(this, type, value);
   }
 
-  /** Writes binary numbers of one type. See {@linkcode Builder.putNumbers}. */
   putNumbers<T extends NumberType>(type: T, values: ArrayLike<NumberOf<T>>): void {
     const buffer = this.#ready ?? this.#begin();
     const bytes = asWritten(this, type, values);
@@ -125,31 +126,26 @@ export class OutStream extends IOBase implements Builder {
     else this.#end(buffer.putNumbers(type, values, this.flushEol));
   }
 
-  /** Writes a line end. See {@linkcode Builder.putEol}. */
   putEol(): void {
     this.putLine("");
   }
 
-  /** Writes `text` and a line end. See {@linkcode Builder.putLine}. */
   putLine(text: PStringLike): void {
     const ready = this.#ready;
     const isDue = (ready ?? this.#begin()).putLine(text, this.flushEol);
     if (isDue || ready === undefined) this.#end(isDue);
   }
 
-  /** Writes formatted text, as `sprintf` makes it. See {@linkcode Builder.putf}. */
   putf<F extends string>(format: F, ...args: FormatArgs<F>): void {
     this.vputf(format, args);
   }
 
-  /** Writes formatted text, with the arguments in an array. See {@linkcode Builder.vputf}. */
   vputf(format: string, args: readonly unknown[]): void {
     const isDue = (this.#ready ?? this.#begin()).putf(format, args, this.flushEol);
     // An argument's `toString` may have flushed the stream.
     if (isDue || this.#ready === undefined) this.#end(isDue);
   }
 
-  /** Writes the first `count` bytes of `buf`, by default all. See {@linkcode Builder.write}. */
   write(buf: Uint8Array, count?: number): number {
     const ready = this.#ready;
     const buffer = ready ?? this.#begin();
@@ -172,7 +168,7 @@ export class OutStream extends IOBase implements Builder {
    * and the error comes out unchanged.
    *
    * The output is held in memory until `build` returns, and then counts as one call. So `flushEol`
-   * acts only at its end, and a {@linkcode LogFile} writes it in one piece.
+   * acts only at its end, and a `LogFile` writes it in one piece.
    *
    * @example
    * ```ts
@@ -191,6 +187,7 @@ export class OutStream extends IOBase implements Builder {
    * @param build A synchronous function, which runs once, at the call.
    * @throws {StreamError} `EINVAL` if `build` returns a promise, or tries to flush, seek or close
    * the stream.
+   * @throws {StreamError} The sink's own failure, such as `ENOSPC` or `EPIPE`.
    */
   putMessage(build: (out: Builder) => void): void {
     refuseAsync(this, build);
@@ -200,7 +197,6 @@ export class OutStream extends IOBase implements Builder {
     } else if (putMessage(ready, this, build, this.flushEol)) this.#flush();
   }
 
-  /** Writes the size of `body` in bytes, and then `body`. See {@linkcode Builder.putFrame}. */
   putFrame(
     head: ScalarType | ((size: number, out: Builder) => void),
     body: PStringLike | ((out: Builder) => void),
@@ -213,7 +209,12 @@ export class OutStream extends IOBase implements Builder {
     } else if (putFrame(ready, this, head, body, this.flushEol)) this.#flush();
   }
 
-  /** Does what `write(buf)` does, under the name that `@std/io` looks for. */
+  /**
+   * Does what `write(buf)` does, under the name that `@std/io` looks for.
+   *
+   * @returns The number of bytes written, which is always all of them.
+   * @throws {StreamError} The sink's own failure, such as `ENOSPC` or `EPIPE`.
+   */
   writeSync(buf: Uint8Array): number {
     return this.write(buf);
   }
@@ -222,6 +223,7 @@ export class OutStream extends IOBase implements Builder {
    * Writes the buffered bytes to the sink.
    *
    * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
+   * @throws {StreamError} The sink's own failure, such as `ENOSPC` or `EPIPE`.
    */
   flush(): void {
     this.#refuseInsideMessage("flush");
@@ -230,7 +232,8 @@ export class OutStream extends IOBase implements Builder {
 
   /**
    * Flushes and closes the stream. It does not throw a failure of the sink, but keeps it in
-   * `error`. See {@linkcode IOBase.prototype.close}.
+   * `error`. If a file loses output here and the program never looks at `error`, the loss is
+   * reported at exit. A `using` block and `use` throw the failure instead.
    *
    * @throws {StreamError} `EINVAL` inside `putMessage` or `putFrame`.
    */
@@ -270,7 +273,7 @@ export class OutStream extends IOBase implements Builder {
    *   using _ = out.tap((bytes) => crc = crc32(bytes, crc));
    *   out.putf("%s=%d", "answer", 42);
    * }
-   * out.putf(" %08x", crc);
+   * out.putf(" %.8x", crc);
    * assertEquals(out.text(), `answer=42 ${crc32("answer=42").toString(16).padStart(8, "0")}`);
    * ```
    *
@@ -285,7 +288,11 @@ export class OutStream extends IOBase implements Builder {
     return this.#open.tap(observer, (error) => this.#reported(error));
   }
 
-  /** Returns the offset of the next byte to be written. Buffered bytes count as written. */
+  /**
+   * Returns the offset of the next byte to be written. Buffered bytes count as written.
+   *
+   * @throws {StreamError} `EBADF` if the stream is not open.
+   */
   override tellx(): number {
     return this.#open.buffer.offset;
   }

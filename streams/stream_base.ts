@@ -83,8 +83,8 @@ export abstract class StreamBase {
   }
 
   /**
-   * The size of the buffer in bytes. Set it to -1 for the default, or to 0 for no buffer. See
-   * {@linkcode InOptions.bufSize} and {@linkcode OutOptions.bufSize}.
+   * The size of the buffer in bytes. Set it to -1 for the default, or to 0 for no buffer. It starts
+   * as the option of that name.
    *
    * @throws {StreamError} `EINVAL` if it is set while the stream is open.
    */

@@ -1,7 +1,7 @@
 /**
  * The error for text that does not spell the number or the address that it should.
  * {@linkcode stringtoie}, {@linkcode stringtoue} and the constructor of
- * {@linkcode [inet].IpAddress | IpAddress} throw it.
+ * `IpAddress` throw it.
  *
  * @example
  * ```ts

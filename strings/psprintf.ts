@@ -3,7 +3,7 @@ import type { PString } from "./pstring.ts";
 import { pvsprintf } from "./pvsprintf.ts";
 
 /**
- * Formats values as {@linkcode [format].sprintf | sprintf} does, but returns a {@linkcode PString}.
+ * Formats values as `sprintf` does, but returns a {@linkcode PString}.
  * Bytes that are given to `%s` are kept as they are.
  *
  * @example
@@ -11,7 +11,7 @@ import { pvsprintf } from "./pvsprintf.ts";
  * import { psprintf } from "@ptypes/core/strings";
  * import { assertEquals } from "@std/assert";
  *
- * assertEquals(psprintf("%03d", 7).toString(), "007");
+ * assertEquals(psprintf("%.3d", 7).toString(), "007");
  * ```
  *
  * @throws {FormatError} If the format is malformed, or an argument does not suit it.

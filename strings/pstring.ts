@@ -527,7 +527,7 @@ export class PString {
   // Conversion
 
   /**
-   * Appends formatted text, by the rules of {@linkcode [format].sprintf | sprintf}.
+   * Appends formatted text, by the rules of `sprintf`.
    *
    * @throws {FormatError} If the format is malformed, or an argument does not suit it.
    */
