@@ -1,7 +1,7 @@
 // What docs/from_cpp.md tells a porter to expect, where no vector can: the vectors leave out every
 // case that departs from the originals.
 
-import { assertEquals, assertInstanceOf, assertThrows } from "@std/assert";
+import { assertEquals, assertInstanceOf, assertRejects, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import * as p from "../mod.ts";
 import { FILES, LOOPBACK, PURE, rejectsCode, tempDir, throwsCode } from "./support.ts";
@@ -33,15 +33,55 @@ describe("the departures from PTypes", FILES, () => {
     assertEquals(out.text(), "aa");
   });
 
-  it("has an InStream whose source writes what it reads stand for intee", () => {
-    const [source, copy] = [new p.InMemory("a\nb\n").open(), new p.OutMemory().open()];
-    const readSync = (bytes: Uint8Array) => {
-      const count = source.readSync(bytes);
-      copy.write(bytes, count ?? 0);
-      return count;
-    };
-    const lines = [...new p.InStream({ readSync }).open().lines()];
-    assertEquals([lines, copy.text()], [["a", "b"], "a\nb\n"]);
+  it("has a tap stand for intee", () => {
+    const [input, copy] = [new p.InMemory("a\nb\n").open(), new p.OutMemory().open()];
+    input.tap((bytes) => copy.write(bytes));
+    assertEquals([input.use(() => [...input.lines()]), copy.text()], [["a", "b"], "a\nb\n"]);
+  });
+
+  it("takes a star for one character in include, and for all of them in union", () => {
+    const set = new p.CSet("a");
+    assertEquals(["a", "*", "b"].map((char) => set.include("*").has(char)), [true, true, false]);
+    assertEquals([set.union("*").has("b"), `${set.include("*").exclude("*")}`], [true, "a"]);
+  });
+
+  it("refuses a bad base", () => {
+    for (const base of [1, 65]) {
+      assertThrows(() => p.itostring(1, base), RangeError);
+      assertThrows(() => p.stringtoue("1", base), RangeError);
+    }
+  });
+
+  it("refuses tellx after close", () => {
+    for (const stream of [new p.InMemory("a").open(), new p.OutMemory().open()]) {
+      stream.close();
+      throwsCode("EBADF", () => stream.tellx());
+    }
+  });
+
+  it("seeks past the end of an InMemory", () => {
+    const input = new p.InMemory("abc").open();
+    assertEquals([input.seek(10), input.tell(), input.eof], [10, 10, true]);
+  });
+
+  it("has flushEol on for pout", () => {
+    assertEquals(p.pout.flushEol, true);
+  });
+
+  it("counts a socket's input in tellx, and its output in out.tellx", async () => {
+    const [near, far] = p.ConnStream.pair();
+    await Promise.all([near.put("hello"), far.put("hi\n"), near.line()]);
+    assertEquals([near.tellx(), near.out.tellx()], [3, 5]);
+    await Promise.all([near.cancel(), far.cancel()]);
+  });
+
+  it("gives the reader of a pipe no clean end if its writer throws", async () => {
+    const [writer, reader] = p.ConnStream.pair();
+    const writing = writer.use(() => Promise.reject(new RangeError()));
+    await Promise.all([
+      assertRejects(() => writing, RangeError),
+      rejectsCode("ECONNRESET", reader.use((input) => input.readAllText())),
+    ]);
   });
 
   it("cannot seek in a file that is appended to", () => {
