@@ -82,7 +82,7 @@ export class ByteBuffer {
   /** Appends `text` as UTF-8. Half a surrogate pair becomes U+FFFD. */
   putUtf8(text: string): void {
     if (text.length <= SHORT) return this.#putShortUtf8(text);
-    // One byte a unit is the usual need; three is the most.
+    // A UTF-16 unit usually takes one byte of UTF-8, and at most three.
     for (let perUnit = 1; text !== ""; perUnit = 3) {
       const room = this.reserve(text.length * perUnit).subarray(this.length);
       const { read, written } = encoder.encodeInto(text, room);

@@ -2,7 +2,7 @@ import type { FormatArgs } from "./format_args.ts";
 import { vsprintf } from "./vsprintf.ts";
 
 /**
- * Formats values as C's `sprintf` does, with the output of glibc. If the format is a literal, a
+ * Formats values as C's `sprintf` does, with glibc's digits and rounding. If the format is a literal, a
  * missing, extra or wrongly typed argument is a compile error.
  *
  * A specifier is `%[position$][flags][width][.precision][length]conversion`. The flags are `-`,

@@ -109,7 +109,8 @@ export const pin: InStream & { binary: boolean } = /* @__PURE__ */ new StandardI
  * Standard output, as an {@linkcode OutStream}. It opens on first use.
  *
  * Its `flushEol` is on, so that its lines keep their order with those of `console.log`. When the
- * reader goes away, as `head` does, a write is `EPIPE`. {@linkcode runTool} sees to both.
+ * reader goes away, as `head` does, a write is `EPIPE`. {@linkcode runTool} turns `flushEol` off
+ * for speed, and ends the program quietly at `EPIPE`.
  *
  * It waits for a slow reader, even if another process has made the descriptor non-blocking. Its
  * `encoding` can be set between calls, to any that {@linkcode OutOptions.encoding} names.

@@ -5,7 +5,7 @@ const encoder = /* @__PURE__ */ new TextEncoder();
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 const NOT_ASCII = /[\u0080-\uffff]/;
 
-/** How many arguments one call is given. */
+/** The most arguments that are passed to one call of `String.fromCharCode`. */
 const CHUNK = 8192;
 
 /** The length of V8's longest string. */

@@ -51,8 +51,8 @@ type CodeTest = (code: number) => boolean;
 const UNICODE_ESCAPE = /(?<!\\)(?:\\\\)*(\\[pPu])\{/;
 
 /**
- * The code points that pass a test. Trying them all takes up to a tenth of a second, so that waits
- * for a question about one beyond ASCII.
+ * The code points that pass a test. Trying them all takes up to a tenth of a second, so that is put
+ * off until something beyond ASCII is asked for.
  */
 class Matches implements Members {
   readonly ascii: Uint8Array;
@@ -114,7 +114,10 @@ const patterns = /* @__PURE__ */ new BoundedCache((key) => {
   return new Matches(testOf(key.slice(slash + 1), key.slice(0, slash)));
 });
 
-/** The code points that `regex` matches alone. It is never run, so its state is left as it is. */
+/**
+ * The characters that `regex` matches as a whole string. A copy of it is run, so its `lastIndex`
+ * stays as it is.
+ */
 export function matchesOf(regex: RegExp): Members {
   return patterns.get(`${regex.flags.replace(/[dgy]/g, "")}/${regex.source}`);
 }

@@ -1,5 +1,5 @@
-// A decoded character is one integer, so that decoding allocates nothing: its size in bytes above
-// its code point.
+// A decoded character is one integer, so that decoding allocates nothing. The low bits hold its
+// code point, and the bits above those hold its size in bytes.
 
 /** The code of bytes that are not a character. */
 export const INVALID = 0x1fffff;

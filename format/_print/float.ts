@@ -103,9 +103,10 @@ function round(exact: Decimal, count: number): Decimal {
 }
 
 /**
- * Whether `value` may lie halfway between two multiples of `10^-places`. Twice such a value, times
- * `10^places`, is an odd integer, and powers of five do not make or unmake that of a binary fraction.
- * Anywhere else `toFixed` and `toExponential`, which round the exact value but ties upward, are C's.
+ * Whether `value` may lie exactly halfway between two multiples of `10^-places`. Only there do
+ * `toFixed` and `toExponential` differ from C, since they round a tie upward. At a tie,
+ * `2 × value × 10^places` is an odd integer. The powers of five in it are odd, so it is enough to
+ * test `value × 2^(places + 1)`.
  */
 function mayBeTie(value: number, places: number): boolean {
   const scaled = value * 2 ** (places + 1);
@@ -129,7 +130,8 @@ function toSignificant(value: number | bigint, count: number): Decimal {
     const text = value.toExponential(count - 1);
     const mark = count === 1 ? 1 : count + 1;
     const point = Number(text.slice(mark + 1)) + 1;
-    // A tie that carried is tested one place too soon, but it came from a 9, so upward was to even.
+    // If rounding carried into a new digit, this tests the wrong place. That does no harm: the
+    // digit was a 9, so rounding up is also rounding to even.
     if (!mayBeTie(value, count - point)) return { digits: text[0] + text.slice(2, mark), point };
   }
   return round(expand(value), count);

@@ -93,7 +93,8 @@ function writeBits(bytes: Uint8Array, start: number, spec: Spec, arg: unknown): 
   const size = spec.zero ? Math.max(least, spec.width) : least;
   const first = padBefore(bytes, start, spec, size);
   const table = conversion === "X" ? UPPER_HEX : LOWER_HEX;
-  // Once the value runs out its digits are zeros: those that fill the field, and that of the mark.
+  // The loop goes on past the highest digit. That writes the zeros of the padding, and the `0` of a
+  // prefix such as `0x`.
   for (let rest = arg | 0, at = first + size; at > first; rest >>>= shift) {
     bytes[--at] = table[rest & (base - 1)]!;
   }

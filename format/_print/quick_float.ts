@@ -10,7 +10,10 @@ export const MAX_SIGNIFICANT = 15;
 
 const LOG10_2 = Math.log10(2);
 
-/** The double nearest to each power of ten, as far as no product or quotient here is subnormal. */
+/**
+ * The double nearest to each power of ten. The table ends before any product or quotient here could
+ * be subnormal.
+ */
 const NEAR_POWERS: readonly number[] = Array.from({ length: 291 }, (_, n) => +`1e${n}`);
 
 /** `%f` and `%F`. */

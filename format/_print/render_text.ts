@@ -8,7 +8,8 @@ import type { Spec } from "./spec.ts";
 import { asciiText, TextBuilder } from "./text_builder.ts";
 import { stringField } from "./text.ts";
 
-// One of each serves every call: no user code runs while it holds anything.
+// All calls share these two. That is safe, because no code of the user's runs while they are in
+// use.
 const scratch = new ByteBuffer(MAX_ROOM);
 const builder = new TextBuilder();
 
@@ -52,7 +53,10 @@ function isBytes(text: unknown): boolean {
   return text instanceof Uint8Array;
 }
 
-/** With bytes among the fields, which may hold one character between them. */
+/**
+ * Renders a format that has bytes among its arguments. All are decoded together, because one
+ * character may be split over two of them.
+ */
 function decodeFields(plan: Plan, args: readonly unknown[], texts: ObjectTexts): string {
   try {
     renderFields(builder.out, plan, args, texts);

@@ -62,7 +62,8 @@ export function readInteger(
   }
   if (base === 0) base = codeAt(text, at, stop) === ZERO ? 8 : 10;
 
-  // The sum is exact while it is a safe integer, and once it has left those it never returns.
+  // The sum is exact while it is a safe integer. Once it is larger, it stays larger, so one check
+  // at the end is enough.
   const first = at;
   let value = 0;
   for (; at < stop; at++) {

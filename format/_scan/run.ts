@@ -73,7 +73,8 @@ function matchLiteral(
     code = text.charCodeAt(at++);
     if (code !== literal.charCodeAt(i)) return NO_MATCH;
   }
-  // Neither a letter nor a lone surrogate is the first half of a pair.
+  // The literal must not match only the first half of a character in the text: of one of Big5's
+  // pairs, or of a surrogate pair.
   if (code >= 0x80 && state.isPairAt?.(text, at - 1)) return NO_MATCH;
   return code >= 0xd800 && text.codePointAt(at - 1)! > 0xffff ? NO_MATCH : at;
 }

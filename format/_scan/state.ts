@@ -24,8 +24,8 @@ export class ScanState {
    */
   room = Infinity;
   /**
-   * The value of the field that was just read. It starts as a number: from a string, V8 throws
-   * away the compiled reader of floats again and again.
+   * The value of the field that was just read. It starts as a number. If it started as a string, V8
+   * would keep discarding the compiled code that reads floats.
    */
   value: ScanValue = 0;
 

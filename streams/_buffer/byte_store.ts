@@ -51,7 +51,10 @@ export class ByteStore {
   #shortReads = 0;
   readonly #sizes: ReadSizes;
   #mayShare: boolean;
-  /** While it is oversized again, the memory that it had before. */
+  /**
+   * The memory of ordinary size that is kept to go back to, when the store is oversized a second
+   * time.
+   */
   #ordinary: Uint8Array<ArrayBuffer> = EMPTY;
   /** Whether it has been oversized before, and so is likely to be again. */
   #hasShrunk = false;
@@ -70,7 +73,10 @@ export class ByteStore {
     return this.#isEnded;
   }
 
-  /** Whether it has said so since the bytes held were read. A file may have changed since then. */
+  /**
+   * Whether the source has reported its end since the bytes held were read. A file may have changed
+   * after that.
+   */
   get hasEnded(): boolean {
     return this.#hasEnded;
   }
@@ -96,9 +102,9 @@ export class ByteStore {
   }
 
   /**
-   * The index of the byte at `offset`. V8 keeps a field as a small integer only until it is once
-   * given a number of another kind, and from then on every call on every stream is twice as slow.
-   * Offsets may be of that kind, and rounding makes a small integer of one.
+   * The index in `bytes` of the byte at `offset`. An offset may be stored as a float, and
+   * `Math.floor` turns the difference back into a small integer. If a field such as `pos` were
+   * given a float just once, V8 would make every call on every stream twice as slow.
    */
   indexOf(offset: number): number {
     return Math.floor(offset - this.base);
@@ -111,7 +117,8 @@ export class ByteStore {
     const isSpare = this.isOversized
       ? need <= this.#ordinarySize
       : this.#shortReads >= CALM && this.bytes.length > 2 * need;
-    // Half a read is good enough, and spares growing for the stub of a line.
+    // Room for half a read is enough. That way, the start of a line that is left over does not make
+    // the memory grow.
     if (isSpare) this.#shrink(keep, size);
     else if (this.bytes.length - this.length < size / 2) this.#drop(keep);
     if (this.bytes.length - this.length < size / 2) this.#grow(size / 2, size);
@@ -142,7 +149,9 @@ export class ByteStore {
     this.#isEnded = this.#hasEnded = true;
   }
 
-  /** Has the source asked again, since it may have grown or moved. */
+  /**
+   * Forgets that the source has ended, so that it is read again. It may have grown or been moved.
+   */
   forgetEnd(): void {
     this.#isEnded = false;
   }
@@ -153,7 +162,10 @@ export class ByteStore {
     if (kept <= this.#ordinarySize || kept < this.bytes.length / 4) this.#shrink(keep, 0);
   }
 
-  /** Leaves the pool, because the user's code is to see the memory. No read may be filling it. */
+  /**
+   * Moves the bytes out of the pool into memory of their own, because the user's code is about to
+   * see that memory. No read may be pending.
+   */
   unshare(): void {
     if (!this.#mayShare) return;
     this.#mayShare = false;
@@ -175,7 +187,8 @@ export class ByteStore {
     this.base = offset;
     this.length = 0;
     this.#hasEnded = false;
-    // After a seek, little may be wanted. Reads in order soon grow again.
+    // After a seek the program may want only a few bytes, so the first read is small. If it reads
+    // on, the reads soon grow again.
     const { least, most } = this.#sizes;
     if (least < most) this.#readSize = Math.min(least, PAGE);
     this.#shortReads = 0;
@@ -218,7 +231,7 @@ export class ByteStore {
     const old = this.bytes;
     const ordinarySize = this.#ordinarySize;
     const capacity = Math.max(this.length + most, 2 * old.length);
-    // Reads of a size that the user chose are not cut to fit.
+    // If the user chose the size of the reads, the memory grows to hold a whole read.
     const isChosen = this.#sizes.least === this.#sizes.most;
     if ((isChosen ? capacity : this.length + least) <= ordinarySize) {
       const size = Math.min(capacity, ordinarySize);

@@ -2,8 +2,9 @@ import type { Codec } from "../_encodings/codec.ts";
 import type { Verdict } from "../_encodings/detector.ts";
 
 /**
- * The hold of a `parse` or a frame on the buffer: the bytes from its start are kept, those past its
- * cap are out of sight, and the state before it can be restored. One serves every call at its depth.
+ * What a running `parse` or frame does to the buffer. It keeps the bytes from its start, hides
+ * those after its cap, and remembers the state to go back to. One object is reused for all calls
+ * that are nested equally deep.
  */
 export class Hold {
   readonly outer: Hold | undefined;

@@ -15,7 +15,7 @@ export function holdMessage(buffer: InputBuffer, limit: number): Hold {
   return hold;
 }
 
-/** Begins a stretch of any length that the buffer can be put back over. */
+/** Begins a hold with no cap, so that the buffer can go back to here however much is read. */
 export function holdAll(buffer: InputBuffer): Hold {
   const { limit } = buffer;
   const hold = holdMessage(buffer, Infinity);

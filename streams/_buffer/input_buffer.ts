@@ -34,16 +34,24 @@ export interface Feed {
   readonly isStopped: boolean;
   /** Reads once, or stops the rule by a throw and runs it again when `isReady`. */
   wait(isReady: Probe): void;
-  /** Where others share the event loop: stops a rule that has run long, and runs it again soon. */
+  /**
+   * Only on an asynchronous stream. It stops a rule that has run for long, so that other code gets
+   * a turn, and runs the rule again soon.
+   */
   giveWay?(): void;
-  /** Where a failed read can be tried again: whether `error` is what the latest one threw. */
+  /**
+   * Only where a failed read can be tried again. It tells whether the latest read threw `error`.
+   */
   hasThrown?(error: unknown): boolean;
   /**
-   * Where a read needs no wait and the source can seek: fills `to` with what follows the bytes held,
-   * and tells whether it could. If not, the source stands where it stood.
+   * Only on a synchronous stream. If the source can seek, it fills `to` with what follows the bytes
+   * held, and tells whether it could. If not, the source stays where it was.
    */
   readAside?(to: Uint8Array): boolean;
-  /** Where the source is a stretch of another buffer: copies up to `count` bytes from there. */
+  /**
+   * Only where the source is a part of another buffer. It copies up to `count` bytes straight from
+   * there.
+   */
   copyAside?(out: SyncSink, count: number): number;
 }
 
@@ -68,8 +76,9 @@ export class InputBuffer {
   pos = 0;
   end = 0;
 
-  // The fences. Below one, a rule may skip its checks. Each is at most `end`, and is 0 while
-  // anything is due first, such as a byte-order mark or a late LF.
+  // The next fields are the fences. A rule may skip its checks for bytes that lie before a fence.
+  // Each is at most `end`. It is 0 while something must be dealt with first, such as a byte-order
+  // mark or a late LF.
 
   /** Bytes may be taken. */
   byteEnd = 0;
@@ -84,7 +93,7 @@ export class InputBuffer {
   placeInParent: ((offset: number) => OuterPlace | undefined) | undefined;
   /** Present once the stream has had a tap. */
   taps: Taps | undefined;
-  /** The run of code in which a loop last asked for the end or for an item. */
+  /** The value of `presentRun()` when a loop last asked for an item or for `eof`. */
   askedIn = -1;
 
   /** The most bytes in one result. */
@@ -110,9 +119,15 @@ export class InputBuffer {
   /** Where the latest `get` ended, and the size of its character. */
   #gotEnd = -1;
   #gotSize = 0;
-  /** The codec of a line that ended in a CR after which a channel had nothing yet. */
+  /**
+   * Set if a line ended in a CR that was the last byte to have come. If an LF in this codec comes
+   * next, that "late LF" belongs to the same line end, and is dropped.
+   */
   #owedLf: Codec | undefined;
-  /** The latest skip or copy: what tells it from other calls, its count, and where that ended. */
+  /**
+   * What identifies the latest skip or copy, how many bytes it has passed, and the offset after
+   * those.
+   */
   #skipCall: unknown;
   #skipped = 0;
   #skipEnd = 0;
@@ -120,7 +135,7 @@ export class InputBuffer {
   #isTextBegun = false;
   /** The offset up to which the waiting rule is known to need bytes. */
   #wanted = 0;
-  /** Whether only the detector is waiting. */
+  /** Whether the buffer is reading only to find out the encoding. */
   #isSniffing = false;
 
   constructor(
@@ -186,7 +201,8 @@ export class InputBuffer {
   /** Whether the source may be moved past bytes that the buffer never holds. */
   get mayBypass(): boolean {
     const { store, hold, counter, offset } = this;
-    // Bytes that are counted or tapped must be seen, and so must those by which a mark is judged.
+    // No byte may be left out if lines are counted or there is a tap. Nor may the first bytes,
+    // which decide whether a byte-order mark counts.
     const isUnwatched = counter === undefined && (offset === 0 || store.endOffset >= EVIDENCE);
     return !store.isFilling && hold === undefined && isUnwatched && !this.isTapped &&
       this.taps?.failure === undefined;
@@ -223,7 +239,7 @@ export class InputBuffer {
     this.#refresh();
   }
 
-  /** Passes the LF of a CR LF that a channel delivered late. */
+  /** Skips a late LF: that of a CR LF whose CR has already ended a line. */
   dropLf(): void {
     if (this.#owedLf !== undefined) this.#dropLf(this.#owedLf);
   }
@@ -328,7 +344,8 @@ export class InputBuffer {
       detector.note(room, this.#progress.check(count, room.length), store.endOffset);
       store.commit(room, count);
     } else if (this.#isSniffing && this.seeker.isFile && store.endOffset > 0) {
-      // A short file has not been read to its end just because its encoding was looked for.
+      // This read was only to find out the encoding. So the end of a short file settles the
+      // encoding, but the stream does not count as ended yet.
       detector.settle(true);
     } else store.finish();
     this.#refresh();
@@ -527,7 +544,7 @@ export class InputBuffer {
     const { store, seeker } = this;
     const size = store.length === 0 && seeker.canSeek ? seeker.size() : Infinity;
     if (size >= store.endOffset) return `at ${this.where(store.length)}`;
-    // A file of the system's may say that it is empty.
+    // A file such as those in /proc reports a size of 0, whatever it holds.
     return size > 0 ? `at offset ${size}` : `at or before offset ${store.endOffset}`;
   }
 
@@ -644,7 +661,8 @@ export class InputBuffer {
 
   #dropLf(codec: Codec): void {
     if (this.has(codec.unit) && codec.unitAt(this.bytes, this.pos) === 0x0a) {
-      // It belongs to a line that was read before any tap began, since a tapped stream owes none.
+      // The taps must not see this LF. Its line was read before any tap began, because a stream
+      // with a tap waits for the LF before it ends a line.
       if (this.#shownTo === this.offset) this.#shownTo += codec.unit;
       this.pos += codec.unit;
     }

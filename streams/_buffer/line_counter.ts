@@ -17,7 +17,7 @@ interface Counted {
   readonly gotSize: number;
 }
 
-/** A place between two characters, with its line and column. */
+/** A place between two characters whose line and column are known. It is no byte-order mark. */
 interface Mark {
   offset: number;
   line: number;
@@ -34,7 +34,10 @@ interface Mark {
  */
 export class LineCounter {
   readonly #buffer: Counted;
-  /** By rising offset, the first at or before any that a call can return to. None if lost. */
+  /**
+   * The known places, by rising offset. No call can go back to before the first. The list is empty
+   * once a seek has lost the count.
+   */
   #marks: Mark[];
 
   constructor(buffer: Counted) {
@@ -76,7 +79,10 @@ export class LineCounter {
     this.#marks = isStart ? [firstMark(offset)] : [];
   }
 
-  /** Counts from the start again, if that is still held, because the mark is judged otherwise. */
+  /**
+   * Counts again from the start, if those bytes are still held. It is needed when the decision on
+   * the byte-order mark has changed.
+   */
   recount(): void {
     const { store, seeker } = this.#buffer;
     if (store.base === 0 && seeker.origin === 0 && this.#marks.length > 0) this.jump(0);
@@ -113,7 +119,7 @@ export class LineCounter {
     const crEnds = settings.lineEnd === "any";
     const stop = offset - base;
     let { line, column, isAfterCr } = from;
-    // A mark counts for nothing, once all of it is consumed.
+    // A byte-order mark takes no column, once all of it has been consumed.
     let at = Math.max(from.offset, offset < encoding.mark ? 0 : encoding.mark) - base;
     while (at + unit <= stop) {
       const code = unit === 1 ? bytes[at]! : codec.unitAt(bytes, at);

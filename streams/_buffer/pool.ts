@@ -45,7 +45,7 @@ export function giveBackLarge(bytes: Uint8Array<ArrayBuffer>): void {
 
 /** The UTF-8 of `text`, if that is small. */
 export function smallUtf8(text: string): Uint8Array<ArrayBuffer> | undefined {
-  // One byte a unit is the usual need; three is the most.
+  // A UTF-16 unit usually takes one byte of UTF-8, and at most three.
   if (3 * text.length > SMALL) return undefined;
   const exact = cut(text.length);
   if (encoder.encodeInto(text, exact).read === text.length) return exact;

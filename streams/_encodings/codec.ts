@@ -27,7 +27,7 @@ export interface Codec {
 /** A `decode` that leaves a leading U+FEFF alone. */
 export function decoderFor(name: string): Codec["decode"] {
   const decoder = new TextDecoder(name, { ignoreBOM: true });
-  // Some versions of Node take Latin-1 for this encoding, unless they are told that more will come.
+  // Some versions of Node decode Windows-1252 as Latin-1, except with the option `stream`.
   const isMistaken = name === "windows-1252" && decoder.decode(Uint8Array.of(0x80)) !== "€";
   if (!isMistaken) return (bytes) => decoder.decode(bytes);
   const careful = new TextDecoder(name);

@@ -8,10 +8,13 @@ import {
   UTF32,
 } from "./encoding.ts";
 
-/** How many of the bytes that byte calls have consumed can show that a mark is none. */
+/** How many of the first bytes are looked at to decide whether a byte-order mark is really data. */
 export const EVIDENCE = 64;
 
-/** Whether the first bytes tell the encoding, or are data. It is open until a call has shown that. */
+/**
+ * `"text"` if a byte-order mark counts, `"binary"` if such bytes are data, and `undefined` until a
+ * call has shown which.
+ */
 export type Verdict = "text" | "binary" | undefined;
 
 /** Settles the encoding of an input from its first bytes, which it copies as they pass. */
@@ -57,7 +60,7 @@ export class Detector {
     this.#isSettled = false;
   }
 
-  /** Has the first bytes looked at anew, because the file may have changed. */
+  /** Forgets the first bytes, so that they are read again. The file may have changed. */
   forgetHead(): void {
     this.#head.length = 0;
     this.#isSettled = false;
@@ -80,7 +83,10 @@ export class Detector {
     return guess.mark === offset ? guess : this.plain;
   }
 
-  /** Whether a mark has been found that changes the encoding, and that no call has borne out yet. */
+  /**
+   * Whether the first bytes look like a mark that would change the encoding, and no call has shown
+   * yet that the input is text.
+   */
   get isInDoubt(): boolean {
     const { encoding, plain } = this;
     const isMarked = encoding.mark > 0 || encoding === UTF32;
@@ -114,7 +120,10 @@ function isText(code: number): boolean {
   return code < 0x7f || code === 0x85 || (code > 0x9f && code !== INVALID);
 }
 
-/** Half of its mark passes too: that is the mark of UTF-16, which would misread it. */
+/**
+ * Whether `bytes` look like the start of a text in UTF-32. The first two bytes of its mark pass
+ * too, because they would otherwise be taken for the mark of UTF-16.
+ */
 function isUtf32(bytes: Uint8Array): boolean {
   const view = new DataView(bytes.buffer);
   for (let at = 4; at + 4 <= bytes.length; at += 4) {

@@ -52,7 +52,8 @@ export class LegacyCodec implements Codec {
     // Of these encodings only GB18030 can spell U+FFFD itself.
     const isValid = text[0] !== "\ufffd" || sequence.join() === "132,49,164,55";
     if (isValid) return packChar(codeFor(text), sequence.length);
-    // The decoder reads a sequence again from its first ASCII byte, unless it took that as invalid.
+    // If the decoder gave more than U+FFFD, it has started over at the first ASCII byte. So only
+    // the bytes before that one are invalid.
     const again = text.length > 1 ? sequence.findIndex((byte) => byte < 0x80) : -1;
     return packChar(INVALID, again > 0 ? again : sequence.length);
   }

@@ -47,7 +47,10 @@ export class TextWindow {
   /** How many more windows are masked without a try at decoding, and how many after a next failure. */
   #toMask = 0;
   #pause = 1;
-  /** While they are, the latest text that had no window, and how many were close before it. */
+  /**
+   * While windows are masked: where the latest text without a window was read, and how many such
+   * texts came close before it.
+   */
   #missedAt = 0;
   #misses = 0;
   /** In a wide window: two bytes, each with the index of its character in `text`. */
@@ -123,7 +126,8 @@ export class TextWindow {
   /** Like `between`, for a field at the reader's position. The fields after it may then be flat. */
   slice(held: Held, from: number, to: number): string | undefined {
     if (to > this.end) return undefined;
-    // The first text of a window may be a line, and lines would not repay a look ahead.
+    // Looking ahead for a run of ASCII pays for fields, but not for lines. The first text of a
+    // window may be a line, so it is left out.
     const startsRun = from >= this.flatEnd && from > this.#start && held.bytes[from]! < 0x80;
     if (startsRun) this.enter(held, from);
     return this.between(held, from, to);
@@ -148,7 +152,8 @@ export class TextWindow {
   byteOf({ bytes, view }: Held, index: number): number {
     if (this.#kind !== "wide") return this.origin + index;
     let at = this.#at, left = index - this.#index;
-    // Four bytes start at most five units.
+    // The characters that start in four bytes have at most five UTF-16 units, so this cannot go too
+    // far.
     for (; left > 5; at += 4) left -= unitsInWord(view.getInt32(at, true));
     while (left > 0 || (at < this.end && unitsOf(bytes[at]!) === 0)) left -= unitsOf(bytes[at++]!);
     this.#index = index;
@@ -170,7 +175,8 @@ export class TextWindow {
     }
     const text = codec.decode(bytes.subarray(pos, end));
     const isFlat = text.length === end - pos && !codec.hasPair?.(text);
-    // Small binary lengths are valid UTF-8 by chance. The fields between them are quicker masked.
+    // Small binary lengths happen to be valid UTF-8, and show as two NULs in a row. The text
+    // between such lengths is read faster from a masked window.
     const isWide = !isFlat && codec === UTF8 && !text.slice(0, SAMPLE).includes("\0\0");
     const isText = (isFlat || isWide) && !text.includes("\ufffd");
     if (isText) this.#show(isFlat ? "flat" : "wide", text, pos, end);
@@ -179,7 +185,10 @@ export class TextWindow {
     return isText;
   }
 
-  /** Whether texts come close enough together to repay a window. Those of an image do not. */
+  /**
+   * Whether texts come close enough together to be worth a window. The few texts in an image file,
+   * for example, do not.
+   */
   #isDense(pos: number): boolean {
     const isClose = Math.abs(pos - this.#missedAt) < CLOSE;
     this.#missedAt = pos;
@@ -240,8 +249,8 @@ export class TextWindow {
     const from = this.indexOf(held, pos);
     const to = from < 0 ? this.text.length : this.#nextBreak(from, orCr);
     if (to === this.text.length) return this.end;
-    // A line has at least as many bytes as units and holds no break, so its break is the first from
-    // here: for ASCII, this very byte.
+    // The line has at least as many bytes as UTF-16 units, so the search for its end can skip that
+    // many. In ASCII, that lands on the line end itself.
     let at = pos + to - from;
     for (const { bytes } = held, code = this.text.charCodeAt(to); bytes[at] !== code;) at++;
     this.#breakIndex = to;
@@ -261,7 +270,10 @@ export class TextWindow {
   }
 }
 
-/** `bytes[from..to)` with DEL for all but ASCII, the one text that is decoded at memory speed. */
+/**
+ * `bytes[from..to)` as text, with DEL in place of each byte beyond ASCII. Only pure ASCII is
+ * decoded as fast as it is copied.
+ */
 function mask(bytes: Uint8Array, from: number, to: number): string {
   const words = scratch ??= new Int32Array(SIZE / 4);
   const masked = new Uint8Array(words.buffer, 0, to - from);

@@ -31,7 +31,7 @@ export function parentInUse(parent: Named): StreamError {
   return failure(parent, "EINVAL", "A stream from take() is open; close it before reading on");
 }
 
-/** The error of a loop that begins on a closed stream, which would else look like an empty one. */
+/** The error of a loop that begins on a closed stream. Without it, the stream would look empty. */
 export function closedBeforeLoop(stream: Named): StreamError {
   const text = "The stream was closed before its loop began; keep it open until the loop has ended";
   return failure(stream, "EBADF", text);

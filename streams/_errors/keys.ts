@@ -48,7 +48,8 @@ export function noSuchOption(owner: Named, key: string, advice: string): Error {
 }
 
 function checkStranger(owner: Named, options: Keys, keys: Keys, key: string): void {
-  // A subclass passes on the options of its other bases, so this is common and must be quick.
+  // A socket gives all its options to both its input and its output. So a key that belongs to
+  // another kind of stream is common, and must pass quickly.
   if (key in WAIT_KEYS || key in IN_KEYS || key in OUT_KEYS) return;
   const plain = plainKey(key);
   const meant = Object.keys(keys).find((name) => name.toLowerCase() === plain);

@@ -67,7 +67,8 @@ export class GzipReader extends OwnMedium implements Reader {
       const hasHeld = (): boolean => archive.pos < archive.end || archive.isEnded;
       return { read: (p) => (hasHeld() ? this.#packed : this.#source).read(p), release() {} };
     }
-    // Deno takes longer to load zlib than to read megabytes, so plain input has been spared that.
+    // zlib is loaded only here, where the input is known to be gzip. On Deno, loading it takes
+    // longer than reading megabytes of plain input.
     const zlib = loadZlib(stream);
     if (zlib === undefined) return webMember(this.#packed, content);
     const part = Object.assign(new ArchivePart(stream, zlib), { child: content });

@@ -18,7 +18,7 @@ export function webMember(packed: AsyncInStream, content: InputBuffer): Reader {
   }
   const { readable, writable } = new DecompressionStream("gzip");
   const [reader, writer] = [readable.getReader(), writable.getWriter()];
-  /** The error that stands for the one that the browser has met. */
+  /** Turns the browser's error into the one that is thrown. */
   let explain = (error: Error): Error => refusal(content, error);
 
   async function feed(): Promise<void> {
@@ -35,7 +35,7 @@ export function webMember(packed: AsyncInStream, content: InputBuffer): Reader {
     await writer.close();
   }
 
-  // A failure of either side comes out of the other.
+  // If `feed` fails, the reader fails too, and that is where the error is reported.
   feed().catch(ignore);
   const next = () => reader.read().catch((error) => Promise.reject(explain(error)));
   return unchunk(content.stream, next, () => void reader.cancel().catch(ignore));

@@ -35,7 +35,10 @@ export interface QueueIo {
   demand(): void;
   /** The first call has timed out or been aborted. Its I/O may still be pending. */
   giveUp(): void;
-  /** Present if calls may finish in any order. It tells that none could now, so none is tried. */
+  /**
+   * Only a queue whose calls may finish in any order has this. It tells that no call could finish
+   * now, so that none is tried.
+   */
   isDry?(): boolean;
 }
 
@@ -69,8 +72,8 @@ export function checkTimeout(owner: Named, timeout: number): number {
  */
 export class CallQueue {
   /**
-   * Present from a timeout until the next I/O ends. `lateChild` is a sub-stream whose closing has
-   * then waited in vain too.
+   * Set from a timeout until the next I/O ends. It has `lateChild` if the closing of that
+   * sub-stream has timed out meanwhile too.
    */
   stall: { readonly lateChild?: { throwDeferred(): void } } | undefined;
 
@@ -214,7 +217,7 @@ export class CallQueue {
       call.deadline.start(call, timeout);
     }
     if (signal === undefined) return;
-    // The parser of a first try may have aborted it.
+    // The call has been tried once already, and its parser may have aborted the signal.
     if (signal.aborted) this.#abandon(call);
     else watchAbort(signal, call.onAbort = this.#proceed.bind(this, call));
   }
@@ -223,7 +226,10 @@ export class CallQueue {
     return new Deadline(this.#arrivals, (call) => this.#timeOut(call));
   }
 
-  /** A pause is the library's doing, so a call that it has held up gets its share of time first. */
+  /**
+   * Ends a call whose time is up. If the library's own pause has held the call up, it first gets
+   * its turn to run.
+   */
   #timeOut(call: Call): void {
     if (!this.#isPaused || isClockFake()) return this.#proceed(call);
     afterLine(() => call.isDone || this.#proceed(call));
@@ -236,7 +242,7 @@ export class CallQueue {
       else DONE.then(() => spent.isDone || this.#proceed(spent));
       return;
     }
-    // A call further back holds up nothing.
+    // If it is not this call's turn, giving it up lets no other call run.
     if (spent !== undefined && !this.#hasTurn(spent)) return this.#abandon(spent);
     this.#isTrying = true;
     try {
@@ -301,7 +307,10 @@ export class CallQueue {
     if (wasFirst) this.#io.giveUp();
   }
 
-  /** Takes `call` off the list. It keeps its `next`, for a walk that stands on it. */
+  /**
+   * Takes `call` off the list. It keeps its `next`, because a loop over the list may be at this
+   * call.
+   */
   #remove(call: Call): Call {
     if (call.isDone) return call;
     call.isDone = true;

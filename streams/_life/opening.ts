@@ -127,7 +127,7 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
     return this.#controller.signal;
   }
 
-  /** Has a failure to open go to later calls too, for nobody awaits the opening itself. */
+  /** Makes later calls throw a failure to open. It is for an opening that nobody awaits. */
   keepFailure(): void {
     this.#keepsRefusal = true;
   }
@@ -156,7 +156,8 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
   async refuse(cause: unknown): Promise<StreamError> {
     let error = this.fail(cause);
     if (this.#state === "waiting" && this.#keepsRefusal && this.calls.isEmpty) {
-      // What the last closing could not write has reached no caller yet, so it stays due.
+      // The previous closing lost output, and no call is waiting to be told. So the error is kept
+      // for a later call to throw.
       const { code, message, stream } = error;
       this.stream.defer(error = new StreamError(code, message, { stream, cause: error }));
     }
@@ -261,7 +262,7 @@ export class Opening<Input = unknown, Output extends Outlet = Outlet> {
     const { stream } = this;
     const released = new Promise((resolve) => resolve(stream.release(reason)));
     stream.markClosed();
-    // A medium that has failed may well fail to close, which is no news.
+    // A medium that has failed often fails to close too, so the first failure is kept.
     return released.catch((error) => stream.error ?? stream.defer(error));
   }
 }

@@ -51,7 +51,8 @@ function readerOf(stream: Outer, source: AsyncSource | SyncSource, owned: boolea
     release(): unknown {
       reading.stop?.();
       const closed = areGone(leave?.()) && closeMedium(medium, stream.cancelled === true);
-      // A read of a file cannot be stopped, but it ends soon. Until then it is a leak to a test.
+      // A read of a file cannot be stopped, but it ends soon. Closing waits for it, because a
+      // test's leak check would report it.
       return medium.seekSync === undefined ? closed : Promise.all([closed, briefly(latestRead)]);
     },
   };

@@ -25,8 +25,9 @@ const MANY = 512;
 type Kind = "file" | "pipe" | "local" | "splitting";
 
 /**
- * To learn it loads modules, which a program that writes a few lines to no terminal is spared. It
- * must be known before the program's own output can fill a TCP socket: see `writeFirstLines`.
+ * What standard output is. Finding out loads modules, so that is put off for a program that writes
+ * only a few lines, unless to a terminal. But it must be known before the program's own output can
+ * fill a TCP socket: see `writeFirstLines`.
  */
 let kind: Kind | undefined;
 let offered = 0;
@@ -81,14 +82,18 @@ function fileType(): number {
   return process.getBuiltinModule("node:fs").fstatSync(1).mode & S_IFMT;
 }
 
-/** Writes lines to a descriptor of unknown kind, which only other writers can have filled so soon. */
+/**
+ * Writes the first lines, while the kind of the descriptor is unknown. This early, it can be full
+ * only if another process has filled it.
+ */
 function writeFirstLines(p: Uint8Array, size: number): number {
   try {
     return write(p, size);
   } catch (error) {
     if (!isBusy(error)) throw error;
-    // If it took a part, the rest is stuck in the line buffer, unless the reader has made room in
-    // this very moment. A TCP socket that is being read steadily often does.
+    // If the system took some of the bytes, the rest are in the line buffer, and the flush is busy
+    // too. That test is wrong if the reader makes room at this very moment, which is likely only on
+    // a TCP socket that is read steadily.
     const isTaken = flushIsBusy();
     kind = learnKind();
     blocking(flush);

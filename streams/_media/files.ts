@@ -14,7 +14,8 @@ export function openToRead(path: string): SyncSource {
 
 export function openToWrite(path: string, options: OutFileOptions): File {
   const { append, createNew, mode = 0o644 } = options;
-  // Windows opens a directory for appending, and gives some other reason for not emptying it.
+  // Windows lets a directory be opened for appending. It refuses to empty one, but with an error
+  // other than `EISDIR`.
   const checksKind = isWindows && mayStat(path);
   let file: File;
   try {

@@ -43,7 +43,8 @@ export function nodeReader(stream: Outer, source: NodeReadable, owned: boolean):
     const others = leave?.();
     if (!owned && source.fd === 0) letGoOfStdin(source);
     if (areGone(others) && !isServerRequest(source)) return destroy(stream, source);
-    // Input that nobody takes could hold up the stream that still writes, or the response.
+    // The rest of the input is read and dropped. If it piled up, it could block the stream that
+    // still writes, or the HTTP response.
     if (others?.reading === 0) source.resume();
   };
   const chunks = unchunk(stream, () => watcher.until(attempt), release);
@@ -79,14 +80,16 @@ export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): W
         if (!owned) restore();
         if (others?.writing !== 0) return;
         if (failure !== undefined) return void sink.destroy(failure);
-        // Node hides a reset that TLS's goodbye meets, and the input would then seem to end well.
-        // So reading gets to meet it first: one poll for the input before it, and one for the reset.
+        // Ending the output sends TLS's `close_notify`. If that write meets a reset, Node hides the
+        // reset, and the input seems to end cleanly. So two polls come first, in which reading can
+        // find it: one for the input before the reset, and one for the reset itself.
         if (sink.encrypted) await nextPoll().then(nextPoll);
         if (!sink.destroyed) sink.end();
         // Node hands the end on in its next tick.
         if (isPairSide(sink)) return await new Promise<void>(atTurnEnd);
         await watcher.until(() => sink.writableFinished || isLeft() || undefined);
-        // A duplex stream may have a reader of the user's, unless one of ours owned that side.
+        // The user may still be reading a duplex stream. So it is destroyed only if a stream of
+        // this library owned its reading side.
         if (areGone(others) && others!.wasRead) await destroy(stream, sink);
       } finally {
         watcher.stop(!owned && failure === undefined);
@@ -99,7 +102,8 @@ export function nodeWriter(stream: Outer, sink: NodeWritable, owned: boolean): W
 function letGoOfStdin(stdin: NodeReadable): void {
   const isRead = (): boolean =>
     stdin.readableFlowing || Object(stdin).listenerCount("readable") > 0;
-  // The next wrapper may begin in this turn, and would never hear anything after the pause.
+  // The pause waits for the end of this turn. Another stream may wrap standard input by then, and
+  // would get no input after a pause.
   atTurnEnd(() => isRead() || stdin.emit("pause"));
   watchReadAhead(() => {
     const held = stdin.readableLength && !isRead() ? stdin.read() : undefined;

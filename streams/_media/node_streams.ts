@@ -52,7 +52,7 @@ export function isSocket(node: NodeStream): node is NodeReadable & NodeWritable 
 
 /** Whether a write that is done has reached the system: so it is with sockets, pipes and files. */
 export function isUnbuffered(node: NodeStream): boolean {
-  // A stream of zlib counts its bytes too, but has nothing that it could wait to connect or open.
+  // A zlib stream has `bytesWritten` too. But only sockets and files have `pending`.
   return "bytesWritten" in node && "pending" in node;
 }
 

@@ -9,9 +9,9 @@ export interface Owners {
 const owned = new WeakMap<object, Owners>();
 
 /**
- * Counts a stream among the owners of `medium`, which the last of them is to close. The function
- * that is returned takes it off again, and gives the owners that remain; or nothing, if the medium
- * is closed already. With `evicts`, none remain.
+ * Counts a stream among the owners of `medium`, the last of which must close it. It returns a
+ * function that removes the stream again. That function gives the owners that remain, or nothing if
+ * the medium is closed already. With `evicts`, it removes all owners.
  */
 export function own(
   medium: object,

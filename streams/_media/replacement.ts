@@ -13,7 +13,9 @@ interface Ownership {
   mode: number;
 }
 
-/** Those that are neither in place nor removed yet. It is made when the first one is. */
+/**
+ * The new files that have been neither renamed nor removed yet. The set is made with the first one.
+ */
 let unfinished: Set<Replacement> | undefined;
 
 /** A new file beside an old one, which takes the old one's place in one step or is removed. */
@@ -25,7 +27,10 @@ export class Replacement {
   readonly #mode: number;
   #path = "";
   #file: File;
-  /** Present if the file lost its name to an error that the program survived. It reads the content. */
+  /**
+   * Set if the new file was removed at an uncaught error, and the program then went on. This
+   * descriptor can still read the content.
+   */
   #orphan: File | undefined;
 
   /** Makes the new file. `mode` is for the case that `path` does not exist yet. */
@@ -77,7 +82,10 @@ export class Replacement {
     }
   }
 
-  /** Deno does not tell whether an uncaught error will end the process, so that loses only the name. */
+  /**
+   * Removes the unfinished files when the process ends. Deno does not tell whether an uncaught
+   * error will end it, so in that case each file loses its name but its content is kept.
+   */
   static #watchEnding(): Set<Replacement> {
     const all = new Set<Replacement>();
     onEnding((_isEnding, isFinal) => {
@@ -106,7 +114,8 @@ function finalPath(given: string): string {
   for (let links = 0; links <= MOST_LINKS; links++) {
     if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
     if (fs.existsSync(path)) return fs.realpathSync.native(path);
-    // Deno takes `..` out of a path by its text, which is right only after a real folder.
+    // Deno drops `dir/..` from a path without looking at `dir`, which is wrong if that is a
+    // symbolic link. So the folder is resolved first.
     const to = fs.readlinkSync(path);
     path = isAbsolute(to) ? to : `${fs.realpathSync.native(folderOf(path))}/${to}`;
   }
@@ -125,7 +134,8 @@ function copyOwnership({ uid, gid, mode }: Ownership, path: string): void {
     attempt(() => fs.chownSync(path, uid, hasGroup ? gid : own.gid));
   // The bits that run a program as its owner or group must not pass to another.
   let bits = mode & (hasGroup && hasOwner ? 0o7777 : 0o777);
-  // With another group, people move between the group and the rest. Each gets what both had.
+  // The group has changed, so some people move between "group" and "others". Both get only the
+  // permissions that both had.
   if (!hasGroup) bits = (bits & 0o700) | (bits & bits >> 3 & 0o7) * 0o11;
   try {
     fs.chmodSync(path, bits);

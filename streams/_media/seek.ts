@@ -9,7 +9,10 @@ export const MAX_OFFSET_32 = 2 ** 31 - 1;
 /** The key that marks a part of another stream. It reads as a file, even if it cannot seek. */
 export const STRETCH: unique symbol = /* @__PURE__ */ Symbol("stretch");
 
-/** The key of about how long a source is. Only this library's have it, and they keep no array. */
+/**
+ * The key under which a source tells roughly how long it is. Only this library's own sources have
+ * it, and they never keep an array that they are given.
+ */
 export const SIZE_HINT: unique symbol = /* @__PURE__ */ Symbol("size hint");
 
 /** The key of a method that tells whether a channel can seek after all, which is costly to learn. */
@@ -62,7 +65,7 @@ export class Seeker {
   readonly #stream: Named;
   readonly #medium: Medium;
 
-  /** With `allowed` false, learns the origin and is a channel from then on. */
+  /** If `allowed` is false, it still learns where the medium stands, but refuses every seek. */
   constructor(stream: Named, medium: Medium, allowed: boolean = true) {
     this.#stream = stream;
     this.#medium = medium;

@@ -6,7 +6,10 @@ import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { asNumber } from "../_errors/checks.ts";
 import { charAt, firstFault, requireText, takeText, textOf } from "./text.ts";
 
-/** From this size, bytes that can be read again are not worth a way through the buffer. */
+/**
+ * From this size on, a source that can seek is read straight into the result, and not through the
+ * buffer.
+ */
 const DIRECT = 512 * 1024;
 
 export function readBytes(buffer: InputBuffer, count: number | bigint): Uint8Array<ArrayBuffer> {

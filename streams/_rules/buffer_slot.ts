@@ -25,7 +25,10 @@ export function setBuffer(stream: object, buffer: InputBuffer | undefined): void
   (stream as Slot)["#buffer"] = buffer;
 }
 
-/** The buffer of `stream`, or the reason why there is none. It spares itself a call of `bufferOf`. */
+/**
+ * Returns the buffer of `stream`, or throws the reason why it cannot be read. For speed, it does
+ * not call `bufferOf`.
+ */
 export function opened(stream: Named): InputBuffer {
   const buffer = (stream as unknown as Slot)["#buffer"];
   return buffer === undefined ? refuse(stream) : buffer;

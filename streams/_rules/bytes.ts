@@ -158,7 +158,10 @@ function skipSlowly(buffer: InputBuffer, count: number): number {
   return buffer.endSkip();
 }
 
-/** Seeks past most of the next `count` bytes. The last is left to a read, which alone proves it. */
+/**
+ * Seeks past most of the next `count` bytes. The last byte is read, because only a read proves that
+ * it exists.
+ */
 function jump(buffer: InputBuffer, count: number): void {
   const { seeker, store, offset } = buffer;
   if (count <= store.largestRead || store.isEnded || !buffer.mayBypass) return;

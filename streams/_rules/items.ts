@@ -11,7 +11,7 @@ export const END: unique symbol = /* @__PURE__ */ Symbol("end");
 export type Next<T> = T | typeof END;
 
 export function isEnd<T>(next: Next<T>): next is typeof END {
-  // To compare a string with a symbol is a call, and to ask its type is not.
+  // V8 makes a call to compare a string with a symbol, so the cheap `typeof` comes first.
   return typeof next === "symbol" && next === END;
 }
 

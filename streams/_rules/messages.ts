@@ -68,7 +68,8 @@ export function nextMessage<T>(
     const isEmpty = isJustPastMark(buffer, hold) && buffer.pos === buffer.end && buffer.isEnded;
     if (isEmpty) return end(buffer, hold, END);
     undo(buffer, hold, error);
-    // Nothing takes the result of a rule that is stopped, and a throw costs more than ten messages.
+    // The result of a rule that was stopped is ignored. So this returns, because a throw costs more
+    // than parsing ten messages.
     if (hold.outer === undefined && buffer.feed.isStopped) return END;
     throw error;
   }

@@ -14,7 +14,8 @@ const take = bytes.take;
 /** Consumes a number. `take` may move the bytes, so it runs before `view` is looked at. */
 type Reader = (buffer: InputBuffer, at?: number) => number | bigint;
 
-// A caller names its type in a literal, so the engine inlines just that entry, as it cannot a switch.
+// A table, and not a switch. A caller names its type in a literal, so V8 can inline that one entry,
+// but a whole switch is too big to inline.
 const READERS: Record<string, Reader | undefined> = /* @__PURE__ */ Object.setPrototypeOf(
   {
     u8: (buffer, at = take(buffer, 1)) => buffer.view.getUint8(at),

@@ -41,7 +41,7 @@ function scanWindow(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null | u
   const text = pos < windowEnd ? window.textTo(stop) : undefined;
   if (text === undefined) return undefined;
   const from = window.indexOf(buffer, pos);
-  // No window shows a pair.
+  // A window never holds one of Big5's characters of two code points.
   state.isPairAt = undefined;
   const values = from < 0 ? undefined : runScan(plan, text, from, false, state);
   if (values) buffer.pos = window.byteOf(buffer, state.end);
@@ -60,7 +60,8 @@ function scanGrowing(buffer: InputBuffer, plan: ScanPlan): ScanValue[] | null {
     if (values !== undefined) return takeMatch(buffer, values);
     if (size > buffer.limit) throw buffer.tooLong("match", buffer.limit);
     if (codeOf(charAt(buffer, stop)) !== INVALID) continue;
-    // Invalid bytes may end a field, as any other stranger would, but nothing else.
+    // Invalid bytes may end a field, as any character that does not belong to it would. If the
+    // match would include them, that is an error.
     const before = runScan(plan, text + "\ufffd", 0, false, state);
     if (!before || state.end > text.length) throw invalidAt(buffer, stop);
     return takeMatch(buffer, before);

@@ -2,8 +2,9 @@
 const pairs: string[][] = /* @__PURE__ */ new Array(0x80);
 
 /**
- * The field of one or two ASCII bytes at `at`, such as a length in a protocol; or `undefined` if they
- * are not ASCII. It is the engine's own copy, which compares and converts to a number at once.
+ * The field of one or two ASCII bytes at `at`, such as a length in a protocol, or `undefined` if
+ * they are not ASCII. The string is interned, so V8 compares it and converts it to a number at
+ * once.
  */
 export function tinyField(bytes: Uint8Array, at: number, size: number): string | undefined {
   const first = bytes[at]!, last = bytes[at + size - 1]!;
@@ -13,7 +14,7 @@ export function tinyField(bytes: Uint8Array, at: number, size: number): string |
 }
 
 function addPair(first: number, last: number): string {
-  // The key of a property is the engine's own copy.
+  // V8 interns a string that is used as the key of a property.
   const [text] = Object.keys({ [String.fromCharCode(first, last)]: 0 });
   return (pairs[first] ??= new Array(0x80))[last] = text!;
 }

@@ -10,7 +10,8 @@ const MOST = 10, MOST_SAFE = 7;
 export function readVarint(buffer: InputBuffer, isBig: boolean): number | bigint {
   const size = sizeBefore(buffer, buffer.byteEnd) || waitForSize(buffer);
   const value = bitsOf(buffer, size);
-  // Rounding never makes a safe integer of a larger value.
+  // `value` may have been rounded, but a value above the safe integers is never rounded down into
+  // them.
   if (value > Number.MAX_SAFE_INTEGER) return readLarge(buffer, size, isBig);
   take(buffer, size);
   return isBig ? BigInt(value) : value;

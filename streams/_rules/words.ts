@@ -1,5 +1,5 @@
-// Searches that look at four bytes at a time. Subtracting `n` from each byte of a word sets the top
-// bit of one that lacked it only if that byte, or an earlier one, is below `n`.
+// Searches that look at four bytes at a time, by subtracting `n` from each byte of a word. If that
+// turns a byte's top bit from 0 to 1, then that byte or an earlier one is below `n`.
 
 const ONES = 0x01010101;
 const LFS = 0x0a0a0a0a, CRS = 0x0d0d0d0d;

@@ -9,7 +9,10 @@ export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T
   return typeof value === "object" && typeof (value as PromiseLike<T> | null)?.then === "function";
 }
 
-/** Whether a function that must be synchronous has returned a promise, which is then disowned. */
+/**
+ * Whether a function that must be synchronous has returned a promise. If so, a later rejection of
+ * that promise is ignored.
+ */
 export function isStrayPromise(result: unknown): boolean {
   if (!isThenable(result)) return false;
   // Such a function is likely to fail later, and that would end the program.

@@ -16,7 +16,10 @@ export class Traits {
   isSealed = false;
   /** Whether it is a log, which goes on after a write has failed. */
   isLog = false;
-  /** Stands for its present use, while a stream that wraps it watches that. */
+  /**
+   * An object that identifies the stream's present opening. A stream that wraps this one compares
+   * it, to notice a closing.
+   */
   use: object | undefined;
   /** The `Lifecycle` of an asynchronous stream, and the `SetUp` of a socket. */
   lifecycle: object | undefined;
@@ -25,7 +28,10 @@ export class Traits {
   output: object | undefined;
 }
 
-/** Its constructor gives `stream` as the instance, so the fields of a subclass are added to that. */
+/**
+ * Its constructor returns `stream` in place of a new object. So the private fields of a subclass
+ * are added to `stream`.
+ */
 class Adopter {
   constructor(stream: object) {
     return stream;

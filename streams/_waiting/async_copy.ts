@@ -35,7 +35,8 @@ export async function copyTo(
       const result = out.write(piece);
       return isThenable(result) ? result.then(() => piece.length) : piece.length;
     };
-    // A stream takes the bytes at the call, and only a file is read ahead while a subclass delays.
+    // A copy is needed only if the bytes can move before `out` takes them. That needs a file, which
+    // is read ahead, and an asynchronous `write`, which a subclass may delay.
     const isSafe = writeSync !== undefined || !seeker.canSeek;
     return await pump(feed, isSafe ? writeAll : onOwnCopy(writeAll), out, count, timeout);
   }

@@ -45,7 +45,7 @@ export class AsyncFeed extends BaseFeed {
   #step: "run" | "read" | "sleep" = "run";
   /** Whether the rule will be tried again without another read, once a pause is over. */
   #isTryDue = false;
-  /** Present while an alarm is set. It calls that off. */
+  /** The function that cancels the alarm, while one is set. */
   #alarm: (() => void) | undefined;
   #cursor: ParserCursor | undefined;
 
@@ -126,7 +126,7 @@ export class AsyncFeed extends BaseFeed {
     const reruns = this.#step === "sleep" ? this.#wait!.reruns : undefined;
     if (reruns !== undefined && reruns.wakeAt < Infinity) this.#setAlarm(reruns.wakeAt);
     if (this.#isReading || this.#failure !== undefined) return;
-    // A file's read always ends, so it may as well go to the buffer.
+    // A read of a file never stays pending for long, so it can go straight into the buffer.
     this.#read(this.buffer.seeker.canSeek ? undefined : reruns?.room());
   }
 
@@ -178,7 +178,7 @@ export class AsyncFeed extends BaseFeed {
     if (wait.reruns === undefined) return;
     this.#clearAlarm();
     wait.reruns.beforeRun();
-    // If this run ends the last call, the read that is pending is nobody's.
+    // If this run finishes the last call, nobody waits for the pending read any more.
     const { opening } = this;
     if (this.#isReading) DONE.then(() => opening.calls.isEmpty && opening.giveUp());
   }
@@ -218,7 +218,8 @@ export class AsyncFeed extends BaseFeed {
   /** Records a failure of the source, now that a call meets it, and returns what to throw. */
   #report(cause: unknown): unknown {
     const recorded = this.opening.fail(cause);
-    // A part throws nothing of the system's, but it may throw what the user's `head` has.
+    // A sub-stream's failure may be an error from the user's `head` parser, which must come out
+    // unchanged.
     return this.#reader.part === undefined ? recorded : cause;
   }
 

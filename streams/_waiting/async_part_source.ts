@@ -48,14 +48,16 @@ export class AsyncPartSource extends PartReader implements Child {
     const { parent, part } = this, own = this.#own;
     const rule: Rule<void> = (buffer) => part.finish(buffer);
     const giveUp = new AbortController();
-    // If a sub-stream of this one has waited in vain for the same input, this one does not.
+    // If a sub-stream of this one has already timed out on the same input, this one does not wait
+    // again.
     const lateChild = own.calls.stall?.lateChild;
     let isLate = lateChild !== undefined;
     const finished = parent.calls.run((isLast) => {
       try {
         return this.attempt(rule, isLast);
       } catch (error) {
-        // Only the parent's calls are left to tell, and they must not start inside the part.
+        // Closing has timed out, so nobody awaits this skip. The parent fails instead, because its
+        // next call would start in the middle of the part.
         if (isLate) parent.end(parent.fail(error));
         throw error;
       }

@@ -14,7 +14,8 @@ export function releaseInput({ stream, calls, input }: Opening<AsyncFeed>): unkn
   if (!lower) return input?.release();
   lower.calls.stall = stall;
   return Promise.resolve(input?.release()).catch((error) => {
-    // A call has thrown this timeout already. With a late child, it comes out only if none has.
+    // A call has thrown this timeout already, so it is only recorded. If the closing of a
+    // sub-stream timed out too, it is passed on, and is thrown later unless a call has done so.
     if (errorCode(error) !== "ETIMEDOUT" || stall.lateChild !== undefined) throw error;
     stream.fail(error);
   });

@@ -61,7 +61,10 @@ export class ParserCursor extends InStream {
     }
   }
 
-  /** It is `setBuffer` for this one class, since that is slow once it has seen many. */
+  /**
+   * Does what `setBuffer` does. That function is slow once it has seen many classes, so this class
+   * has its own copy.
+   */
   #use(buffer: InputBuffer | undefined): void {
     (this as unknown as Slot)["#buffer"] = buffer;
   }

@@ -1,7 +1,7 @@
 import type { InputBuffer } from "../_buffer/input_buffer.ts";
 import { now } from "../_time/clock.ts";
 
-/** Runs may take one part in this many of the time, once the peer is found to trickle. */
+/** Once the peer is found to trickle, the parser gets at most `1 / SHARE` of the time. */
 const SHARE = 5;
 /** The milliseconds of runs that are not worth a timer: for a message of up to `SMALL`, and above. */
 const FREE_SMALL = 10, FREE = 1, SMALL = 4096;
@@ -30,7 +30,7 @@ export class Reruns {
   #size = 0;
   #startedAt: number | undefined;
   #cost = 0;
-  /** The time by which the runs so far have been only their share. */
+  /** The time from which the runs so far amount to no more than their share. */
   #evenAt = 0;
   #runsInVain = 0;
   /** When the sender's speed is next looked at, and the size from which it is measured. */
@@ -71,7 +71,8 @@ export class Reruns {
     }
     this.wakeAt = this.#runsInVain < 2 ? this.#lookAt : Math.max(this.#lookAt, this.#evenAt);
     if (time < this.wakeAt) return false;
-    // If this run is not in vain, the wait ends with it.
+    // The run is counted as in vain beforehand. If it finishes the message, the count no longer
+    // matters.
     this.#runsInVain++;
     return true;
   }

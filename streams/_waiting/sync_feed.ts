@@ -42,7 +42,8 @@ export class SyncFeed extends BaseFeed {
       buffer.endWait();
       if (!this.isClosed) throw this.#fail(error);
     }
-    // Closing at the end takes nothing from a call that has no bytes left to give.
+    // The stream may have been closed during the read. That is no error if the input has ended and
+    // the call has no bytes left to return.
     if (!this.isClosed || (!holdsBytes && buffer.isEnded)) return;
     this.stream.ensureOpen();
     throw cancellation(this.stream);
@@ -54,7 +55,7 @@ export class SyncFeed extends BaseFeed {
     try {
       while (room.length > 0 && this.beginRead(room) !== undefined) {
         const count = this.#read(room);
-        // Whatever is odd is left to an ordinary read, which checks it.
+        // The end, or a count that makes no sense, is left to an ordinary read, which checks it.
         if (!Number.isInteger(count) || count! <= 0 || count! > room.length) break;
         room = room.subarray(count!);
       }
@@ -92,7 +93,8 @@ export class SyncFeed extends BaseFeed {
   #fail(cause: unknown): unknown {
     this.buffer.store.endFilling();
     const recorded = this.stream.fail(cause);
-    // A part throws nothing of the system's, but it may throw what the user's `head` has.
+    // A sub-stream's failure may be an error from the user's `head` parser, which must come out
+    // unchanged.
     const error = this.source instanceof SyncPartSource ? cause : recorded;
     this.#failure = { error };
     return error;

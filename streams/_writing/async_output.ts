@@ -37,7 +37,10 @@ export class AsyncOutput extends Output implements Outlet {
   #sent = 0;
   #written = 0;
   #isWriting = false;
-  /** Whether any call has waited for the sink. Even with no bytes, it counts on there being one. */
+  /**
+   * Whether any call has waited for the sink. If so, the sink must be opened even if no bytes were
+   * put.
+   */
   #hasWaited = false;
   /** Whether the buffer is to be sent as soon as the sink is free. */
   #isDue = false;
@@ -97,7 +100,8 @@ export class AsyncOutput extends Output implements Outlet {
     this.#isFresh = false;
     if (this.#add(add, flushEol)) return this.#call(this.#untilWritten());
     if (!opening.calls.isFree) return this.#pause ?? this.#call(this.#untilWritten());
-    // A reply of one put does not wait behind the busy streams. The next read will pause.
+    // The first put since the last send never pauses, so a short reply does not wait behind busy
+    // streams. The next read pauses instead.
     return isFirst || !opening.calls.mustPause ? DONE : this.#pause = this.#newPause();
   }
 
@@ -229,7 +233,10 @@ export class AsyncOutput extends Output implements Outlet {
     });
   }
 
-  /** Calls are held until the sink has opened. After a failure, there is no point in that wait. */
+  /**
+   * Queues a call, which waits until the sink has opened. After a failure, it rejects at once
+   * instead.
+   */
   #wait(attempt: Attempt<true>): Promise<true> {
     const isInVain = this.failure !== undefined && this.opening.isStarting;
     return isInVain ? Promise.reject(this.failure) : this.#stream.call(attempt);

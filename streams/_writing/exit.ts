@@ -15,8 +15,8 @@ interface Flushable {
 let isEnding = (): boolean => false;
 
 /**
- * The streams that hold bytes, with their buffers, and those that write files. A bundler drops this,
- * and the listening with it, just when the program has no output stream.
+ * The streams that hold bytes, with their buffers, and those that write files. If a program has no
+ * output stream, a bundler drops this constant, and with it the listeners for the exit.
  */
 const watched = /* @__PURE__ */ watchEnding();
 
@@ -40,7 +40,10 @@ export function flushIfIdle(stream: Flushable): void {
   if (watched.holding.get(stream)?.isBuilding === false) stream.flush();
 }
 
-/** Flushes for no caller: a failure goes to standard error and into the exit code. */
+/**
+ * Flushes where there is no caller to throw to. A failure goes to standard error and into the exit
+ * code.
+ */
 export function flushOrReport(stream: Flushable): void {
   try {
     flushIfIdle(stream);

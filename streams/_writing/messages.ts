@@ -67,7 +67,10 @@ export function putFrame(
   return buffer.endMessage(start, flushEol);
 }
 
-/** Refuses an `async` function unrun, where nothing could stop what it writes after an `await`. */
+/**
+ * Throws for an `async` function before it is run. Once it ran, nothing could stop what it writes
+ * after an `await`.
+ */
 export function refuseAsync(stream: Named, part: unknown): void {
   if (typeof part !== "function") return;
   if ((part as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === "AsyncFunction") {

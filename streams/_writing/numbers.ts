@@ -142,7 +142,10 @@ function store48(view: DataView, at: number, value: number, isLittle: boolean): 
   return 6;
 }
 
-/** Twice a safe integer may be none, so the first byte is worked out apart. */
+/**
+ * Zigzag doubles the value, which could take it beyond the safe integers. So the first byte is
+ * worked out by itself.
+ */
 function storeZigzag(view: DataView, at: number, value: number): number {
   const size = value < 0 ? -value - 1 : value, rest = Math.floor(size / 0x40);
   view.setUint8(at, (size & 0x3f) << 1 | (value < 0 ? 1 : 0) | (rest > 0 ? 0x80 : 0));

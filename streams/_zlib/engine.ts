@@ -56,7 +56,7 @@ export class Engine {
     const { _handle: handle, _writeState: state } = this.#wrapper;
     if (state !== undefined) [state[0], state[1]] = [output.length, input.length];
     this.#fault = undefined;
-    // Deno 2.8.3 needs the state as an eighth argument, at which Node would abort.
+    // Deno 2.8.3 needs the state as an eighth argument. Node would abort if it were given one.
     const result = "Deno" in globalThis
       ? handle.writeSync(flush, input, 0, input.length, output, 0, output.length, state)
       : handle.writeSync(flush, input, 0, input.length, output, 0, output.length);

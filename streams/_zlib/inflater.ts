@@ -66,8 +66,9 @@ export class Inflater implements Inflation {
     this.#written += step.written;
     this.#keep(piece, step.read);
     if (step.fault !== undefined || step.written === output.length) return step;
-    // With room to write, zlib leaves input only where the data ends. If it has left none, it is
-    // told to finish, and objects unless it has. That does it no harm.
+    // There was room to write, so input that is left over means that the data has ended. If none is
+    // left over, zlib is asked to finish. It refuses unless the data has ended, and can go on after
+    // that refusal.
     this.#isEnded = step.read < piece.length ||
       (step.written === 0 && this.#engine.step(FINISH, NOTHING, output).fault === undefined);
     return step;

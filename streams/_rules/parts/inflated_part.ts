@@ -16,12 +16,13 @@ const HAS_DICTIONARY = 0x20;
 const DATA = -1;
 
 /**
- * The way through a format, written as if nothing had to wait. It yields how many bytes it needs
- * next, and is told whether the parent has them. The waiting is done outside, so it is never stopped.
+ * A generator that reads a format as if nothing had to wait. It yields how many bytes it needs
+ * next, and is told whether the parent has them. The waiting is done outside it, so no throw ever
+ * stops it.
  */
 export type Steps<Result = void> = Generator<number, Result, boolean>;
 
-/** Takes what closing decodes. Nothing reads it. */
+/** Where the rest of a part is decoded to when its sub-stream closes. Nothing reads it. */
 let bin: Uint8Array | undefined;
 
 /**
@@ -72,7 +73,7 @@ export class InflatedPart extends Part {
   }
 
   protected override skipAll(parent: InputBuffer): void {
-    // A few bytes of input can be minutes of work.
+    // A small input can take minutes to decompress, so other code must get its turns.
     while (this.readSome(parent, bin ??= new Uint8Array(65_536)) !== null) {
       parent.feed.giveWay?.();
     }
@@ -211,7 +212,10 @@ function synchronousZlib(parent: Named): Zlib {
   throw failure(parent, "ENOTSUP", text);
 }
 
-/** Damage can look like an early end, and a cut archive that was added to looks damaged. */
+/**
+ * The message names both causes. Damage can look like an early end, and an archive that was cut off
+ * and then appended to looks damaged.
+ */
 export function brokenText(what: string, where: string, reason: string): string {
   return `${what} is cut off or damaged: at ${where} of its content, ${reason}`;
 }

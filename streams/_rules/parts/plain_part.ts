@@ -93,7 +93,8 @@ export abstract class PlainPart extends Part {
     if (!seeker.canSeek || !parent.mayBypass || parent.offset === 0) return;
     if (this.next + most <= store.endOffset) return;
     try {
-      // Only a read can prove the end, so this goes no further than the size that the medium tells.
+      // The jump stops at the size that the medium reports. A read then finds out whether the input
+      // really ends there.
       const target = Math.min(this.next + most, seeker.size());
       if (target <= store.endOffset) return;
       seeker.moveTo(target);
