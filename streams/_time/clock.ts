@@ -6,16 +6,17 @@ import { atTurnEnd, isGenuine } from "./event_loop.ts";
 /** These are the runtime's own, unless a fake clock was there before the library. */
 const firstSetTimeout = /* @__PURE__ */ (() => globalThis.setTimeout)();
 const firstClearTimeout = /* @__PURE__ */ (() => globalThis.clearTimeout)();
-const realPerformance =
-  /* @__PURE__ */ (() =>
-    globalThis.Performance && performance instanceof Performance ? performance : undefined)();
+const realNow = /* @__PURE__ */ (() => {
+  const isReal = globalThis.Performance && performance instanceof Performance;
+  return isReal ? performance.now.bind(performance) : () => performance.now();
+})();
 
 /** The latest `clearTimeout` that stood in for the first, and whether it belongs to a fake clock. */
 let standIn: { clear: unknown; isFake: boolean } | undefined;
 
 /** The milliseconds since some fixed moment. */
 export function now(): number {
-  return (realPerformance ?? performance).now();
+  return realNow();
 }
 
 /** Whether the global timers are those of a fake clock. A tracer that wraps them is none. */
@@ -66,6 +67,8 @@ export class Timer {
   clear(): void {
     const clear = this.#clear;
     this.#isCleared = true;
+    // A mock that came later may swallow the clearing. The timer must not hold the process then.
+    if (isGenuine(this.#handle)) Object(this.#handle).unref?.();
     try {
       clear(this.#handle);
     } catch {

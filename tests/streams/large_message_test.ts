@@ -3,6 +3,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { simulatedTime } from "./simulated_time.ts";
 import { AsyncInStream, type Cursor } from "../../mod.ts";
 import { PURE, utf8 } from "../support.ts";
 
@@ -18,7 +19,7 @@ class Simulation {
   #immediates = 0;
 
   constructor() {
-    performance.now = () => this.now;
+    simulatedTime.now = () => this.now;
     Object.assign(globalThis, {
       setTimeout: (ring: () => void, delay = 0) => this.at(this.now + delay, ring),
       clearTimeout: (timer: never) => this.#timers.delete(timer),
@@ -56,7 +57,7 @@ class Simulation {
   }
 
   [Symbol.dispose]() {
-    Reflect.deleteProperty(performance, "now");
+    delete simulatedTime.now;
     Object.assign(globalThis, this.#real);
   }
 }
