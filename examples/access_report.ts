@@ -3,13 +3,13 @@
 //
 //   deno run --allow-read examples/access_report.ts [--encoding LABEL] [--format FORMAT] [FILE | -]...
 
-import { perr } from "../streams/mod.ts";
+import { perr, runTool, StreamError } from "../streams/mod.ts";
 import { type Args, parseArgs, USAGE } from "./access/args.ts";
 import { formatLayout } from "./access/format.ts";
 import { BadFormat } from "./access/format_text.ts";
 import { LogReader } from "./access/log_reader.ts";
-import { printReport, warn, warnOfMalformed } from "./access/print.ts";
-import { hasCode, scan } from "./access/scan.ts";
+import { printable, printReport, warn, warnOfMalformed } from "./access/print.ts";
+import { scan } from "./access/scan.ts";
 import { Tally } from "./access/tally.ts";
 
 async function report({ names, encoding, format }: Args): Promise<void> {
@@ -42,11 +42,10 @@ if (args === null) {
 }
 if (args.names.length === 0) args.names.push(`${import.meta.dirname}/access.log`);
 
-try {
-  await report(args);
-} catch (error) {
-  if (hasCode(error, "EPIPE")) Deno.exit();
-  const { message } = error as Error;
-  warn(error instanceof BadFormat ? `The --format is refused. ${message}` : message);
-  Deno.exit(error instanceof BadFormat ? 2 : 1);
-}
+await runTool(() =>
+  report(args).catch((error) => {
+    if (error instanceof StreamError) error.message = printable(error.message);
+    if (!(error instanceof BadFormat)) throw error;
+    warn(`The --format is refused. ${error.message}`);
+    Deno.exitCode = 2;
+  }), { name: "access_report" });

@@ -3,7 +3,7 @@
 //
 //   deno run --allow-read examples/follow.ts FILE
 
-import { AsyncInStream, perr, pout, StreamError } from "../mod.ts";
+import { AsyncInStream, perr, pout, runTool, StreamError } from "../mod.ts";
 
 /** So many of the latest bytes are read again, to see that the file still has them. */
 const OVERLAP = 1024;
@@ -27,7 +27,9 @@ function mayPass(error: unknown): boolean {
 async function openWhenThere(path: string): Promise<Deno.FsFile> {
   for (let tries = 0;; tries++) {
     try {
-      if (!Deno.statSync(path).isFile) throw new Error(`${path} is not a regular file`);
+      if (!Deno.statSync(path).isFile) {
+        throw new StreamError("EINVAL", `${path} is not a regular file`);
+      }
       return Deno.openSync(path);
     } catch (error) {
       if (!mayPass(error)) throw error;
@@ -81,16 +83,12 @@ async function printLines(source: AsyncIterable<Uint8Array>): Promise<void> {
   while (!await input.atEof()) pout.putLine(isWide ? await input.line() : await input.lineBytes());
 }
 
-try {
-  if (Deno.args.length !== 1) throw new Error("Give one file");
+await runTool(async () => {
+  if (Deno.args.length !== 1) throw new StreamError("EINVAL", "Give one file");
   const path = Deno.args[0]!;
+  pout.flushEol = true; // The next line may be long in coming.
   while (true) {
     using file = await openWhenThere(path);
     await printLines(growth(file, path));
   }
-} catch (error) {
-  // The reader has left, as `head` does.
-  if (error instanceof StreamError && error.code === "EPIPE") Deno.exit();
-  tell((error as Error).message);
-  Deno.exitCode = 1;
-}
+});

@@ -4,7 +4,15 @@
 //
 //   deno run --allow-net examples/get.ts HOST PORT PATH...
 
-import { type Cursor, InGzip, IpStream, type OutStream, perr, pout, StreamError } from "../mod.ts";
+import {
+  type Cursor,
+  InGzip,
+  IpStream,
+  type OutStream,
+  pout,
+  runTool,
+  StreamError,
+} from "../mod.ts";
 import { type Head, HEADER_LIMIT, headerFields, quote, takeBody, wholeLine } from "./http.ts";
 
 interface ResponseHead extends Head {
@@ -24,7 +32,9 @@ async function send(socket: IpStream, request: string): Promise<void> {
   if (!isReused) await socket.open();
   try {
     await socket.put(request);
-    if (await socket.atEof()) throw new Error("The server closed the connection with no response");
+    if (await socket.atEof()) {
+      throw new StreamError("EPROTO", "The server closed the connection with no response");
+    }
   } catch (error) {
     // A server may drop a connection between two requests, so a new one gets a second try.
     if (!isReused || (error as StreamError).code === "ETIMEDOUT") throw error;
@@ -41,7 +51,7 @@ async function finalHead(socket: IpStream): Promise<ResponseHead> {
     if (status === 101 || (status >= 300 && status !== 304)) {
       const target = fields.get("location");
       const note = target ? `, and its redirect to ${quote(target)} is not followed` : "";
-      throw new Error(`The server answered with status ${status}${note}`);
+      throw new StreamError("EPROTO", `The server answered with status ${status}${note}`);
     }
     if (status >= 200) return head;
   }
@@ -51,16 +61,15 @@ async function copyBody(socket: IpStream, head: Head, out: OutStream): Promise<v
   const coding = head.fields.get("content-encoding")?.toLowerCase() || "identity";
   const isGzip = coding === "gzip" || coding === "x-gzip";
   if (!isGzip && coding !== "identity") {
-    throw new Error(`Content-Encoding ${quote(coding)} is not handled`);
+    throw new StreamError("ENOTSUP", `Content-Encoding ${quote(coding)} is not handled`);
   }
   // A body with neither a length nor chunks lasts until the server closes the connection.
   const body = takeBody(socket, head) ?? socket;
   const isEmpty = body !== socket && await body.atEof();
   // `InGzip` reads every member, where `takeInflated` would stop after the first.
-  const content = isGzip && !isEmpty ? await new InGzip(body).open() : body;
-  await content.copyTo(out);
-  // This is not left to `await using`, which would download the rest of the body after an error.
-  await content.close();
+  const content = isGzip && !isEmpty ? new InGzip(body) : body;
+  // After an error, `await using` would download the rest of the body. `use` gives it up.
+  await content.use(() => content.copyTo(out));
 }
 
 function mayReuse({ version, fields }: Head): boolean {
@@ -79,7 +88,8 @@ export async function get(
 ): Promise<void> {
   const bad = paths.find((path) => !/^\/[^ \p{Cc}]*$/u.test(path));
   if (bad !== undefined) {
-    throw new Error(
+    throw new StreamError(
+      "EINVAL",
       `The path ${quote(bad)} must start with / and have no space or control character`,
     );
   }
@@ -96,30 +106,23 @@ export async function get(
       if (head.status !== 204 && head.status !== 304) await copyBody(socket, head, out);
       out.flush();
       if (!mayReuse(head)) await socket.cancel();
-    } catch (cause) {
+    } catch (error) {
       await socket.cancel();
-      const { code, message } = cause as StreamError;
-      const note = code === "ENODATA" ? "The response is cut off. " : "";
-      throw new Error(`${path}: ${note}${message}`, { cause });
+      if (!(error instanceof StreamError)) throw error;
+      const note = error.code === "ENODATA" ? "The response is cut off. " : "";
+      error.message = `${path}: ${note}${error.message}`;
+      throw error;
     }
   }
   await socket.cancel();
 }
 
 if (import.meta.main) {
-  try {
+  await runTool(async () => {
     const [host, port = "", ...paths] = Deno.args;
     if (!host || !/^\d+$/.test(port) || paths.length === 0) {
-      throw new Error("Give a host, a port number and at least one path");
+      throw new StreamError("EINVAL", "Give a host, a port number and at least one path");
     }
     await get(host, Number(port), paths, pout);
-  } catch (error) {
-    const { cause, message } = error as Error;
-    // The reader of the output may have left, as `head` does.
-    if (cause instanceof StreamError && cause.stream === pout && cause.code === "EPIPE") {
-      Deno.exit();
-    }
-    perr.putf("get: %s\n", message);
-    Deno.exitCode = 1;
-  }
+  });
 }

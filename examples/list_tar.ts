@@ -5,7 +5,7 @@
 //   xzcat FILE | deno run examples/list_tar.ts -
 
 import { Buffer, isUtf8 } from "node:buffer";
-import { type Cursor, InGzip, perr, pin, pout, sprintf, StreamError } from "../mod.ts";
+import { type Cursor, InGzip, perr, pin, pout, runTool, sprintf, StreamError } from "../mod.ts";
 
 const BLOCK = 512;
 
@@ -27,11 +27,16 @@ function header(input: Cursor): Header | null {
   const field = (start: number, size: number): string => block.slice(start, start + size);
   if (!hasRightChecksum(block)) {
     const cause = offset === 0 ? "This is not a tar archive, or it" : "The archive";
-    throw new Error(`${cause} is damaged: the header at offset ${offset} has a wrong checksum`);
+    throw new StreamError(
+      "EBADMSG",
+      `${cause} is damaged: the header at offset ${offset} has a wrong checksum`,
+    );
   }
   const type = field(156, 1);
   const isSparse = type === "S";
-  if (isSparse && field(257, 6) !== "ustar ") throw new Error("Sparse files of star are not read");
+  if (isSparse && field(257, 6) !== "ustar ") {
+    throw new StreamError("ENOTSUP", "Sparse files of star are not read");
+  }
   // Only ustar and pax keep the start of a long name here. The GNU format keeps times.
   const folder = field(257, 6) === "ustar\0" ? beforeNul(field(345, 155)) : "";
   return {
@@ -68,7 +73,10 @@ function paxNumber(text: string | undefined): number | undefined {
 
 function checkedSize(size: number, text: string): number {
   if (Number.isSafeInteger(size)) return size;
-  throw new Error(`The archive is damaged: "${printable(text.replace(/\0+$/, ""))}" is not a size`);
+  throw new StreamError(
+    "EBADMSG",
+    `The archive is damaged: "${printable(text.replace(/\0+$/, ""))}" is not a size`,
+  );
 }
 
 /** Reads the records of a pax header. Each is `LENGTH KEY=VALUE\n`, and LENGTH counts itself. */
@@ -78,7 +86,9 @@ function paxRecords(input: Cursor): Map<string, string> {
     const start = input.tellx();
     const length = Number(input.token("0-9")) - (input.tellx() - start);
     const [, key, value] = /^ +([^=]*)=(.*)\n$/s.exec(input.readText(Math.max(length, 0))) ?? [];
-    if (key === undefined) throw new Error(`The pax record at offset ${start} is damaged`);
+    if (key === undefined) {
+      throw new StreamError("EBADMSG", `The pax record at offset ${start} is damaged`);
+    }
     records.set(key, beforeNul(value!));
   }
   return records;
@@ -104,7 +114,9 @@ async function list(path: string): Promise<void> {
   const source = path === "-" ? pin : path;
   // A name may be in any encoding. With Latin-1, each of its bytes is read as one character.
   await using tar = await new InGzip(source, { encoding: "latin1", orPlain: true }).open();
-  if (await tar.atEof()) throw new Error("The file is empty, so it is not a tar archive");
+  if (await tar.atEof()) {
+    throw new StreamError("EBADMSG", "The file is empty, so it is not a tar archive");
+  }
   const padding = (size: number): number => (BLOCK - size % BLOCK) % BLOCK;
   // Some headers are not members. They describe all later members, or only the next one.
   let forAll = new Map<string, string>();
@@ -133,7 +145,10 @@ async function list(path: string): Promise<void> {
     forNext = longName = undefined;
     if (size > 0 && "2346".includes(type)) {
       // GNU tar expects content after such a header, and other programs do not.
-      throw new Error(`A symbolic link, device or pipe with a size is not read: ${name}`);
+      throw new StreamError(
+        "ENOTSUP",
+        `A symbolic link, device or pipe with a size is not read: ${name}`,
+      );
     }
     pout.putf("%10d %s\n", fullSize ?? next.fullSize ?? size, name);
 
@@ -143,24 +158,22 @@ async function list(path: string): Promise<void> {
     await using _content = tar.take(type === "5" ? 0 : size + padding(size));
   }
 
-  if (forNext !== undefined) throw new Error("The archive ends between the headers of a member");
-  if (next !== null) warn("The archive has no end blocks, so members may be missing");
+  if (forNext !== undefined) {
+    throw tar.malformed("The archive ends between the headers of a member");
+  }
+  if (next !== null) {
+    perr.putLine("list_tar: The archive has no end blocks, so members may be missing");
+  }
   if ((await tar.peekBytes(BLOCK)).some((byte) => byte !== 0)) {
-    throw new Error(`The archive is damaged: a lone block of zeros ends at offset ${tar.tellx()}`);
+    throw tar.malformed("The archive is damaged: it has a lone block of zeros");
   }
   await tar.skip(Infinity); // The checksum of gzip comes last.
 }
 
-function warn(text: string): void {
-  perr.putf("list_tar: %s\n", text);
-}
-
-try {
-  if (Deno.args.length !== 1) throw new Error("Give one tar or tar.gz file");
-  await list(Deno.args[0]!);
-} catch (error) {
-  const code = error instanceof StreamError ? error.code : undefined;
-  if (code === "EPIPE") Deno.exit(); // The reader has left, as `head` does.
-  warn(`${code === "ENODATA" ? "The file is cut off. " : ""}${(error as Error).message}`);
-  Deno.exitCode = 1;
-}
+await runTool(async () => {
+  if (Deno.args.length !== 1) throw new StreamError("EINVAL", "Give one tar or tar.gz file");
+  await list(Deno.args[0]!).catch((error) => {
+    if (error.code === "ENODATA") error.message = `The file is cut off. ${error.message}`;
+    throw error;
+  });
+});

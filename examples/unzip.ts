@@ -10,7 +10,7 @@
 
 import { Buffer, isUtf8 } from "node:buffer";
 import { crc32 } from "node:zlib";
-import { type Cursor, InFile, type InStream, perr, pin, pout, StreamError } from "../mod.ts";
+import { type Cursor, type InStream, openInput, pout, runTool, StreamError } from "../mod.ts";
 
 // Each record starts with one of these signatures.
 const LOCAL = Buffer.from("PK\x03\x04"), DESCRIPTOR = Buffer.from("PK\x07\x08");
@@ -92,21 +92,22 @@ function decodeName(bytes: Buffer): string {
   return name.replace(/\p{Cc}/gu, encodeURIComponent);
 }
 
-/** A sink that keeps only the checksum and the size of what it is given. */
+/** Keeps only the checksum and the size of what it is shown. */
 class Tally {
   crc = 0;
   size = 0;
 
-  writeSync(bytes: Uint8Array): number {
+  update(bytes: Uint8Array): void {
     this.crc = crc32(bytes, this.crc);
     this.size += bytes.length;
-    return bytes.length;
   }
 
   /** Adds all of `part`, and closes it. */
   add(part: InStream): void {
-    using content = part;
-    content.copyTo(this);
+    part.use(() => {
+      using _ = part.tap(this);
+      part.skip(Infinity);
+    });
   }
 }
 
@@ -121,11 +122,12 @@ function readToDescriptor(input: InStream, tally: Tally): void {
       const next = Buffer.from(input.peekBytes(8));
       const hasCrc = next.length === 8 && next.readUint32LE(0) === tally.crc;
       if (hasCrc && next.readUint32LE(4) === tally.size % 2 ** 32) return;
-      tally.writeSync(DESCRIPTOR);
+      tally.update(DESCRIPTOR);
     }
   } catch (cause) {
     if (!isCutOff(cause)) throw cause;
-    throw new Error(
+    throw new StreamError(
+      "ENODATA",
       "The stored data is cut off, or its CRC is wrong, " +
         "or its descriptor has no signature, which is not handled",
       { cause },
@@ -149,9 +151,12 @@ function descriptor(input: Cursor, found: Totals): Totals {
 /** Reads an entry's data and the descriptor that may follow it, and checks the content. */
 function checkData(input: InStream, entry: Header): Totals {
   const { flags, method } = entry;
-  if (flags & IS_ENCRYPTED) throw new Error("Encryption is not handled");
+  if (flags & IS_ENCRYPTED) throw new StreamError("ENOTSUP", "Encryption is not handled");
   if (method !== STORED && method !== DEFLATED) {
-    throw new Error(`Compression method ${method} is not handled, only stored and deflated data`);
+    throw new StreamError(
+      "ENOTSUP",
+      `Compression method ${method} is not handled, only stored and deflated data`,
+    );
   }
   const start = input.tellx();
   const tally = new Tally();
@@ -217,11 +222,10 @@ export function* entries(input: InStream): Generator<{ name: string; size: numbe
   const mayBeSplit = SPLIT_MARKERS.some((marker) => input.skipText(marker));
   try {
     yield* records(input);
-  } catch (cause) {
-    if (!mayBeSplit || !isCutOff(cause)) throw cause;
-    throw new Error("The archive is cut off, or is split into parts, which is not handled", {
-      cause,
-    });
+  } catch (error) {
+    const orSplit = mayBeSplit ? ", or is split into parts, which is not handled" : "";
+    if (isCutOff(error)) error.message = `The archive is cut off${orSplit}. ${error.message}`;
+    throw error;
   }
   skipTail(input);
 }
@@ -230,7 +234,8 @@ export function* entries(input: InStream): Generator<{ name: string; size: numbe
 function* records(input: InStream): Generator<Header> {
   const first = input.peekBytes(4);
   if (![LOCAL, END, END64].some((signature) => signature.equals(first))) {
-    throw new Error(
+    throw new StreamError(
+      "ENOTSUP",
       "This is not a zip archive, or it is split or self-extracting, which is not handled",
     );
   }
@@ -240,8 +245,9 @@ function* records(input: InStream): Generator<Header> {
     const entry = header(input, false);
     try {
       Object.assign(entry, checkData(input, entry));
-    } catch (cause) {
-      throw new Error(`${entry.name}: ${explain(cause)}`, { cause });
+    } catch (error) {
+      if (error instanceof StreamError) error.message = `${entry.name}: ${error.message}`;
+      throw error;
     }
     unlisted.set(offset, fingerprint(entry));
     yield entry;
@@ -255,31 +261,19 @@ function* records(input: InStream): Generator<Header> {
     unlisted.delete(listed.offset);
   }
   checkEnd(input, count - unlisted.size, start);
-  if (unlisted.size > 0) throw new Error("An entry is missing from the central directory");
+  if (unlisted.size > 0) {
+    throw new StreamError("EBADMSG", "An entry is missing from the central directory");
+  }
 }
 
-/** Tells whether the input ended too early, by an error or by its causes. */
-function isCutOff(error: unknown): boolean {
-  if (error instanceof StreamError) return error.code === "ENODATA";
-  return error instanceof Error && isCutOff(error.cause);
-}
-
-function explain(error: unknown): string {
-  const note = error instanceof StreamError && isCutOff(error) ? "The archive is cut off. " : "";
-  return note + (error as Error).message;
+function isCutOff(error: unknown): error is StreamError {
+  return error instanceof StreamError && error.code === "ENODATA";
 }
 
 if (import.meta.main) {
-  try {
-    const [path = "-", extra] = Deno.args;
-    if (extra !== undefined) throw new Error("Give one zip archive");
-    pin.binary = true;
-    using input = path === "-" ? pin : new InFile(path, { binary: true }).open();
+  await runTool(() => {
+    if (Deno.args.length > 1) throw new StreamError("EINVAL", "Give one zip archive");
+    using input = openInput(Deno.args[0], { binary: true });
     for (const { size, name } of entries(input)) pout.putf("%10d %s\n", size, name);
-  } catch (error) {
-    // The reader of the output may have left, as `head` does.
-    if (error instanceof StreamError && error.code === "EPIPE") Deno.exit();
-    perr.putf("unzip: %s\n", explain(error));
-    Deno.exitCode = 1;
-  }
+  });
 }

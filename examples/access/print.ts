@@ -41,7 +41,7 @@ function printTable(title: string, rows: Row[], total: number): void {
 }
 
 /** Spells out the characters that would steer a terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (char) => {
     const code = char.charCodeAt(0);
     return sprintf(code < 0x100 ? "\\x%02x" : "\\u%04x", code);

@@ -45,9 +45,12 @@ function refuseUnmarkedUtf16(head: Uint8Array, name: string): void {
   const zeros = Array.from(head.subarray(0, 8), (byte) => byte === 0 ? "0" : "x").join("");
   const label = { x0x0x0x0: "utf-16le", "0x0x0x0x": "utf-16be" }[zeros];
   if (label === undefined) return;
-  throw new Error(`The text looks like UTF-16 without a mark; give --encoding ${label} [${name}]`);
+  throw new StreamError(
+    "EBADMSG",
+    `The text looks like UTF-16 without a mark; give --encoding ${label} [${name}]`,
+  );
 }
 
-export function hasCode(error: unknown, code: string): error is StreamError {
+function hasCode(error: unknown, code: string): error is StreamError {
   return error instanceof StreamError && error.code === code;
 }

@@ -2,21 +2,20 @@
 //
 //   deno run --allow-net --unstable-net examples/dns/main.ts SERVER PORT NAME [TYPE]
 
-import { perr, pout } from "../../mod.ts";
+import { pout, runTool, StreamError } from "../../mod.ts";
 import { TYPES } from "./messages.ts";
 import { query } from "./query.ts";
 
 const types = Object.entries(TYPES);
 const [host, port, name, wanted = "A"] = Deno.args;
-try {
-  if (!host || !name) throw new Error("Give a server, its port and a name");
+await runTool(async () => {
+  if (!host || !name) throw new StreamError("EINVAL", "Give a server, its port and a name");
   const [, code] = types.find(([label]) => label === wanted.toUpperCase()) ?? [];
-  if (code === undefined) throw new Error(`The type is one of ${Object.keys(TYPES).join(" ")}`);
+  if (code === undefined) {
+    throw new StreamError("EINVAL", `The type is one of ${Object.keys(TYPES).join(" ")}`);
+  }
   for (const answer of await query({ host, port: Number(port), timeout: 5000 }, name, code)) {
     const [type = `TYPE${answer.type}`] = types.find(([, code]) => code === answer.type) ?? [];
     pout.putf("%-24s %6d %-5s %s\n", `${answer.name}.`, answer.ttl, type, answer.data);
   }
-} catch (error) {
-  perr.putf("dns: %s\n", (error as Error).message);
-  Deno.exitCode = 1;
-}
+}, { name: "dns" });

@@ -1,6 +1,13 @@
 // The messages of DNS (RFC 1035).
 
-import { type Builder, type Cursor, InMemory, IpAddress, sprintf } from "../../mod.ts";
+import {
+  type Builder,
+  type Cursor,
+  IpAddress,
+  parseBytes,
+  sprintf,
+  StreamError,
+} from "../../mod.ts";
 
 export const TYPES = { A: 1, NS: 2, CNAME: 5, PTR: 12, MX: 15, TXT: 16, AAAA: 28 };
 const INTERNET = 1, RECURSE = 0x0100, TRUNCATED = 0x0200, RESPONSE = 0x8000;
@@ -24,7 +31,7 @@ export interface Answer {
 export function putQuestion(out: Builder, { id, name, type }: Question): void {
   const labels = name === "" ? [] : name.split(".");
   if (name.length > 253 || !labels.every((label) => /^[\w*-]{1,63}$/.test(label))) {
-    throw new Error(`Not a domain name: ${JSON.stringify(name)}`);
+    throw new StreamError("EINVAL", `Not a domain name: ${JSON.stringify(name)}`);
   }
   out.putNumbers("u16be", [id, RECURSE, 1, 0, 0, 0]);
   for (const label of [...labels, ""]) out.putFrame("u8", label);
@@ -34,17 +41,20 @@ export function putQuestion(out: Builder, { id, name, type }: Question): void {
 /** The answers in `datagram`; or `undefined`, if it is no response to `question`. */
 export function answersTo(question: Question, datagram: Uint8Array): Answer[] | undefined {
   if (datagram.length < 12) return undefined;
-  // DNS has no encoding: its text is any bytes. In a frame, a name may point back to offset 0.
-  using stream = new InMemory(datagram, { encoding: "latin1" }).open();
-  return stream.frame(datagram.length, (input) => {
+  // DNS has no encoding: its text is any bytes.
+  return parseBytes(datagram, (input) => {
     const [id, flags = 0, questions, count = 0] = input.readNumbers("u16be", 6);
     if (id !== question.id || !(flags & RESPONSE)) return undefined;
     for (let i = 0; i < questions!; i++) if (!repeats(input, question)) return undefined;
     const code = flags & 15;
-    if (code !== 0) throw new Error(`The server says ${FAILURES[code] ?? `error ${code}`}`);
-    if (flags & TRUNCATED) throw new Error("The answer is too long for UDP, and was cut off");
+    if (code !== 0) {
+      throw new StreamError("EPROTO", `The server says ${FAILURES[code] ?? `error ${code}`}`);
+    }
+    if (flags & TRUNCATED) {
+      throw new StreamError("ENOTSUP", "The answer is too long for UDP, and was cut off");
+    }
     return questions === 1 ? Array.from({ length: count }, () => answer(input)) : undefined;
-  });
+  }, { encoding: "latin1" });
 }
 
 function repeats(input: Cursor, question: Question): boolean {
@@ -58,7 +68,7 @@ function answer(input: Cursor): Answer {
   const ttl = input.readNumber("u32be");
   return input.frame(input.readNumber("u16be"), (body) => {
     const record = { name: owner, type, ttl, data: data(body, type) };
-    if (!body.eof) throw new Error(`A record has bytes left over at offset ${body.tellx()}`);
+    if (!body.eof) throw body.malformed("A record has bytes left over");
     return record;
   });
 }
@@ -95,15 +105,15 @@ function name(input: Cursor): string {
   let after: number | undefined;
   for (let size; (size = input.readNumber("u8")) > 0;) {
     if (size < 64) {
-      if ((length += 1 + size) > 255) throw new Error("A name is longer than 255 bytes");
+      if ((length += 1 + size) > 255) throw input.malformed("A name is longer than 255 bytes");
       labels.push(escape(input.readText(size), /[^!-~]|[.\\]/g));
     } else if (size >= 0xc0) {
       const target = (size - 0xc0) << 8 | input.readNumber("u8");
       // Each pointer must lead before all that was read of the name, so none can make a loop.
-      if (target >= start) throw new Error(`A name points to offset ${target}, and not back`);
+      if (target >= start) throw input.malformed(`A name points to offset ${target}, and not back`);
       after ??= input.tellx();
       start = input.seekx(target);
-    } else throw new Error(`A label cannot have ${size} bytes`);
+    } else throw input.malformed(`A label cannot have ${size} bytes`);
   }
   if (after !== undefined) input.seekx(after);
   return labels.join(".");

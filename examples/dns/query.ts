@@ -1,4 +1,4 @@
-import { IpMessage } from "../../mod.ts";
+import { IpMessage, StreamError } from "../../mod.ts";
 import { type Answer, answersTo, putQuestion } from "./messages.ts";
 
 /** Asks a name server, once. What is not its response to this very question is passed over. */
@@ -19,5 +19,5 @@ export async function query(
     const answers = answersTo(question, (await socket.receiveFrom()).data);
     if (answers !== undefined) return answers;
   }
-  throw new Error(`No answer from ${socket.streamName} in ${server.timeout} ms`);
+  throw new StreamError("ETIMEDOUT", `No answer from ${socket.streamName} in ${server.timeout} ms`);
 }

@@ -3,7 +3,7 @@
 import { createHash, createHmac, pbkdf2 } from "node:crypto";
 import { Buffer } from "node:buffer";
 import { promisify } from "node:util";
-import type { IpStream, TlsOptions } from "../../mod.ts";
+import { type IpStream, StreamError, type TlsOptions } from "../../mod.ts";
 import { message, put, putStartUp, terminated } from "./messages.ts";
 import { saslPrep } from "./saslprep.ts";
 
@@ -22,16 +22,19 @@ export async function logIn(socket: IpStream, login: Login): Promise<void> {
   const { user, password, database = user, tls } = login;
   if (tls !== undefined) {
     await socket.putMessage((out) => put(out, "", () => out.putNumbers("u16be", [1234, 5679])));
-    if (await socket.readText(1) !== "S") throw new Error("The server does not offer TLS");
+    if (await socket.readText(1) !== "S") {
+      throw new StreamError("ENOTSUP", "The server does not offer TLS");
+    }
     await socket.startTls(tls);
   }
   await socket.putMessage((out) => putStartUp(out, user, database));
   const { step } = await request(socket, OK, PASSWORD, SASL);
   if (step === OK) return;
-  if (password === undefined) throw new Error("The server wants a password");
+  if (password === undefined) throw new StreamError("EACCES", "The server wants a password");
   if (step === SASL) await scram(socket, password);
-  else if (tls === undefined) throw new Error("The server wants a plain password, without TLS");
-  else await socket.putMessage((out) => put(out, "p", terminated(password)));
+  else if (tls === undefined) {
+    throw new StreamError("EACCES", "The server wants a plain password, without TLS");
+  } else await socket.putMessage((out) => put(out, "p", terminated(password)));
   await request(socket, OK);
 }
 
@@ -44,9 +47,15 @@ async function request(socket: IpStream, ...steps: number[]) {
     if (steps.includes(next.step)) return { step: next.step, text: `${Buffer.from(next.data)}` };
     const method = UNSUPPORTED[next.step];
     if (method !== undefined) {
-      throw new Error(`The server wants ${method} (step ${next.step}), which is not supported`);
+      throw new StreamError(
+        "ENOTSUP",
+        `The server wants ${method} (step ${next.step}), which is not supported`,
+      );
     }
-    throw new Error(`The server sent authentication step ${next.step}, not ${steps.join(" or ")}`);
+    throw new StreamError(
+      "EPROTO",
+      `The server sent authentication step ${next.step}, not ${steps.join(" or ")}`,
+    );
   }
 }
 
@@ -63,7 +72,9 @@ async function scram(socket: IpStream, password: string): Promise<void> {
   const { text } = await request(socket, SASL_CONTINUE);
   const [, nonce = "", salt = "", rounds] = /^r=([^,]+),s=([^,]+),i=(\d{1,7})(,|$)/.exec(text) ??
     [];
-  if (!nonce.startsWith(ownNonce)) throw new Error(`A bad challenge: ${JSON.stringify(text)}`);
+  if (!nonce.startsWith(ownNonce)) {
+    throw new StreamError("EBADMSG", `A bad challenge: ${JSON.stringify(text)}`);
+  }
 
   const secret = saslPrep(password);
   const key = await promisify(pbkdf2)(secret, Buffer.from(salt, "base64"), +rounds!, 32, "sha256");
@@ -76,7 +87,7 @@ async function scram(socket: IpStream, password: string): Promise<void> {
 
   const signature = hmac(hmac(key, "Server Key"), exchange).toString("base64");
   if ((await request(socket, SASL_FINAL)).text !== `v=${signature}`) {
-    throw new Error("The server does not know the password");
+    throw new StreamError("EACCES", "The server does not know the password");
   }
 }
 

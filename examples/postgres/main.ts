@@ -8,7 +8,8 @@
 //   deno run --allow-net --allow-env --allow-read examples/postgres/main.ts \
 //     HOST PORT USER 'select $1::int + 1 as next' 41
 
-import { perr, pout, StreamError, type TlsOptions } from "../../mod.ts";
+import { InFile, pout, runTool, StreamError, type TlsOptions } from "../../mod.ts";
+import { PostgresError } from "./messages.ts";
 import { Postgres } from "./postgres.ts";
 
 /** The settings that limit which servers libpq accepts, each with its values that set no limit. */
@@ -32,29 +33,32 @@ function tlsOptions(): TlsOptions | undefined {
   for (const [name, harmless] of Object.entries(NOT_HANDLED)) {
     const value = Deno.env.get(name);
     if (!value || harmless.includes(value)) continue;
-    throw new Error(
+    throw new StreamError(
+      "ENOTSUP",
       `${name} is not handled, so a server that psql refuses could be accepted. Unset it. ` +
         'For TLS, set TLS_EXTRA_CA to a file of issuers to add to the default ones, or "none"',
     );
   }
   const path = Deno.env.get("TLS_EXTRA_CA");
   if (!path) return undefined;
-  return { caCerts: path === "none" ? [] : [Deno.readTextFileSync(path)] };
+  return { caCerts: path === "none" ? [] : [new InFile(path).use((file) => file.readAllText())] };
 }
 
 /** Takes `--limit BYTES` or `--limit=BYTES` off the start of `args`, and gives the number. */
 function takeLimit(args: string[]): number | undefined {
   if (!/^--limit(?:=|$)/.test(args[0] ?? "")) return undefined;
   const bytes = args.shift()!.slice("--limit=".length) || args.shift() || "";
-  if (!/^[1-9]\d*$/.test(bytes)) throw new Error("Give --limit a number of bytes");
+  if (!/^[1-9]\d*$/.test(bytes)) throw new StreamError("EINVAL", "Give --limit a number of bytes");
   return Number(bytes);
 }
 
-try {
+async function main(): Promise<void> {
   const args = [...Deno.args];
   const limit = takeLimit(args);
   const [host, port, user, sql, ...parameters] = args;
-  if (!host || !user || !sql) throw new Error("Give a host, a port, a user and a query");
+  if (!host || !user || !sql) {
+    throw new StreamError("EINVAL", "Give a host, a port, a user and a query");
+  }
   const login = {
     user,
     password: Deno.env.get("PGPASSWORD"),
@@ -68,10 +72,12 @@ try {
     for (const row of rows) pout.putLine(JSON.stringify(row));
     pout.putLine(tag);
   }
-} catch (error) {
-  perr.putf("postgres: %s\n", (error as Error).message);
-  if (error instanceof StreamError && error.code === "ERANGE") {
-    perr.putLine("postgres: To read a larger row, give --limit BYTES before the host");
-  }
-  Deno.exitCode = 1;
 }
+
+await runTool(() =>
+  main().catch((error) => {
+    if (error instanceof PostgresError) throw new StreamError("EPROTO", error.message);
+    const advice = "To read a larger row, give --limit BYTES before the host";
+    if (error.code === "ERANGE") error.message += `. ${advice}`;
+    throw error;
+  }), { name: "postgres" });

@@ -1,6 +1,6 @@
 // The messages of PostgreSQL's protocol 3.0. Each is a letter, and a length that counts itself.
 
-import type { Builder, Cursor } from "../../mod.ts";
+import { type Builder, type Cursor, StreamError } from "../../mod.ts";
 
 /** A value in its text form, or `null` for NULL. */
 export type Value = string | null;
@@ -78,7 +78,9 @@ export function put(out: Builder, type: string, body: string | (() => void)): vo
 
 /** Ends `text` with a NUL. One inside it would end it early, and forge the next field. */
 export function terminated(text: string): string {
-  if (text.includes("\0")) throw new Error(`${JSON.stringify(text)} has a NUL in it`);
+  if (text.includes("\0")) {
+    throw new StreamError("EINVAL", `${JSON.stringify(text)} has a NUL in it`);
+  }
   return `${text}\0`;
 }
 

@@ -1,4 +1,4 @@
-import { IpStream } from "../../mod.ts";
+import { IpStream, StreamError } from "../../mod.ts";
 import { type Login, logIn } from "./log_in.ts";
 import { message, type PostgresError, put, putQuery, type Value } from "./messages.ts";
 
@@ -71,7 +71,9 @@ export class Postgres implements AsyncDisposable {
       while (true) {
         const next = await this.#socket.parse(message);
         if (next.kind === "ready") break;
-        if (next.kind === "copy") throw new Error("COPY to or from the client is not supported");
+        if (next.kind === "copy") {
+          throw new StreamError("ENOTSUP", "COPY to or from the client is not supported");
+        }
         if (next.kind === "error") refusal = next.error;
         if (next.kind === "columns") columns = next.names;
         if (next.kind === "row") rows.push(next.values);

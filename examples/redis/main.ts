@@ -5,7 +5,8 @@
 //   deno run --allow-read examples/redis/main.ts FILE
 
 import { Buffer } from "node:buffer";
-import { InFile, IpStream, perr, pout, sprintf } from "../../mod.ts";
+import { statSync } from "node:fs";
+import { InFile, IpStream, pout, runTool, sprintf, StreamError } from "../../mod.ts";
 import { type Reply, reply } from "./reply.ts";
 import { send } from "./send.ts";
 
@@ -25,12 +26,19 @@ function show(value: Reply): string {
 
 function printFile(path: string): void {
   const advice = "Give a file of commands, such as appendonlydir/appendonly.aof.1.incr.aof";
-  if (Deno.statSync(path).isDirectory) throw new Error(`${path} is a folder. ${advice}`);
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new StreamError("EISDIR", `${path} is a folder. ${advice}`);
+  }
   using file = new InFile(path, { binary: true, limit: LIMIT }).open();
   if (file.skipText("REDIS") || file.skipText("VALKEY")) {
-    throw new Error(`${path} starts with an RDB snapshot, which is not read. ${advice}`);
+    throw new StreamError(
+      "ENOTSUP",
+      `${path} starts with an RDB snapshot, which is not read. ${advice}`,
+    );
   }
-  if (file.skipText("file ")) throw new Error(`${path} is the manifest of a folder. ${advice}`);
+  if (file.skipText("file ")) {
+    throw new StreamError("EBADMSG", `${path} is the manifest of a folder. ${advice}`);
+  }
   while (!file.eof) {
     // A line such as `#TS:1700000000` is a note between the commands.
     if (file.skipText("#")) file.readBytesUntil("\n");
@@ -41,7 +49,10 @@ function printFile(path: string): void {
 async function printReplies(port: number, commands: string[]): Promise<void> {
   const unpaired = commands.slice(0, -1).find((command) => UNPAIRED.test(command));
   if (unpaired !== undefined) {
-    throw new Error(`No command can follow "${unpaired}", since its reply could not be told apart`);
+    throw new StreamError(
+      "EINVAL",
+      `No command can follow "${unpaired}", since its reply could not be told apart`,
+    );
   }
   const options = { binary: true, timeout: 5000, limit: LIMIT };
   await using redis = await new IpStream("127.0.0.1", port, options).open();
@@ -50,11 +61,10 @@ async function printReplies(port: number, commands: string[]): Promise<void> {
 }
 
 const [where, ...commands] = Deno.args;
-try {
-  if (where === undefined) throw new Error("Give a port and commands, or an append-only file");
+await runTool(async () => {
+  if (where === undefined) {
+    throw new StreamError("EINVAL", "Give a port and commands, or an append-only file");
+  }
   if (commands.length === 0) printFile(where);
   else await printReplies(Number(where), commands);
-} catch (error) {
-  perr.putf("redis: %s\n", (error as Error).message);
-  Deno.exitCode = 1;
-}
+}, { name: "redis" });

@@ -26,7 +26,7 @@ export function reply(input: Cursor): Reply {
     }
     case "*": {
       const size = Number(integer(input));
-      if (size < -1) throw new Error(`An array cannot have ${size} items`);
+      if (size < -1) throw input.malformed(`An array cannot have ${size} items`);
       const items: Reply[] = [];
       while (items.length < size) items.push(reply(input));
       return size === -1 ? null : items;
@@ -35,7 +35,7 @@ export function reply(input: Cursor): Reply {
       const hint = "_#,(!=%~|>".includes(kind)
         ? "; RESP3, which HELLO 3 asks for, is not read"
         : "";
-      throw new Error(`A reply cannot start with ${JSON.stringify(kind)}${hint}`);
+      throw input.malformed(`A reply cannot start with ${JSON.stringify(kind)}${hint}`);
     }
   }
 }
@@ -47,6 +47,6 @@ function text(input: Cursor): string {
 
 function integer(input: Cursor): string {
   const digits = input.readUntil("\r\n", 20);
-  if (!/^-?\d+$/.test(digits)) throw new Error(`Not an integer: ${JSON.stringify(digits)}`);
+  if (!/^-?\d+$/.test(digits)) throw input.malformed(`Not an integer: ${JSON.stringify(digits)}`);
   return digits;
 }

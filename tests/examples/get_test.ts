@@ -207,7 +207,7 @@ describe("the HTTP client as a program", LOOPBACK_PROCESSES, () => {
     assertEquals(await head.line(), "line");
     await Promise.all([head.close(), child.stdin.close()]);
     const [{ code }, err] = await Promise.all([child.status, new Response(child.stderr).text()]);
-    assertEquals([code, err], [0, ""]);
+    assertEquals([code, err], [141, ""]);
   });
 
   it(

@@ -1,10 +1,10 @@
-// The recipe in docs/shipping.md, run as written.
+// The recipe in docs/tools.md, run as written.
 import { assertEquals, assertMatch } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { deno, PROCESSES, programsOf, ROOT, run } from "../support.ts";
 import { succeed } from "./tarball.ts";
 
-const PAGE = "shipping.md";
+const PAGE = "tools.md";
 
 /** The command on the page that starts with `deno` and `verb`. */
 function commandOf(verb: string) {

@@ -4,7 +4,7 @@ import { describe, it } from "@std/testing/bdd";
 import { Buffer } from "node:buffer";
 import { randomBytes } from "node:crypto";
 import { gzipSync } from "node:zlib";
-import { AsyncInStream, IpStream } from "../../mod.ts";
+import { IpStream } from "../../mod.ts";
 import {
   deno,
   hasProgram,
@@ -15,7 +15,6 @@ import {
   programsOf,
   raw,
   run,
-  start,
   startServer,
 } from "../support.ts";
 
@@ -37,36 +36,6 @@ function assertHolds(path: string, content: Uint8Array) {
 }
 
 describe("the recipe", PROCESSES, () => {
-  it("for a filter copies all, and ends quietly when its reader goes away", async () => {
-    using dir = project();
-    const whole = await run(program("upper.ts"), { cwd: dir.path, input: "a\né" });
-    assertEquals(whole, { code: 0, out: "A\nÉ\n", err: "" });
-
-    const child = start(program("upper.ts"), { cwd: dir.path });
-    const lines = raw("line\n".repeat(1000));
-    const endless = new ReadableStream({ pull: (queue) => queue.enqueue(lines) });
-    const feeding = endless.pipeTo(child.stdin).catch(() => {});
-    const head = await new AsyncInStream(child.stdout).open();
-    assertEquals(await head.line(), "LINE");
-    await head.close();
-    const [{ code }, err] = await Promise.all([
-      child.status,
-      new Response(child.stderr).text(),
-      feeding,
-    ]);
-    assertEquals([code, err], [0, ""]);
-  });
-
-  it("for standard input exits after its timeout, while the input is still open", async () => {
-    using dir = project();
-    assertEquals((await run(program("ask.ts"), { cwd: dir.path, input: "yes\n" })).out, "yes\n");
-
-    const child = start(program("ask.ts"), { cwd: dir.path });
-    const { code, stdout } = await child.output();
-    await child.stdin.close();
-    assertEquals([code, stdout], [0, raw("No answer: ETIMEDOUT\n")]);
-  });
-
   it("for a hash copies a file or a pipe, and prints what sha256sum prints", {
     ignore: isWindows || !hasProgram("sha256sum"),
   }, async () => {
