@@ -1,6 +1,6 @@
 /**
- * Buffered streams, `printf` and `scanf`, byte strings and sockets for Deno. Use them to parse logs
- * and protocols, and to write command-line tools and small network services.
+ * Buffered streams, `printf` and `scanf`, byte strings and sockets for Deno, Node and Bun. Use them
+ * to parse logs and protocols, and to write command-line tools and small network services.
  *
  * - **One parser serves files and sockets.** A parser is a plain synchronous function. The stream
  *   runs it on a file, a pipe, a gzip archive or a TLS connection.
@@ -8,7 +8,7 @@
  * - **Bad input is an error.** A message that was cut off never looks complete, and invalid text is
  *   reported with its offset. A read that timed out can be tried again.
  * - **The compiler checks formats.** A format gives the types of its arguments or results, and
- *   {@linkcode sprintf} prints what the C library prints.
+ *   {@linkcode sprintf} prints numbers as the C library does.
  *
  * This program writes a message. It then reads the message from memory and from a web stream, with
  * the same parser:
@@ -35,14 +35,16 @@
  * assertEquals(await web.parse(measurement, { timeout: 5000 }), "Åland: -3.5");
  * ```
  *
- * A stream is closed until `open()` is called, and `using` closes it at the end of the block. A
- * failure is a {@linkcode StreamError}, whose `code` is a name such as `"ENOENT"`.
+ * A stream is closed until `open()` is called, and `using` closes it at the end of the block. For
+ * output that must be whole or visibly cut off, call the stream's `use` instead. A failure is a
+ * {@linkcode StreamError}, whose `code` is a name such as `"ENOENT"`.
  *
  * ## Where to start
  *
  * | To                                | Use                                                   |
  * | --------------------------------- | ----------------------------------------------------- |
  * | Read or write a file              | {@linkcode InFile}, {@linkcode OutFile}               |
+ * | Write a command-line tool         | {@linkcode runTool}, {@linkcode openInput}            |
  * | Use standard input and output     | {@linkcode pin}, {@linkcode pout}                     |
  * | Read or write a web stream        | {@linkcode AsyncInStream}, {@linkcode AsyncOutStream} |
  * | Read or write gzip                | {@linkcode InGzip}, {@linkcode OutGzip}               |
@@ -55,25 +57,14 @@
  * needs: `@ptypes/core/streams`, `@ptypes/core/inet`, `@ptypes/core/format` or
  * `@ptypes/core/strings`. The manual is in the `docs` folder of the repository.
  *
- * ## Permissions
- *
- * Importing needs no permission. If a call lacks one, its error names the flag.
- *
- * | Part                                       | Needs                                             |
- * | ------------------------------------------ | ------------------------------------------------- |
- * | Formats, strings, memory, standard streams | nothing                                           |
- * | Reading a file                             | `--allow-read`                                    |
- * | Writing a file                             | `--allow-write`                                   |
- * | TCP, TLS, look-ups                         | `--allow-net`                                     |
- * | UDP                                        | `--allow-net` and `--unstable-net`                |
- * | Unix sockets                               | `--allow-read`, `--allow-write` and `--allow-net` |
- *
  * ## Where it runs
  *
- * The package runs on Deno 2.2 and later. On Node 22.3 and later, and on Bun, it lacks servers and
- * UDP. In a browser it has formats, strings, and streams over memory and web streams. A call that
- * the runtime cannot make fails with `ENOTSUP`. The manual's `docs/runtimes.md` lists the
- * differences.
+ * The package runs on Deno 2.2 and later, on Node 22.3 and later, and on Bun. In a browser it has
+ * formats, strings, and streams over memory and web streams. A call that the runtime cannot make
+ * fails with `ENOTSUP`.
+ *
+ * Importing needs no permission. If a call lacks one, its error names the flag. The manual's
+ * `docs/runtimes.md` lists the permissions, and the differences between the runtimes.
  *
  * The package has no dependency. Its names come from the C++ libraries PTypes and PTLib, with which
  * it shares no code.

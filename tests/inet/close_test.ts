@@ -1,6 +1,7 @@
 import { assertEquals, assertStrictEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { delay, LOOPBACK, LOOPBACK_PROCESSES, rejectsCode, run, script } from "../support.ts";
+import { LINKS } from "./links.ts";
 import { client, connected, count, flood, hear, HERE, say, withRawPeer } from "./peers.ts";
 
 /** Reads to the end after a pause, in which a reset would come, and hangs up. */
@@ -21,10 +22,10 @@ async function timersOf(work: () => Promise<void>) {
   return timers;
 }
 
-for (const isSecure of [false, true]) {
-  describe(`closing a ${isSecure ? "TLS" : "TCP"} stream`, LOOPBACK, () => {
+for (const [kind, connect] of LINKS) {
+  describe(`closing a ${kind} stream`, LOOPBACK, () => {
     it("delivers all of its output although a greeting was ignored", async () => {
-      await using ends = await connected(isSecure);
+      await using ends = await connect();
       await say(ends.peer, "220 ready\r\n");
       const got = countLater(ends.peer);
       await ends.stream.write(new Uint8Array(2e6));
@@ -33,7 +34,7 @@ for (const isSecure of [false, true]) {
     });
 
     it("delivers to a peer that reads only once it has sent megabytes", async () => {
-      await using ends = await connected(isSecure, { bufSize: 16e6 });
+      await using ends = await connect({ bufSize: 16e6 });
       const got = say(ends.peer, new Uint8Array(8e6)).then(() => countLater(ends.peer));
       await ends.stream.write(new Uint8Array(8e6));
       await ends.stream[Symbol.asyncDispose]();
@@ -41,7 +42,7 @@ for (const isSecure of [false, true]) {
     });
 
     it("sets no timer, and does not wait for the peer, if nothing is unread", async () => {
-      await using ends = await connected(isSecure, { timeout: -1 });
+      await using ends = await connect({ timeout: -1 });
       await say(ends.peer, "request\n");
       await ends.stream.putLine(await ends.stream.line());
       assertEquals(await timersOf(() => ends.stream.close()), 0);
@@ -49,7 +50,7 @@ for (const isSecure of [false, true]) {
     });
 
     it("throws a failure that the caller has seen no second time", async () => {
-      await using ends = await connected(isSecure);
+      await using ends = await connect();
       ends.peer.close();
       const error = await flood(ends.stream).catch((error) => error);
       await ends.stream[Symbol.asyncDispose]();

@@ -1,7 +1,13 @@
 // The far ends of the tests' connections. They use the runtime alone, and never the library.
 import { once } from "node:events";
 import { connect } from "node:net";
-import { IpStream, type IpStreamOptions, IpStreamServer, type SocketOptions } from "../../mod.ts";
+import {
+  type DuplexStream,
+  IpStream,
+  type IpStreamOptions,
+  IpStreamServer,
+  type SocketOptions,
+} from "../../mod.ts";
 import { fromUtf8, utf8 } from "../support.ts";
 import { CA, identity } from "./certificates.ts";
 
@@ -60,7 +66,7 @@ export async function readsSeeResets() {
 }
 
 /** Writes until a write fails, however much the system takes. */
-export async function flood(stream: IpStream) {
+export async function flood(stream: DuplexStream) {
   for (;;) await stream.put("x".repeat(1000));
 }
 

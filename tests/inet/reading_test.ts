@@ -1,15 +1,16 @@
 // The reading calls on sockets. Their rules are tested with the streams; this is what sockets add.
 import { assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { AsyncInStream, type Cursor, InMemory, type IpStream, OutMemory } from "../../mod.ts";
+import { AsyncInStream, type Cursor, type DuplexStream, InMemory, OutMemory } from "../../mod.ts";
 import { fromUtf8, LOOPBACK, raw, rejectsCode, utf16, utf8 } from "../support.ts";
+import { LINKS } from "./links.ts";
 import { connected, count, hear, say } from "./peers.ts";
 
 const first = async <T>(items: AsyncIterator<T>) => (await items.next()).value;
 const line = (input: Cursor) => input.line();
 
 /** Each call that may wait, and what it makes of `12,b\n`. */
-const READS: [(stream: IpStream) => Promise<unknown>, unknown][] = [
+const READS: [(stream: DuplexStream) => Promise<unknown>, unknown][] = [
   [(s) => s.readBytes(2), utf8("12")],
   [(s) => s.readText(2), "12"],
   [(s) => s.readUntil(","), "12"],
@@ -29,11 +30,11 @@ const READS: [(stream: IpStream) => Promise<unknown>, unknown][] = [
   [(s) => first(s.parseAll(line)), "12,b"],
 ];
 
-for (const isSecure of [false, true]) {
-  describe(`reading a ${isSecure ? "TLS" : "TCP"} stream`, LOOPBACK, () => {
+for (const [kind, connect] of LINKS) {
+  describe(`reading a ${kind} stream`, LOOPBACK, () => {
     it("flushes before any call waits", async () => {
       for (const [read, expected] of READS) {
-        await using ends = await connected(isSecure);
+        await using ends = await connect();
         await ends.stream.putLine("request");
         const answering = hear(ends.peer).then(async (request) => {
           await say(ends.peer, "12,b\n");
@@ -46,7 +47,7 @@ for (const isSecure of [false, true]) {
     });
 
     it("flushes the answers to the messages of parseAll before it waits for more", async () => {
-      await using ends = await connected(isSecure);
+      await using ends = await connect();
       const { stream, peer } = ends;
       const serving = (async () => {
         for await (const word of stream.parseAll(line)) await stream.putLine(word.toUpperCase());
@@ -59,7 +60,7 @@ for (const isSecure of [false, true]) {
     });
 
     it("loses nothing to a timeout in the middle of a message", async () => {
-      await using ends = await connected(isSecure);
+      await using ends = await connect();
       const message = (input: Cursor) => input.readText(input.readNumber("u8"));
       for (const byte of utf8("\x03né")) {
         await rejectsCode("ETIMEDOUT", ends.stream.parse(message, { timeout: 2 }));
@@ -69,8 +70,8 @@ for (const isSecure of [false, true]) {
     });
 
     it("copies from a socket to a socket, and to itself", async () => {
-      await using from = await connected(isSecure);
-      await using to = await connected(isSecure);
+      await using from = await connect();
+      await using to = await connect();
       const [, copied, got] = await Promise.all([
         say(from.peer, new Uint8Array(1e6)),
         from.stream.copyTo(to.stream, 1e6).finally(() => to.stream.closeWrite()),

@@ -1,8 +1,9 @@
 // When a socket's output leaves, and the writing calls that build messages.
 import { assertEquals, assertLess } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { type Builder, ConnStream, type IpStream } from "../../mod.ts";
+import { type Builder, ConnStream, type DuplexStream } from "../../mod.ts";
 import { delay, LOOPBACK, raw, rejectsCode, throwsCode, utf8 } from "../support.ts";
+import { LINKS } from "./links.ts";
 import { client, connected, count, dial, hear, HERE, say } from "./peers.ts";
 
 /** A stream on a real connection, whose writes are noted by size. */
@@ -16,7 +17,7 @@ async function watched() {
   return { stream, peer, writes, [Symbol.asyncDispose]: () => (peer.close(), stream.cancel()) };
 }
 
-const WRITES: [(stream: IpStream) => Promise<unknown>, string][] = [
+const WRITES: [(stream: DuplexStream) => Promise<unknown>, string][] = [
   [(s) => s.put("a"), "a"],
   [(s) => s.putByte(97), "a"],
   [(s) => s.putEol(), "\n"],
@@ -32,10 +33,10 @@ const WRITES: [(stream: IpStream) => Promise<unknown>, string][] = [
   [(s) => s.putMessage((out) => (out.put("Q"), out.putFrame("u8", "a"))), "Q\x01a"],
 ];
 
-for (const isSecure of [false, true]) {
-  describe(`writing a ${isSecure ? "TLS" : "TCP"} stream`, LOOPBACK, () => {
+for (const [kind, connect] of LINKS) {
+  describe(`writing a ${kind} stream`, LOOPBACK, () => {
     it("sends what each call puts, with no flush, read or close", async () => {
-      await using ends = await connected(isSecure);
+      await using ends = await connect();
       const buf = new Uint8Array(99);
       for (const [write, expected] of WRITES) {
         await write(ends.stream);
@@ -44,8 +45,8 @@ for (const isSecure of [false, true]) {
     });
 
     it("passes on a reply through two copies, after the client has half-closed", async () => {
-      await using front = await connected(isSecure);
-      await using back = await connected(isSecure);
+      await using front = await connect();
+      await using back = await connect();
       await say(front.peer, "request");
       await front.peer.closeWrite();
       const replying = back.stream.copyTo(front.stream);
