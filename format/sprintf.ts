@@ -2,8 +2,8 @@ import type { FormatArgs } from "./format_args.ts";
 import { vsprintf } from "./vsprintf.ts";
 
 /**
- * Formats values as C's `sprintf` does, with glibc's digits and rounding. If the format is a literal, a
- * missing, extra or wrongly typed argument is a compile error.
+ * Formats values as C's `sprintf` does, with glibc's digits and rounding. If the format is a
+ * literal, a missing, extra or wrongly typed argument is a compile error.
  *
  * A specifier is `%[position$][flags][width][.precision][length]conversion`. The flags are `-`,
  * `+`, space, `#`, `0` and `'`, which groups digits with commas. A width or precision of `*` comes
