@@ -21,7 +21,8 @@ let lookedAt = 0;
 let stopAt: number | undefined, since: number | undefined;
 /** Whether the line is being served. It settles `stopAt` meanwhile. */
 let isServing = false;
-const line: { resume(): void; isAwaited(): boolean }[] = [];
+/** The streams that are paused. `after` has the callbacks of `afterLine` that came next. */
+const line: { resume(): void; isAwaited(): boolean; after: (() => void)[] }[] = [];
 /** How many streams to resume in one turn. It follows how many the slice had time for. */
 let batch = MAX_STRIDE;
 
@@ -52,14 +53,14 @@ export function hasWorkedSince(time: number): boolean {
  * pause that nobody awaits any longer ends sooner, so that a closed stream leaves nothing running.
  */
 export function pause(resume: () => void, isAwaited: () => boolean = () => true): void {
-  line.push({ resume, isAwaited });
+  line.push({ resume, isAwaited, after: [] });
   if (!isServing) waitForPoll();
 }
 
 /** Calls `callback` once the streams that are paused now have had their share. */
 export function afterLine(callback: () => void): void {
   if (line.length === 0) callback();
-  else pause(callback, () => false);
+  else line.at(-1)!.after.push(callback);
 }
 
 /** For a loop of reads or writes that is no call: a promise to await, if the slice is over. */
@@ -106,7 +107,9 @@ function serve(timeLeft: number): void {
     stopAt = lookedAt + share;
     left = stride = 1;
     resumed++;
-    line.shift()?.resume();
+    const { resume, after = [] } = line.shift() ?? {};
+    if (after.length > 0) afterTurn(() => after.forEach((callback) => callback()));
+    resume?.();
   };
   for (let n = Math.min(batch, line.length); n > 0; n--) afterTurn(resumeFirst);
   afterTurn(() => {

@@ -108,7 +108,7 @@ export function numberRefusal(stream: Named, type: string, value: unknown, where
 }
 
 export function unknownNumberType(stream: Named, type: unknown): Error {
-  const known = "u8, i8, varint, zigzag, sleb, one of those three with 64, or one of " +
+  const known = "u8, i8, zigzag, zigzag64, sleb, sleb64, varint, varint64, or one of " +
     "u16 i16 u24 i24 u32 i32 u48 i48 u64 i64 f32 f64 with be or le, as in u32be";
   return failure(stream, "EINVAL", `A number type is ${known}, not ${String(type)}`);
 }

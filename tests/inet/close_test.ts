@@ -2,7 +2,7 @@ import { assertEquals, assertStrictEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { delay, LOOPBACK, LOOPBACK_PROCESSES, rejectsCode, run, script } from "../support.ts";
 import { LINKS } from "./links.ts";
-import { client, connected, count, flood, hear, HERE, say, withRawPeer } from "./peers.ts";
+import { client, count, flood, hear, HERE, say, withRawPeer } from "./peers.ts";
 
 /** Reads to the end after a pause, in which a reset would come, and hangs up. */
 async function countLater(conn: Deno.Conn) {
