@@ -10,6 +10,8 @@ export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const MOD = new URL("../mod.ts", import.meta.url).href;
 export const isLinux = Deno.build.os === "linux";
 export const isWindows = Deno.build.os === "windows";
+/** Whether the tests that take long run too, as in `deno task test:long`. */
+export const isLong = Deno.args.length > 0;
 /** Whether `deno task oldest` runs the tests on its Deno. */
 export const isOldDeno = Deno.version.deno.startsWith("2.2.");
 export const isDenoBefore = (version: string) =>

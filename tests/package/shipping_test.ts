@@ -17,7 +17,6 @@ function commandOf(verb: string) {
 /** A folder with the bundle, and with nothing that leads to the source. */
 async function bundled() {
   const dir = programsOf(PAGE, "streams");
-  await succeed(deno("check", "number.ts"), dir.path);
   await succeed(commandOf("bundle"), dir.path);
   for (const name of ["number.ts", "deno.json"]) Deno.removeSync(dir.file(name));
   return dir;

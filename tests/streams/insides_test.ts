@@ -9,6 +9,7 @@ import {
   hasProgram,
   isDenoBefore,
   isLinux,
+  isLong,
   isWindows,
   PROCESSES,
   ROOT,
@@ -110,7 +111,7 @@ describe("the tarball", { ...PROCESSES, ignore }, () => {
   }
 
   it("gives no wrong result on a Node that hides resets, and takes nothing from its terminal", {
-    ignore: !hasProgram("micromamba"),
+    ignore: !isLong || !hasProgram("micromamba"),
   }, async () => {
     using dir = tempDir();
     const from = ["--override-channels", "-c", "conda-forge", "nodejs=22.3.0", "libuv=1.51"];
@@ -123,7 +124,7 @@ describe("the tarball", { ...PROCESSES, ignore }, () => {
     assertEquals(JSON.parse(out), ["one\n", "two\n"]);
   });
 
-  it("gives no wrong result on Bun", async () => {
+  it("gives no wrong result on Bun", { ignore: !isLong }, async () => {
     using dir = tempDir();
     const where = dir.file("where.js", "console.log(process.execPath);");
     const bun = (await succeed(fromNpm("bun@1.5.0", "bun", where), dir.path)).trim();

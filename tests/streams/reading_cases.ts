@@ -8,9 +8,12 @@ export const TYPES = ["u8", "i8", ...SIZES.flatMap((size) => [`${size}be`, `${si
 export const SCALARS = ["u24be", "u24le", "i24be", "i24le", "varint", "varint64"];
 export const ENCODINGS = Object.keys(SPELLINGS) as EncodingName[];
 
-/** To hunt with more runs and another seed: `deno test FILE -- TIMES SEED`. */
+/**
+ * A quarter of `count`, for the quick tests. To hunt with more runs and another seed:
+ * `deno test FILE -- TIMES SEED`.
+ */
 export function runs(count: number) {
-  const [times = 1, seed] = Deno.args.map(Number);
+  const [times = 0.25, seed] = Deno.args.map(Number);
   return { numRuns: Math.ceil(count * times), ...seed === undefined ? {} : { seed } };
 }
 

@@ -26,7 +26,7 @@ function project() {
   return dir;
 }
 
-const program = (...args: string[]) => deno("run", "-q", "--check", "--allow-read=.", ...args);
+const program = (...args: string[]) => deno("run", "-q", "--allow-read=.", ...args);
 
 /** Nothing, bytes that start as UTF-16 does, and more than any buffer holds. */
 const CONTENTS = [raw(""), raw("\xff\xfea\r\n\0\r"), new Uint8Array(randomBytes(3e6))];
@@ -36,6 +36,12 @@ function assertHolds(path: string, content: Uint8Array) {
 }
 
 describe("the recipe", PROCESSES, () => {
+  it("has the right types", async () => {
+    using dir = project();
+    const { code, err } = await run(deno("check", "hash.ts", "chunked.ts"), { cwd: dir.path });
+    assertEquals(code, 0, err);
+  });
+
   it("for a hash copies a file or a pipe, and prints what sha256sum prints", {
     ignore: isWindows || !hasProgram("sha256sum"),
   }, async () => {

@@ -5,9 +5,15 @@ import { AsyncInStream } from "../../mod.ts";
 import { deno, isLinux, PROCESSES, programsOf, raw, run, start } from "../support.ts";
 
 const project = () => programsOf("tools.md", "streams");
-const program = (...args: string[]) => deno("run", "-q", "--check", "--allow-read=.", ...args);
+const program = (...args: string[]) => deno("run", "-q", "--allow-read=.", ...args);
 
 describe("the recipe", PROCESSES, () => {
+  it("has the right types", async () => {
+    using dir = project();
+    const { code, err } = await run(deno("check", "."), { cwd: dir.path });
+    assertEquals(code, 0, err);
+  });
+
   it("for a filter copies all, and ends quietly when its reader goes away", async () => {
     using dir = project();
     const whole = await run(program("upper.ts"), { cwd: dir.path, input: "a\né" });
