@@ -15,6 +15,7 @@ import {
   programsOf,
   raw,
   run,
+  start,
   startServer,
 } from "../support.ts";
 
@@ -38,8 +39,18 @@ function assertHolds(path: string, content: Uint8Array) {
 describe("the recipe", PROCESSES, () => {
   it("has the right types", async () => {
     using dir = project();
-    const { code, err } = await run(deno("check", "hash.ts", "chunked.ts"), { cwd: dir.path });
+    const { code, err } = await run(deno("check", "."), { cwd: dir.path });
     assertEquals(code, 0, err);
+  });
+
+  it("for standard input exits after its timeout, while the input is still open", async () => {
+    using dir = project();
+    assertEquals((await run(program("ask.ts"), { cwd: dir.path, input: "yes\n" })).out, "yes\n");
+
+    const child = start(program("ask.ts"), { cwd: dir.path });
+    const { code, stdout } = await child.output();
+    await child.stdin.close();
+    assertEquals([code, stdout], [0, raw("No answer: ETIMEDOUT\n")]);
   });
 
   it("for a hash copies a file or a pipe, and prints what sha256sum prints", {

@@ -34,22 +34,6 @@ describe("the recipe", PROCESSES, () => {
     assertEquals([code, err], [141, ""]);
   });
 
-  it("for standard input exits after its timeout, while the input is still open", async () => {
-    using dir = project();
-    assertEquals(
-      (await run(program("ask.ts"), { cwd: dir.path, input: "yes\n" })).out,
-      "Name? yes\nTown? \n",
-    );
-
-    const child = start(program("ask.ts"), { cwd: dir.path });
-    const { code, stdout } = await child.output();
-    await child.stdin.close();
-    assertEquals([code, stdout], [
-      0,
-      raw("Name? No answer: ETIMEDOUT\nTown? No answer: ETIMEDOUT\n"),
-    ]);
-  });
-
   it("for any encoding gives the bytes that cut gives", { ignore: !isLinux }, async () => {
     using dir = project();
     const bytes = Array.from({ length: 256 }, (_, byte) => String.fromCharCode(byte));
