@@ -48,8 +48,8 @@ async function testOnDeno(version: string): Promise<void> {
   // An old Deno refuses the `test` settings, and checks for leaks without them.
   Deno.writeTextFileSync(`${copy}/deno.json`, JSON.stringify({ ...config, test: undefined }));
   const flags = ["--no-check", "--parallel", "-A", "--import-map=tests/offline/import_map.json"];
-  // The recipes are run with `--check`, which an old Deno passes only for a package from a registry.
-  flags.push("--ignore=tests/streams/recipes_test.ts");
+  // The recipes are type-checked, which an old Deno passes only for a package from a registry.
+  flags.push("--ignore=tests/streams/recipes_test.ts,tests/streams/tool_recipes_test.ts");
   await runFromNpm(`deno@${version}`, "deno", "test", ...flags, "tests/streams");
 }
 
