@@ -11,6 +11,7 @@ const [command, name, port = "45454", address = ipbcast] = Deno.args;
 async function offer(): Promise<void> {
   using server = new IpMessageServer({ reuseAddress: true });
   server.bindAll(Number(port));
+  await server.ready;
   pout.putf("Offering %s on port %d\n", name, server.address().port);
   for await (const { data, reply } of server) {
     if (!new PString(data).equals(`WHO ${name}`)) continue;

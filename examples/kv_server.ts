@@ -18,6 +18,7 @@ function execute(line: string): string {
 
 using server = new IpStreamServer({ limit: 64 * 1024, timeout: 60_000, eol: "\n" });
 server.bind("127.0.0.1", Number(Deno.args[0] ?? 7379));
+await server.ready;
 pout.putf("Listening on %a:%d\n", server.address().ip, server.address().port);
 
 // Clients are served side by side, and the failure of one ends that one alone.

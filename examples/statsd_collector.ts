@@ -47,6 +47,7 @@ function addLine(line: string): void {
 const [port = 8125, timeout = -1] = Deno.args.map(Number);
 using server = new IpMessageServer();
 server.bind("127.0.0.1", port);
+await server.ready;
 pout.putf("Listening on %a:%d\n", server.address().ip, server.address().port);
 Deno.addSignalListener("SIGINT", () => server.close());
 

@@ -247,6 +247,7 @@ try {
   // A request's header may hold any bytes. With Latin-1, each of them is read as one character.
   using server = new IpStreamServer({ encoding: "latin1", timeout: 60_000 });
   server.bind("127.0.0.1", Number(port));
+  await server.ready;
   pout.putf("Listening on %a:%d\n", server.address().ip, server.address().port);
   await server.serveEach((peer) => serve(peer, folder), { maxConnections: 256 });
 } catch (error) {

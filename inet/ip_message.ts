@@ -1,4 +1,4 @@
-import { checkOptions, failure } from "../streams/_internal.ts";
+import { checkOptions, failure, withValue } from "../streams/_internal.ts";
 import type { Builder } from "../streams/builder.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
@@ -13,14 +13,14 @@ import { noSocket } from "./_waiting/inbox.ts";
 import type { IpAddress } from "./ip_address.ts";
 import type { Datagram, Endpoint } from "./types.ts";
 
-const ADVICE = "it opens at the first send()";
+const ADVICE = "it opens at the first send(), so await that";
 
 /**
  * A UDP client. Its socket opens at the first `send`. It receives datagrams from any sender, unless
  * the option `peerOnly` is set.
  *
- * It needs Deno, with `--unstable-net`. It also needs `--allow-net` for the peer and for the local
- * address. That is `0.0.0.0`, or `[::]` for an IPv6 peer, unless `localIp` names another.
+ * On Deno it needs `--unstable-net`, and `--allow-net` for the peer and for the local address.
+ * That is `0.0.0.0`, or `[::]` for an IPv6 peer, unless `localIp` names another.
  *
  * Besides the codes that it names, a call may fail with a
  * {@linkcode [streams].StreamError | StreamError} that has one of these:
@@ -38,6 +38,7 @@ const ADVICE = "it opens at the first send()";
  *
  * using server = new IpMessageServer();
  * server.bind("127.0.0.1", 0);
+ * await server.ready;
  *
  * using client = new IpMessage("127.0.0.1", server.address().port);
  * await client.send("ping");
@@ -109,12 +110,12 @@ export class IpMessage implements Disposable {
     this.#peer = new Host(this, host);
   }
 
-  /** The local address. Getting it is `EINVAL` before the first `send`. */
+  /** The local address. Getting it is `EINVAL` until the first `send` is done. */
   get myIp(): IpAddress {
     return this.#local.ip;
   }
 
-  /** The local port. Getting it is `EINVAL` before the first `send`. */
+  /** The local port. Getting it is `EINVAL` until the first `send` is done. */
   get myPort(): number {
     return this.#local.port;
   }
@@ -219,11 +220,10 @@ export class IpMessage implements Disposable {
   /**
    * Closes every socket for good. Pending calls are `ECANCELED`, and loops over the datagrams end.
    *
-   * If a receive was pending, Deno frees the port one turn of the event loop later. Wait that long
-   * before you bind the port again.
+   * Another client or a server may bind the port straight away.
    */
   close(): void {
-    this.#sockets.inbox.close();
+    this.#sockets.close();
   }
 
   /** Calls `close()` at the end of a `using` block. */
@@ -247,21 +247,21 @@ export class IpMessage implements Disposable {
    * port of its own.
    */
   readonly #route: Route = (ip, surely) => {
-    const sockets = this.#sockets;
-    const { all } = sockets;
     if (this.#socket?.reaches(ip, surely)) return this.#socket;
-    if (all.length === 0) sockets.add(sockets.bind(this.#localIp ?? anyFor(ip), this.#localPort));
-    else if (all.length === 1 && this.#localIp === undefined) {
-      sockets.add(sockets.bind(anyFor(ip), 0));
-    }
-    const socket = all.find((socket) => socket.reaches(ip, surely));
-    if (socket !== undefined) return this.#socket = socket;
-    throw failure(
-      this,
-      "EAFNOSUPPORT",
-      `The local address ${this.#localIp} is not IPv${ip.family}`,
-    );
+    return withValue(this.#bindFor(ip), () => {
+      const socket = this.#sockets.all.find((socket) => socket.reaches(ip, surely));
+      if (socket !== undefined) return this.#socket = socket;
+      const text = `The local address ${this.#localIp} is not IPv${ip.family}`;
+      throw failure(this, "EAFNOSUPPORT", text);
+    });
   };
+
+  #bindFor(ip: IpAddress): void | Promise<void> {
+    const sockets = this.#sockets, { length } = sockets.all;
+    const add = (socket: UdpSocket): void => sockets.add(socket);
+    if (length === 0) return sockets.bind(this.#localIp ?? anyFor(ip), this.#localPort, add);
+    if (length === 1 && this.#localIp === undefined) return sockets.bind(anyFor(ip), 0, add);
+  }
 }
 
 function anyFor(ip: IpAddress): string {

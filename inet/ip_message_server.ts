@@ -1,18 +1,20 @@
-import { checkOptions, failure } from "../streams/_internal.ts";
+import { checkOptions, failure, withValue } from "../streams/_internal.ts";
 import type { Builder } from "../streams/builder.ts";
 import type { WaitOptions } from "../streams/types.ts";
 import type { PStringLike } from "../strings/pstring.ts";
-import { boundName, literalIp } from "./_addresses/address.ts";
+import { literalIp } from "./_addresses/address.ts";
 import { Host, type Target } from "./_addresses/host.ts";
 import { joinMulticast } from "./_datagrams/multicast.ts";
 import { bindOtherFamily } from "./_datagrams/other_family.ts";
 import { type Origin, type Route, UdpSockets } from "./_datagrams/udp_sockets.ts";
 import { checkUdpKeys } from "./_errors/socket_keys.ts";
+import type { Packet } from "./_runtime/bound_socket.ts";
+import { Bindings } from "./_waiting/bindings.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import type { Endpoint, ServerDatagram } from "./types.ts";
 
 /**
- * A UDP server on one or more addresses. It needs Deno, with `--unstable-net`, and `--allow-net`
+ * A UDP server on one or more addresses. On Deno it needs `--unstable-net`, and `--allow-net`
  * for the addresses that it binds and sends to.
  *
  * Its calls fail with the codes that {@linkcode IpMessage} lists. A call that needs an address is
@@ -25,6 +27,7 @@ import type { Endpoint, ServerDatagram } from "./types.ts";
  *
  * using server = new IpMessageServer();
  * server.bind("127.0.0.1", 0);
+ * await server.ready;
  * using client = new IpMessage("127.0.0.1", server.address().port);
  * await client.send("echo");
  *
@@ -36,10 +39,15 @@ import type { Endpoint, ServerDatagram } from "./types.ts";
  * ```
  */
 export class IpMessageServer implements Disposable {
-  readonly #sockets = new UdpSockets(this, "call bind() first");
-  readonly #reuseAddress: boolean;
-  /** The address of each bind number. */
-  readonly #bound: Endpoint[] = [];
+  /**
+   * Resolves once every address so far is bound. Await it before you ask for `address()`. On Node
+   * and Bun, a failure to bind rejects this promise, and every call that waits for a datagram. See
+   * {@linkcode IpStreamServer.prototype.ready}.
+   */
+  declare readonly ready: Promise<void>;
+
+  readonly #sockets: UdpSockets;
+  readonly #bindings: Bindings<Packet>;
 
   /**
    * Makes a server that has no address yet.
@@ -48,8 +56,10 @@ export class IpMessageServer implements Disposable {
    * port. The default is false.
    */
   constructor(options: { reuseAddress?: boolean | undefined } = {}) {
-    this.#reuseAddress = checkOptions(new.target, options).reuseAddress ?? false;
+    const { reuseAddress } = checkOptions(new.target, options);
     checkUdpKeys(this, options);
+    this.#sockets = new UdpSockets(this, "call bind() first", reuseAddress ?? false);
+    this.#bindings = new Bindings(this, this.#sockets.inbox);
   }
 
   /** The address that the last received datagram came from, if there was one. */
@@ -64,11 +74,12 @@ export class IpMessageServer implements Disposable {
 
   /** The name that error messages end with, which lists the bound addresses. */
   get streamName(): string {
-    return boundName(this.#bound);
+    return this.#bindings.name;
   }
 
   /**
-   * Starts to receive on an address at once. Call it again to receive on several.
+   * Starts to receive on an address. Call it again to receive on several. On Node and Bun, a failure
+   * of the system comes from {@linkcode IpMessageServer.prototype.ready} instead.
    *
    * @param ip An address or a name of this machine. For a name, the server receives at whichever of
    * its addresses an {@linkcode IpMessage} picks.
@@ -79,16 +90,16 @@ export class IpMessageServer implements Disposable {
    */
   bind(ip: IpAddress | string, port: number): number {
     const sockets = this.#sockets;
-    const first = sockets.bind(ip, port, this.#reuseAddress);
-    const number = this.#bound.push(first.local) - 1;
-    sockets.add(first);
-    if (literalIp(ip) !== undefined) return number;
-    bindOtherFamily(ip as string, first.local, (host) => {
-      const second = sockets.bind(host, first.local.port, this.#reuseAddress);
-      if (second.local.ip.family === first.local.ip.family) second.socket.close();
-      else sockets.add(second, number);
+    return this.#bindings.add(ip, port, (number) => {
+      let other: void | Promise<void>;
+      const local = sockets.bind(ip, port, (first) => {
+        sockets.add(first, number);
+        if (literalIp(ip) === undefined) other = this.#bindOther(`${ip}`, first.local, number);
+        return first.local;
+      });
+      // Where the first socket is bound at once, its address must be known at once.
+      return local instanceof Promise ? local.then(async (bound) => (await other, bound)) : local;
     });
-    return number;
   }
 
   /**
@@ -106,10 +117,11 @@ export class IpMessageServer implements Disposable {
    * Returns a bound address. That is how to learn which port the system picked for port 0.
    *
    * @param bindNum A number that `bind` returned. The default is the first.
-   * @throws {StreamError} `EINVAL` if there is no such bind number.
+   * @throws {StreamError} `EINVAL` if there is no such bind number. On Node and Bun, it is also
+   * `EINVAL` before `ready` if `bind` was given port 0 or a name.
    */
   address(bindNum: number = 0): Endpoint {
-    return { ...this.#bound[this.#sockets.inbox.checkNumber(bindNum)]! };
+    return this.#bindings.address(bindNum);
   }
 
   /**
@@ -209,10 +221,12 @@ export class IpMessageServer implements Disposable {
       }
       throw failure(this, "EAFNOSUPPORT", `Bind an IPv${to.family} address to send to ${to}`);
     };
-    const resolve = (): Target | Promise<Target> => {
-      inbox.checkNumber(0);
-      return new Host(this, ip).resolveTarget(port);
-    };
+    const resolve = (): Target | Promise<Target> =>
+      withValue(this.#bindings.pending, () => {
+        inbox.checkOpen();
+        inbox.checkReady();
+        return new Host(this, ip).resolveTarget(port);
+      }) as Target | Promise<Target>;
     return this.#sockets.send(data, count, port, resolve, route);
   }
 
@@ -230,7 +244,8 @@ export class IpMessageServer implements Disposable {
    * methods:
    *
    * - `leave()` leaves the group.
-   * - `setTtl(hops)` sets how far multicasts travel, from 0 to 255 hops. For IPv6 it is `ENOTSUP`.
+   * - `setTtl(hops)` sets how far multicasts travel, from 0 to 255 hops. For IPv6, it is
+   *   `ENOTSUP` on Deno.
    * - `setLoopback(on)` sets whether this machine receives its own multicasts, as it does at first.
    *
    * Both settings hold for all multicasts that those sockets send.
@@ -249,22 +264,34 @@ export class IpMessageServer implements Disposable {
     setTtl(hops: number): Promise<void>;
     setLoopback(on: boolean): Promise<void>;
   }> {
-    return joinMulticast(this, this.#sockets, group, iface);
+    const join = (): ReturnType<typeof joinMulticast> =>
+      joinMulticast(this, this.#sockets, group, iface);
+    return this.#bindings.pending?.then(join) ?? join();
   }
 
   /**
    * Closes every socket for good. Pending calls are `ECANCELED`, and loops over the datagrams end.
    *
-   * If a receive was pending, Deno frees the port one turn of the event loop later. Wait that long
-   * before you bind the port again.
+   * A new server may bind the port straight away. Deno may free the port only a turn of the event
+   * loop later, and the `ready` of that server then waits for this.
    */
   close(): void {
-    this.#sockets.inbox.close();
+    this.#sockets.close();
   }
 
   /** Calls `close()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  /** Binds the other IP version of a name too, under the same number. */
+  #bindOther(name: string, first: Endpoint, number: number): void | Promise<void> {
+    const sockets = this.#sockets;
+    return bindOtherFamily(name, first, (host) =>
+      sockets.bind(host, first.port, (second) => {
+        if (second.local.ip.family === first.ip.family) second.socket.close();
+        else sockets.add(second, number);
+      }));
   }
 
   #answer(

@@ -156,6 +156,7 @@ export class IpStream extends DuplexStream {
    * async function upgrade(cert: string, key: string): Promise<void> {
    *   using server = new IpStreamServer({ eol: "\r\n", timeout: 5000 });
    *   server.bind("127.0.0.1", 0);
+   *   await server.ready;
    *   const serving = server.serveEach(async (peer) => {
    *     await peer.expect("STARTTLS\r\n");
    *     await peer.putLine("OK");
@@ -183,8 +184,8 @@ export class IpStream extends DuplexStream {
    * @throws {StreamError} `EPROTO` if the handshake fails, or plain text is unread. Such text must
    * not pass for protected text.
    * @throws {StreamError} `EINVAL` if TLS is on already, the output is closed, or an accepted
-   * stream is given no `cert` and `key` that belong together. It is also `EINVAL` while a read is pending, as one is
-   * after a timeout or a false `waitFor`.
+   * stream is given no `cert` and `key` that belong together. It is also `EINVAL` while a read is
+   * pending, as one is after a timeout or a false `waitFor`.
    * @throws {StreamError} `ENOTSUP` for a client certificate on Deno, for an accepted stream before
    * Deno 2.9.1, and for an option that a server cannot honour.
    */

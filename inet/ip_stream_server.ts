@@ -1,23 +1,25 @@
 import { checkOptions } from "../streams/_internal.ts";
 import { Acceptor } from "./_connections/acceptor.ts";
-import { boundName, toEndpoint } from "./_addresses/address.ts";
-import { bindWith } from "./_addresses/bind.ts";
+import { toEndpoint } from "./_addresses/address.ts";
+import { TCP_PORTS } from "./_addresses/ports.ts";
 import { turnOn, withoutDelay } from "./_connections/tcp.ts";
 import { ServerTls } from "./_connections/server_tls.ts";
 import { setUpOf } from "./_connections/set_up.ts";
 import { checkSocketKeys, withoutTlsKeys } from "./_errors/socket_keys.ts";
+import type { Listener } from "./_runtime/bound_socket.ts";
+import { Bindings } from "./_waiting/bindings.ts";
 import { noSocket } from "./_waiting/inbox.ts";
+import { IpSockets } from "./_waiting/ip_sockets.ts";
 import { type IpAddress, ipany } from "./ip_address.ts";
 import { IpStream } from "./ip_stream.ts";
-import type { Endpoint, ServerTlsOptions, SocketOptions } from "./types.ts";
+import type { Conn, Endpoint, ServerTlsOptions, SocketOptions } from "./types.ts";
 
 /**
- * A TCP or TLS server on one or more addresses. It needs Deno, and `--allow-net` for those
- * addresses.
+ * A TCP or TLS server on one or more addresses. It needs `--allow-net` for those addresses.
  *
- * Call `bind`, and then `serveEach`. Each connection is an open {@linkcode IpStream} that has the
- * server's options. Give a `timeout` and a `limit`, so that a peer that stalls or sends an endless
- * line costs only its own connection.
+ * Call `bind`, await `ready`, and then call `serveEach`. Each connection is an open
+ * {@linkcode IpStream} that has the server's options. Give a `timeout` and a `limit`, so that a peer
+ * that stalls or sends an endless line costs only its own connection.
  *
  * A call that needs an address is `EINVAL` before `bind`. After `close()`, a call is `EBADF`,
  * except that `serveEach` and a loop end at once.
@@ -29,6 +31,7 @@ import type { Endpoint, ServerTlsOptions, SocketOptions } from "./types.ts";
  *
  * using server = new IpStreamServer({ timeout: 5000 });
  * server.bind("127.0.0.1", 0);
+ * await server.ready;
  * await using client = await new IpStream("127.0.0.1", server.address().port).open();
  * {
  *   await using peer = (await server.serve())!;
@@ -45,6 +48,7 @@ import type { Endpoint, ServerTlsOptions, SocketOptions } from "./types.ts";
  * async function shout(cert: string, key: string): Promise<void> {
  *   using server = new IpStreamServer({ timeout: 60_000, limit: 1024, tls: { cert, key } });
  *   server.bind("127.0.0.1", 0);
+ *   await server.ready;
  *   const serving = server.serveEach((peer) =>
  *     peer.forEachLine((line) => peer.putLine(line.toUpperCase()))
  *   );
@@ -65,9 +69,40 @@ import type { Endpoint, ServerTlsOptions, SocketOptions } from "./types.ts";
  * ```
  */
 export class IpStreamServer implements Disposable {
+  /**
+   * Resolves once every address so far is bound. Await it before you ask for `address()`, or tell
+   * anyone that the server is up.
+   *
+   * On Deno, `bind` binds or throws at once. Node and Bun bind a moment later. There, a failure
+   * such as `EADDRINUSE` rejects this promise, and every call that waits for a client. It is never
+   * an unhandled rejection. After you have awaited it, you may call `bind` with another address,
+   * and the one that failed is then forgotten.
+   *
+   * @example Another port, if the first is taken
+   * ```ts
+   * import { IpStreamServer } from "@ptypes/core/inet";
+   * import { assertNotEquals } from "@std/assert";
+   *
+   * using other = new IpStreamServer();
+   * other.bind("127.0.0.1", 0);
+   * await other.ready;
+   *
+   * using server = new IpStreamServer();
+   * try {
+   *   server.bind("127.0.0.1", other.address().port);
+   *   await server.ready;
+   * } catch {
+   *   server.bind("127.0.0.1", 0);
+   *   await server.ready;
+   * }
+   * assertNotEquals(server.address().port, other.address().port);
+   * ```
+   */
+  declare readonly ready: Promise<void>;
+
   readonly #acceptor: Acceptor<IpStream>;
-  readonly #bound: Endpoint[] = [];
-  readonly #tls: ServerTls | undefined;
+  readonly #sockets: IpSockets<Listener, Conn>;
+  readonly #bindings: Bindings<Conn>;
 
   /**
    * Makes a server that has no address yet.
@@ -98,7 +133,7 @@ export class IpStreamServer implements Disposable {
     const { tls, ...options } = withoutTlsKeys(given);
     // This stream checks `options`, so that a bad one fails here and not at the first connection.
     new IpStream(undefined, 0, options);
-    const serverTls = this.#tls = tls ? new ServerTls(this, tls) : undefined;
+    const serverTls = tls ? new ServerTls(this, tls) : undefined;
     if (options.keepAlive) serverTls?.requireUpgrade("keepAlive under TLS");
     const checkReady = (): void => {
       throw noSocket(this, "call bind() first");
@@ -111,15 +146,25 @@ export class IpStreamServer implements Disposable {
       setUpOf(stream).prepare = (made) => made.secure(serverTls.starter(stream));
       return stream;
     }, options.signal);
+    const { inbox } = this.#acceptor;
+    this.#sockets = new IpSockets(
+      this,
+      inbox,
+      TCP_PORTS,
+      (runtime, at) => serverTls?.listen(runtime, at) ?? runtime.listenTcp(at),
+    );
+    this.#bindings = new Bindings(this, inbox);
   }
 
   /** The name that error messages end with, which lists the bound addresses. */
   get streamName(): string {
-    return boundName(this.#bound);
+    // The constructor may fail before there are any bindings.
+    return this.#bindings?.name ?? "<not bound>";
   }
 
   /**
-   * Starts to listen on an address at once. Call it again to listen on several.
+   * Starts to listen on an address. Call it again to listen on several. On Node and Bun, a failure
+   * of the system comes from {@linkcode IpStreamServer.prototype.ready} instead.
    *
    * @param ip An address or a name of this machine.
    * @param port The port, or 0 for any free one.
@@ -128,16 +173,14 @@ export class IpStreamServer implements Disposable {
    * @throws {StreamError} `EACCES` if the system or Deno denies it.
    * @throws {StreamError} `EINVAL` if the port is not from 0 to 65535, or the certificate or key
    * cannot be used.
-   * @throws {StreamError} `ENOTSUP` on another runtime than Deno.
+   * @throws {StreamError} `ENOTSUP` in a browser, and before Bun 1.4.
    */
   bind(ip: IpAddress | string, port: number): number {
-    this.#acceptor.inbox.checkOpen();
-    const listener = bindWith(this, ip, port, (at) => {
-      const address = { ...at, tcpBacklog: 4096 };
-      return this.#tls?.listen(address) ?? Deno.listen(address);
-    });
-    this.#bound.push(toEndpoint(listener.addr));
-    return this.#acceptor.add(listener);
+    return this.#bindings.add(ip, port, (number) =>
+      this.#sockets.bind(ip, port, (listener) => {
+        this.#acceptor.add(listener, number);
+        return toEndpoint(listener.addr);
+      }));
   }
 
   /** Starts to listen on every IPv4 interface. See {@linkcode IpStreamServer.prototype.bind}. */
@@ -149,10 +192,11 @@ export class IpStreamServer implements Disposable {
    * Returns a bound address. That is how to learn which port the system picked for port 0.
    *
    * @param bindNum A number that `bind` returned. The default is the first.
-   * @throws {StreamError} `EINVAL` if there is no such bind number.
+   * @throws {StreamError} `EINVAL` if there is no such bind number. On Node and Bun, it is also
+   * `EINVAL` before `ready` if `bind` was given port 0 or a name.
    */
   address(bindNum: number = 0): Endpoint {
-    return { ...this.#bound[this.#acceptor.inbox.checkNumber(bindNum)]! };
+    return this.#bindings.address(bindNum);
   }
 
   /**
@@ -191,8 +235,8 @@ export class IpStreamServer implements Disposable {
    *
    * There are two options:
    *
-   * - `maxConnections` is the most connections to serve at once. Others wait in the system's
-   *   backlog. By default there is no limit.
+   * - `maxConnections` is the most connections to serve at once. Others wait their turn. By
+   *   default there is no limit.
    * - `onError` gets what `handle` or the closing of its stream threw, at most once for a
    *   connection. By default that is printed to standard error, after
    *   `error while serving HOST:PORT:`. The `ECANCELED` from the server's `signal` is not reported,
@@ -206,6 +250,7 @@ export class IpStreamServer implements Disposable {
    *
    * using server = new IpStreamServer({ timeout: 5000, limit: 1024 });
    * server.bind("127.0.0.1", 0);
+   * await server.ready;
    * const serving = server.serveEach(async (peer) => {
    *   for await (const line of peer.lines()) await peer.putLine(line.toUpperCase());
    * }, { maxConnections: 100 });
@@ -246,11 +291,11 @@ export class IpStreamServer implements Disposable {
    * Stops listening for good. A pending `serve` or `poll` is `ECANCELED`, and loops over the server
    * end. Streams that were accepted stay open.
    *
-   * If an accept was pending, Deno frees the port one turn of the event loop later. Wait that long
-   * before you bind the port again.
+   * A new server may bind the port straight away. Deno may free the port only a turn of the event
+   * loop later, and the `ready` of that server then waits for this.
    */
   close(): void {
-    this.#acceptor.inbox.close();
+    this.#sockets.close();
   }
 
   /** Calls `close()` at the end of a `using` block. */

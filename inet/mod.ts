@@ -16,6 +16,7 @@
  *
  * using server = new IpMessageServer();
  * server.bind("127.0.0.1", 0);
+ * await server.ready;
  * using client = new IpMessage("127.0.0.1", server.address().port);
  * await client.send("ping");
  * assertEquals(await server.receive(512, { timeout: 5000 }), "ping");

@@ -1,31 +1,30 @@
-import { errorCode, failure, ignore, toStreamError } from "../streams/_internal.ts";
-import type { StreamError } from "../streams/stream_error.ts";
+import { errorCode, failure, ignore, toStreamError, withValue } from "../streams/_internal.ts";
 import { Acceptor } from "./_connections/acceptor.ts";
 import { PipeListener } from "./_connections/pipe_listener.ts";
 import {
+  checkMayBeStale,
   claimed,
   inUse,
   isAbstract,
-  isListed,
   pipePath,
   removeStale,
-  requireSocket,
-  settleAfter,
   unsettled,
 } from "./_connections/socket_file.ts";
-import { requireDeno } from "./_errors/checks.ts";
+import { orElse } from "./_errors/or_else.ts";
+import { binder } from "./_runtime/binder.ts";
 import { prepareToServe } from "./_runtime/deno_network.ts";
 import { NamedPipe } from "./named_pipe.ts";
 import type { SocketOptions } from "./types.ts";
 
 /**
- * A server on a Unix socket. It listens as soon as it is made, and each connection is an open
- * {@linkcode NamedPipe}. It needs Deno, with `--allow-read`, `--allow-write` and `--allow-net`.
+ * A server on a Unix socket. It starts to listen when it is made, and each connection is an open
+ * {@linkcode NamedPipe}. It needs `--allow-read`, `--allow-write` and `--allow-net`.
  *
  * The server takes over the socket file of a server that died. A live socket or any other file at
  * the path is left alone, and is `EADDRINUSE`. Only a connection can tell a dead socket from a live
  * one. So if a socket file is in the way, that error may come from
- * {@linkcode NamedPipeServer.prototype.ready} and `serve`, and not from the constructor.
+ * {@linkcode NamedPipeServer.prototype.ready} and `serve`, and not from the constructor. On Node and
+ * Bun, any failure of the system may come that way.
  *
  * @example
  * ```ts
@@ -47,15 +46,15 @@ export class NamedPipeServer implements Disposable {
   /** The name or path of the socket. */
   readonly pipeName: string;
   /**
-   * Resolves when the server listens, which is at once unless a socket file was in the way. It
-   * rejects with `EADDRINUSE` if that file belongs to a live server.
+   * Resolves when the server listens. That is at once, unless a socket file was in the way.
+   * It rejects with `EADDRINUSE` if that file belongs to a live server.
    */
   readonly ready: Promise<void>;
 
   readonly #path: string;
   readonly #acceptor: Acceptor<NamedPipe>;
   #listener: PipeListener | undefined;
-  #failure: StreamError | undefined;
+  readonly #closing = new AbortController();
 
   /**
    * Makes a server, and starts to listen.
@@ -66,30 +65,25 @@ export class NamedPipeServer implements Disposable {
    * streams, and ends `serve`, `serveEach` and loops over the server.
    * @throws {StreamError} `EADDRINUSE` if the path is taken.
    * @throws {StreamError} `EINVAL` if the name is empty, or an option is invalid.
-   * @throws {StreamError} `ENOTSUP` on another runtime than Deno.
+   * @throws {StreamError} `ENOTSUP` in a browser, on Windows, and before Bun 1.4.
    */
   constructor(pipeName: string, options: SocketOptions = {}) {
     this.pipeName = pipeName;
-    requireDeno(this);
+    binder(this);
     prepareToServe();
     const path = this.#path = pipePath(this, pipeName);
     const toStream = (): NamedPipe => new NamedPipe(pipeName, options);
     // This stream checks `options`, so that a bad one fails here and not at the first connection.
     toStream();
-    this.#acceptor = new Acceptor(
-      this,
-      () => {
-        if (this.#failure !== undefined) throw this.#failure;
-      },
-      toStream,
-      options.signal,
-    );
+    this.#acceptor = new Acceptor(this, ignore, toStream, options.signal);
+    this.#acceptor.inbox.reserve(0);
 
     if (claimed.has(path)) throw inUse(this);
-    this.ready = !unsettled.has(path) && this.#tryBind() ? Promise.resolve() : this.#takeOver();
+    const isBound = unsettled.get(path) === undefined && this.#tryBind();
+    this.ready = isBound === true ? Promise.resolve() : this.#bindLate(isBound);
     claimed.add(path);
     this.ready.catch(ignore);
-    if (this.#listener === undefined) settleAfter(path, this.ready);
+    if (isBound !== true) unsettled.add(path, this.ready);
   }
 
   /** The name that error messages end with, which is `pipeName`. */
@@ -142,7 +136,8 @@ export class NamedPipeServer implements Disposable {
    */
   close(): void {
     if (this.#acceptor.inbox.isClosed) return;
-    if (this.#failure === undefined) claimed.delete(this.#path);
+    if (this.#acceptor.inbox.failure === undefined) claimed.delete(this.#path);
+    this.#closing.abort();
     const closeSocket = (): Promise<void>[] => this.#acceptor.inbox.close();
     if (this.#listener === undefined) closeSocket();
     else this.#listener.close(closeSocket);
@@ -153,37 +148,40 @@ export class NamedPipeServer implements Disposable {
     this.close();
   }
 
-  /** Binds, or returns false if a socket file that may be stale is in the way. */
-  #tryBind(): boolean {
-    try {
-      try {
-        this.#listener = new PipeListener(this.#path);
-        this.#acceptor.add(this.#listener.socket);
-        return true;
-      } catch (error) {
-        if (errorCode(error) !== "EADDRINUSE") throw error;
-      }
-      if (isAbstract(this.#path)) throw inUse(this);
-      requireSocket(this, this.#path);
-      if (isListed(this.#path)) throw inUse(this);
-      return false;
-    } catch (error) {
-      throw toStreamError(this, error);
-    }
+  /** Binds, or gives false if a socket file that may be stale is in the way. */
+  #tryBind(): boolean | Promise<boolean> {
+    return orElse(
+      () => withValue(PipeListener.open(this, this.#path), (listener) => this.#adopt(listener)),
+      (error) => {
+        if (errorCode(error) !== "EADDRINUSE") throw toStreamError(this, error);
+        checkMayBeStale(this, this.#path);
+        return false;
+      },
+    );
   }
 
-  async #takeOver(): Promise<void> {
+  #adopt(listener: PipeListener): true {
     const { inbox } = this.#acceptor;
+    if (inbox.isClosed) listener.close(() => (listener.socket.close(), []));
+    inbox.checkOpen();
+    this.#listener = listener;
+    this.#acceptor.add(listener.socket, 0);
+    return true;
+  }
+
+  /** Waits for the first try. If a socket file is in the way, it takes that over if it may. */
+  async #bindLate(first: false | Promise<boolean>): Promise<void> {
+    const { inbox } = this.#acceptor, path = this.#path;
     try {
-      if (unsettled.has(this.#path)) await unsettled.get(this.#path);
-      if (!isAbstract(this.#path)) await removeStale(this, this.#path);
+      const [isBound] = await Promise.all([first, unsettled.get(path)]);
+      if (isBound) return;
+      if (!isAbstract(path)) await removeStale(this, path, this.#closing.signal);
       inbox.checkOpen();
-      if (!this.#tryBind()) throw inUse(this);
+      if (!await this.#tryBind()) throw inUse(this);
     } catch (error) {
-      if (!inbox.isClosed) claimed.delete(this.#path);
-      this.#failure = toStreamError(this, error);
-      inbox.advance();
-      throw this.#failure;
+      if (!inbox.isClosed) claimed.delete(path);
+      inbox.fail(toStreamError(this, error));
+      throw inbox.failure;
     }
   }
 }

@@ -27,6 +27,7 @@ export interface Datagram extends Endpoint {
  *
  * using server = new IpMessageServer();
  * server.bind("127.0.0.1", 0);
+ * await server.ready;
  * using client = new IpMessage("127.0.0.1", server.address().port);
  * await client.send("four");
  *
@@ -124,6 +125,7 @@ export interface ServerTlsOptions {
  *
  * using server = new IpStreamServer();
  * server.bind("127.0.0.1", 0);
+ * await server.ready;
  *
  * const options: IpStreamOptions = { eol: "\r\n", keepAlive: true, timeout: 5000 };
  * await using client = await new IpStream("127.0.0.1", server.address().port, options).open();

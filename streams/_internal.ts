@@ -10,9 +10,11 @@ export { type CallOptions, CallQueue, NO_TIMEOUT } from "./_life/call_queue.ts";
 export { type Lifecycle, lifecycleOf } from "./_life/lifecycle.ts";
 export type { Opening, Outlet } from "./_life/opening.ts";
 export { toReader, toWriter } from "./_media/async_medium.ts";
+export { HiddenReset } from "./_media/hidden_reset.ts";
 export { Linger, patienceFor } from "./_time/linger.ts";
 export { nodeReader, nodeWriter } from "./_media/node_medium.ts";
 export {
+  inWords,
   isNodeReadable,
   isNodeWritable,
   type NodeReadable,

@@ -125,7 +125,7 @@ export const deno = (...args: string[]) => [Deno.execPath(), ...args];
 /** The command that runs `code`, in which the library is `p`, with only the given flags. */
 export function script(code: string, ...flags: string[]) {
   const source = `import * as p from ${JSON.stringify(MOD)};\n${code}`;
-  const url = `data:text/typescript;base64,${utf8(source).toBase64()}`;
+  const url = `data:text/typescript;base64,${btoa(fromRaw(utf8(source)))}`;
   return deno("run", "--no-config", "--no-prompt", ...flags, url);
 }
 

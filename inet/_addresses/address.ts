@@ -9,18 +9,13 @@ export function endpointName(host: IpAddress | string | undefined, port: number)
   return text.includes(":") ? `[${text}]:${port}` : `${text}:${port}`;
 }
 
-/** The name of a server that is bound to these. */
-export function boundName(bound: readonly Endpoint[]): string {
-  return bound.map(({ ip, port }) => endpointName(ip, port)).join(", ") || "<not bound>";
-}
-
 /** The address, if `host` is one or spells one. */
 export function literalIp(host: IpAddress | string): IpAddress | undefined {
   if (host instanceof IpAddress) return host;
   return parseIp(host) === undefined ? undefined : new IpAddress(host);
 }
 
-/** An address that Deno reports. An IPv4 peer of an IPv6 socket gets its own form back. */
+/** An address that the runtime reports. An IPv4 peer of an IPv6 socket gets its own form back. */
 export function reportedIp(hostname: string): IpAddress {
   const ip = new IpAddress(hostname.split("%")[0]!);
   return ip.family === 6 && isMapped(ip.toBytes()) ? new IpAddress(ip.toBytes().subarray(12)) : ip;

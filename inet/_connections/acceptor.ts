@@ -1,4 +1,6 @@
 import { checkOptions, errorCode, failure, type Named, sleep } from "../../streams/_internal.ts";
+import { AcceptedConn } from "../_runtime/accepted_conn.ts";
+import type { Listener } from "../_runtime/bound_socket.ts";
 import { Inbox } from "../_waiting/inbox.ts";
 import type { DuplexStream } from "../duplex_stream.ts";
 import type { Conn } from "../types.ts";
@@ -28,8 +30,11 @@ export class Acceptor<Stream extends DuplexStream> {
     this.#signal = signal;
   }
 
-  add(socket: Deno.Listener): number {
-    return this.inbox.add({ socket, next: () => socket.accept(), discard: (conn) => conn.close() });
+  add(socket: Listener, number: number): void {
+    this.inbox.add(
+      { socket, next: () => socket.accept(), discard: (conn) => conn.close() },
+      number,
+    );
   }
 
   async serve(number: number, timeout: number): Promise<Stream | null> {
@@ -41,6 +46,7 @@ export class Acceptor<Stream extends DuplexStream> {
     if (conn === null) return null;
     try {
       const stream = this.#toStream(conn);
+      if (conn instanceof AcceptedConn) conn.belongTo(stream);
       setUpOf(stream).accepted = conn;
       return await stream.open();
     } catch (error) {
@@ -69,7 +75,7 @@ export class Acceptor<Stream extends DuplexStream> {
   iterate(): AsyncIterableIterator<Stream> {
     const next = (): Promise<Stream | null> =>
       this.serve(-1, -1).catch((error) => {
-        if (!OUT_OF_HANDLES.includes(errorCode(error))) throw error;
+        if (error === this.inbox.failure || !OUT_OF_HANDLES.includes(errorCode(error))) throw error;
         return sleep(50).then(() => null);
       });
     return this.inbox.iterate(next, this.#signal);

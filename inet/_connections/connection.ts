@@ -19,10 +19,10 @@ import {
   type Writer,
 } from "../../streams/_internal.ts";
 import { isAlert, isBreak, NO_HELLO, tlsFailure } from "../_errors/connection_errors.ts";
-import { isDenoConn } from "../_runtime/deno_network.ts";
 import { MemoryConn } from "../_runtime/memory_conn.ts";
 import { PairConn } from "../_runtime/pair_conn.ts";
 import { ServerTlsConn } from "../_runtime/server_tls_conn.ts";
+import { isSystemConn } from "../_runtime/system_conn.ts";
 import type { Conn } from "../types.ts";
 import { isTls } from "./tls.ts";
 
@@ -47,7 +47,7 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
   readonly #output: AsyncOutput;
   readonly #stream: Named;
   #conn: Conn | undefined;
-  #isDenos = false;
+  #isSystems = false;
   #isAccepted = false;
   /** Whether the connection is made and any handshake is done, so that bytes may pass. */
   #isReady = false;
@@ -127,14 +127,14 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
     return this.#output.hasOutput;
   }
 
-  /** Deno's own connections hand the bytes to the system. One of the user's might keep them. */
+  /** The runtime's own connections hand the bytes to the system. One of the user's might keep them. */
   get keepsNothing(): boolean {
-    return this.#isDenos;
+    return this.#isSystems;
   }
 
   /** A server has thousands of idle connections. Reads grow as soon as one is filled. */
   get quietSize(): number | undefined {
-    return this.#isDenos ? 512 : undefined;
+    return this.#isSystems ? 512 : undefined;
   }
 
   // Opening
@@ -142,7 +142,7 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
   /** Takes `conn` over. If the socket has given up meanwhile, it closes `conn` and throws. */
   adopt(conn: Conn, isAccepted: boolean = this.#isAccepted): void {
     this.#conn = conn;
-    this.#isDenos = isDenoConn(conn);
+    this.#isSystems = isSystemConn(conn);
     this.#isAccepted = isAccepted;
     if (this.opening.isOver) conn[Symbol.dispose]();
     this.opening.signal.throwIfAborted();

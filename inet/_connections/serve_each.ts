@@ -2,6 +2,7 @@
 
 import { checkKeys, failure, type Named } from "../../streams/_internal.ts";
 import { StreamError } from "../../streams/stream_error.ts";
+import { describe } from "../_errors/checks.ts";
 import { isHealthCheck } from "../_errors/connection_errors.ts";
 import { connectionOf, openingOf } from "./set_up.ts";
 
@@ -103,5 +104,9 @@ function check(server: Named, handle: unknown, most: number, onError: unknown): 
     throw failure(server, "EINVAL", "The handler of serveEach, and onError, must be functions");
   }
   if (most === Infinity || (Number.isInteger(most) && most >= 1)) return;
-  throw failure(server, "EINVAL", `maxConnections must be a whole number from 1, not ${most}`);
+  throw failure(
+    server,
+    "EINVAL",
+    `maxConnections must be a whole number from 1, not ${describe(most)}`,
+  );
 }

@@ -1,6 +1,7 @@
 import { errorCode, failure, type Named } from "../../streams/_internal.ts";
-import { requireDeno } from "../_errors/checks.ts";
 import { unusableKeys } from "../_errors/connection_errors.ts";
+import { type Binder, binder } from "../_runtime/binder.ts";
+import type { Address, Listener } from "../_runtime/bound_socket.ts";
 import { isDenoAtLeast } from "../_runtime/deno_network.ts";
 import { ServerTlsConn } from "../_runtime/server_tls_conn.ts";
 import type { ServerTlsOptions } from "../types.ts";
@@ -8,7 +9,7 @@ import type { StartTls } from "./connection.ts";
 import { checkServerTlsOptions } from "./tls.ts";
 
 /** The latest keys that passed the check. A server gives the same ones to each `startTls`. */
-let goodKeys: { cert: string; key: string } | undefined;
+let goodKeys: { cert: string; key: string; context: object } | undefined;
 
 /** The TLS of a server, or of one accepted stream. */
 export class ServerTls {
@@ -19,12 +20,13 @@ export class ServerTls {
    * says goodbye, so a server there listens under TLS instead.
    */
   readonly #canUpgrade: boolean;
+  /** The keys as `node:tls` has parsed them, which takes longer than a handshake. */
+  #context: object | undefined;
 
   constructor(owner: Named, options: unknown) {
     this.#owner = owner;
     this.#options = checkServerTlsOptions(owner, options);
-    requireDeno(owner);
-    this.#canUpgrade = isDenoAtLeast(9, 1);
+    this.#canUpgrade = binder(owner).listenTls === undefined || isDenoAtLeast(9, 1);
   }
 
   /** Throws `ENOTSUP` if `what` needs a newer Deno. */
@@ -36,23 +38,23 @@ export class ServerTls {
   /** Throws `EINVAL` unless the key is that of the certificate. */
   checkKeys(): void {
     const { cert, key } = this.#options;
-    if (goodKeys?.cert === cert && goodKeys.key === key) return;
+    if (goodKeys?.cert === cert && goodKeys.key === key) this.#context ??= goodKeys.context;
+    if (this.#context !== undefined) return;
     const { X509Certificate, createPrivateKey } = process.getBuiltinModule("node:crypto");
     try {
       const isOwn = new X509Certificate(cert).checkPrivateKey(createPrivateKey(key));
       if (!isOwn) throw new Error("the key is not that of the certificate");
+      goodKeys = { cert, key, context: this.#parsed() };
     } catch (error) {
       throw unusableKeys(this.#owner, error);
     }
-    goodKeys = { cert, key };
   }
 
-  /** Listens on `address`. A certificate or key that cannot be used is `EINVAL`. */
-  listen(address: Deno.ListenOptions): Deno.Listener {
+  /** Listens on `at`. A certificate or key that cannot be used is `EINVAL`, at once. */
+  listen(runtime: Binder, at: Address): Listener | Promise<Listener> {
+    if (runtime.listenTls === undefined) return (this.checkKeys(), runtime.listenTcp(at));
     try {
-      const secure = Deno.listenTls(
-        { ...address, ...this.#options } as Parameters<typeof Deno.listenTls>[0],
-      );
+      const secure = runtime.listenTls(at, this.#options);
       if (!this.#canUpgrade) return secure;
       // Nothing but Deno's own listener tells whether the keys are good before a client has come.
       secure.close();
@@ -60,12 +62,22 @@ export class ServerTls {
       const isOfKeys = errorCode(error) === "EIO" && !/lookup|resolve|host/i.test(String(error));
       throw isOfKeys ? unusableKeys(this.#owner, error) : error;
     }
-    return Deno.listen(address);
+    return runtime.listenTcp(at);
   }
 
   /** What starts TLS on a connection of `stream`, unless the listener has done that. */
   starter(stream: Named): StartTls | undefined {
     if (!this.#canUpgrade) return undefined;
-    return (plain) => Promise.resolve(new ServerTlsConn(stream, plain, this.#options));
+    const { alpnProtocols = [] } = this.#options;
+    return (plain) =>
+      Promise.resolve(new ServerTlsConn(stream, plain, this.#parsed(), alpnProtocols));
+  }
+
+  #parsed(): object {
+    const { cert, key } = this.#options;
+    return this.#context ??= process.getBuiltinModule("node:tls").createSecureContext({
+      cert,
+      key,
+    });
   }
 }

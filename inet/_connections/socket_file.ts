@@ -1,9 +1,25 @@
 // The files of Unix sockets: where they are, and whether one may be taken over.
 
-import { errorCode, failure, isGranted, type Named } from "../../streams/_internal.ts";
+import {
+  errorCode,
+  failure,
+  isGranted,
+  type Named,
+  sleep,
+  toStreamError,
+} from "../../streams/_internal.ts";
+import { Unsettled } from "../_addresses/unsettled.ts";
+import { isBunBefore } from "../_runtime/bun.ts";
+import { network } from "../_runtime/network.ts";
 
-/** For each path, what this process must finish there before the file can be relied on. */
-export const unsettled: Map<string, Promise<unknown>> = new Map();
+/**
+ * The milliseconds between the refusals that make a socket count as dead, where a server whose
+ * backlog is full refuses too. A live server has that long to accept one client.
+ */
+const PAUSES = [10, 40, 150, 300, 500];
+
+/** The paths whose files this process is still taking over or giving up. */
+export const unsettled: Unsettled<string> = /* @__PURE__ */ new Unsettled();
 
 /** The paths that servers of this process hold or are about to. */
 export const claimed: Set<string> = new Set();
@@ -24,14 +40,6 @@ export function aliasOf(path: string): string {
   return `${path}~${crypto.randomUUID().slice(0, 8)}`;
 }
 
-/** Has later users of `path` wait for `work`. */
-export function settleAfter(path: string, work: Promise<unknown>): void {
-  const done = Promise.allSettled([unsettled.get(path), work]).then(() => {
-    if (unsettled.get(path) === done) unsettled.delete(path);
-  });
-  unsettled.set(path, done);
-}
-
 export function inUse(owner: Named): Error {
   return failure(
     owner,
@@ -40,10 +48,21 @@ export function inUse(owner: Named): Error {
   );
 }
 
+/** Throws unless what is in the way at `path` may be the socket file of a server that died. */
+export function checkMayBeStale(owner: Named, path: string): void {
+  if (isAbstract(path)) throw inUse(owner);
+  try {
+    requireSocket(owner, path);
+  } catch (error) {
+    throw toStreamError(owner, error);
+  }
+  if (isListed(path)) throw inUse(owner);
+}
+
 /** Returns what identifies the socket file at `path`, or throws if it is another kind of file. */
-export function requireSocket(owner: Named, path: string): number | null {
-  const { isSocket, ino } = Deno.lstatSync(path);
-  if (isSocket) return ino;
+function requireSocket(owner: Named, path: string): number {
+  const file = process.getBuiltinModule("node:fs").lstatSync(path);
+  if (file.isSocket()) return file.ino;
   throw failure(
     owner,
     "EADDRINUSE",
@@ -52,11 +71,13 @@ export function requireSocket(owner: Named, path: string): number | null {
 }
 
 /** Whether Linux lists a listener at `path`. Only a program with every permission may look. */
-export function isListed(path: string): boolean {
+function isListed(path: string): boolean {
   const names = ["read", "write", "net", "env", "run", "sys", "ffi"] as const;
-  if (!names.every((name) => isGranted({ name }))) return false;
+  if (process.platform !== "linux" || !names.every((name) => isGranted({ name }))) return false;
   try {
-    const rows = Deno.readTextFileSync("/proc/net/unix").split("\n");
+    const rows = process.getBuiltinModule("node:fs").readFileSync("/proc/net/unix", "utf8").split(
+      "\n",
+    );
     const isAtPath = (row: string): boolean =>
       row.endsWith(" " + path) || row.replace(/~[\da-f]{8}$/, "").endsWith(" " + path);
     return path[0] === "/" && rows.some((row) => row.includes(" 00010000 ") && isAtPath(row));
@@ -65,21 +86,35 @@ export function isListed(path: string): boolean {
   }
 }
 
-/** Removes the socket file at `path` if nothing listens there, and throws if something does. */
-export async function removeStale(owner: Named, path: string): Promise<void> {
+/**
+ * Removes the socket file at `path` if nothing listens there, and throws if something does.
+ * `signal` ends the asking, and the file then stays.
+ */
+export async function removeStale(owner: Named, path: string, signal: AbortSignal): Promise<void> {
   try {
     const probed = requireSocket(owner, path);
-    const isRefused = await Deno.connect({ transport: "unix", path }).then(
-      (conn) => void conn.close(),
-      // A server whose backlog is full is alive.
-      (error) =>
-        errorCode(error) !== "EAGAIN" &&
-        (errorCode(error) === "ECONNREFUSED" || Promise.reject(error)),
-    );
+    // Only Linux tells a full backlog from a dead server, and Bun 1.4 does not pass that on.
+    const isSure = process.platform === "linux" && !isBunBefore(5);
+    for (const pause of [0, ...isSure ? [] : PAUSES]) {
+      if (pause > 0) await sleep(pause, signal);
+      if (signal.aborted) return;
+      if (!await isRefused(owner, path, signal)) throw inUse(owner);
+    }
     // Another server may have replaced the file while this one was asking.
-    if (!isRefused || requireSocket(owner, path) !== probed) throw inUse(owner);
-    Deno.removeSync(path);
+    if (requireSocket(owner, path) !== probed) throw inUse(owner);
+    process.getBuiltinModule("node:fs").unlinkSync(path);
   } catch (error) {
-    if (errorCode(error) !== "ENOENT") throw error;
+    if (errorCode(error) !== "ENOENT" && !signal.aborted) throw error;
+  }
+}
+
+async function isRefused(owner: Named, path: string, signal: AbortSignal): Promise<boolean> {
+  try {
+    (await network(owner).connectUnix(owner, path, signal)).close();
+    return false;
+  } catch (error) {
+    if (errorCode(error) === "ECONNREFUSED") return true;
+    if (errorCode(error) === "EAGAIN") return false;
+    throw error;
   }
 }

@@ -3,6 +3,7 @@ import { IO_CONNECTING, IO_RESOLVED, IO_RESOLVING } from "../../streams/constant
 import { literalIp, toEndpoint } from "../_addresses/address.ts";
 import type { Host } from "../_addresses/host.ts";
 import { checkHostName } from "../_addresses/look_up.ts";
+import { TCP_PORTS } from "../_addresses/ports.ts";
 import { checkPort } from "../_errors/checks.ts";
 import { unusableKeys } from "../_errors/connection_errors.ts";
 import { socketError } from "../_errors/look_up_error.ts";
@@ -36,11 +37,13 @@ export async function connectTcp(
   if (isKnown) resolved();
   else checkHostName(owner, hostname);
 
+  const binding = TCP_PORTS.binding.get(port);
+  if (binding !== undefined) await binding;
   signal.throwIfAborted();
   const dial = (host: string, stop: AbortSignal): Promise<Conn> =>
     tls === undefined
       ? runtime.connectTcp(owner, host, port, stop)
-      : runtime.connectTls!(host, port, tls);
+      : runtime.connectTls!(owner, host, port, tls);
   const connecting = literalIp(peer.given!) === undefined
     ? connectToAny(owner, hostname, port, dial, signal)
     : dial(hostname, signal);

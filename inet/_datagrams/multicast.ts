@@ -1,6 +1,8 @@
 import { checkCount, failure, type Named, toStreamError } from "../../streams/_internal.ts";
 import { isMulticast, literalIp } from "../_addresses/address.ts";
 import { checkFlag } from "../_errors/checks.ts";
+import type { Joined } from "../_runtime/bound_socket.ts";
+import { isBun } from "../_runtime/bun.ts";
 import type { IpAddress } from "../ip_address.ts";
 import type { UdpSockets } from "./udp_sockets.ts";
 
@@ -11,13 +13,6 @@ interface Membership {
   setLoopback(on: boolean): Promise<void>;
 }
 
-/** One socket's membership, as Deno gives it. That of an IPv6 group has no `setTTL`. */
-interface Joined {
-  leave(): Promise<void>;
-  setLoopback(on: boolean): Promise<void>;
-  setTTL?(hops: number): Promise<void>;
-}
-
 /** Joins `group` on those sockets that are of its family, all or none. */
 export async function joinMulticast(
   owner: Named,
@@ -25,7 +20,8 @@ export async function joinMulticast(
   group: IpAddress | string,
   iface: IpAddress | string | number | undefined,
 ): Promise<Membership> {
-  inbox.checkNumber(0);
+  inbox.checkOpen();
+  inbox.checkReady();
   const invalid = (text: string): Error => failure(owner, "EINVAL", text);
   const ip = literalIp(group);
   if (ip === undefined || !isMulticast(ip)) {
@@ -55,12 +51,7 @@ export async function joinMulticast(
   };
   try {
     for (const { socket } of members) {
-      const name = ip.toString();
-      joined.push(
-        await (isIndex
-          ? socket.joinMulticastV6(name, via)
-          : socket.joinMulticastV4(name, `${via}`)),
-      );
+      joined.push(await socket.join(`${ip}`, isIndex ? via : `${via}`));
     }
   } catch (error) {
     await leave();
@@ -73,9 +64,12 @@ export async function joinMulticast(
       await onEach((one) => one.setLoopback(on));
     },
     async setTtl(hops: number): Promise<void> {
-      if (ip.family === 6) throw failure(owner, "ENOTSUP", "Deno cannot set the TTL for IPv6");
+      if (joined.some((one) => one.setTTL === undefined)) {
+        throw failure(owner, "ENOTSUP", "Deno cannot set the TTL for IPv6");
+      }
       if (typeof hops !== "number") throw invalid(`The TTL must be a number, not a ${typeof hops}`);
       checkCount(owner, hops, "TTL", 255);
+      if (hops === 0 && isBun()) throw failure(owner, "ENOTSUP", "Bun cannot set a TTL of 0");
       await onEach((one) => one.setTTL!(hops));
     },
   };

@@ -1,48 +1,33 @@
 import { failure, type Named } from "../../streams/_internal.ts";
 import { endpointName, reportedIp, toEndpoint } from "../_addresses/address.ts";
-import { bindWith } from "../_addresses/bind.ts";
 import type { Target } from "../_addresses/host.ts";
-import { requireDeno } from "../_errors/checks.ts";
+import type { DatagramSocket, Packet } from "../_runtime/bound_socket.ts";
 import type { Port } from "../_waiting/inbox.ts";
 import type { IpAddress } from "../ip_address.ts";
 import type { Endpoint } from "../types.ts";
-
-/** What a receive gives: a view of the socket's buffer, valid until its next receive, and a sender. */
-export type Packet = [Uint8Array<ArrayBuffer>, Deno.Addr];
 
 /** The most that a datagram can carry, by family. */
 const MAX_PAYLOAD = { 4: 65_507, 6: 65_527 };
 
 /** One bound UDP socket. */
 export class UdpSocket implements Port<Packet> {
-  /** Deno's type omits `ref` and `unref`. */
-  readonly socket: Deno.DatagramConn & { ref(): void; unref(): void };
+  readonly socket: DatagramSocket;
   readonly local: Endpoint;
   readonly #owner: Named;
-  /** Larger than any datagram, so the system never cuts one. */
-  #buffer: Uint8Array | undefined;
   /** The latest sender. Most datagrams come from the same one, which spares parsing. */
   #sender: { hostname: string; ip: IpAddress } | undefined;
 
-  constructor(owner: Named, host: IpAddress | string, port: number, reuseAddress: boolean) {
-    requireDeno(owner);
-    if (typeof Deno.listenDatagram !== "function") {
-      const text = 'UDP needs the --unstable-net flag, or "unstable": ["net"] in deno.json';
-      throw failure(owner, "ENOTSUP", text);
-    }
-    const options = { transport: "udp", reuseAddress, loopback: true } as const;
-    const socket = bindWith(owner, host, port, (at) => Deno.listenDatagram({ ...at, ...options }));
-    this.socket = socket as UdpSocket["socket"];
+  constructor(owner: Named, socket: DatagramSocket) {
+    this.socket = socket;
     this.local = toEndpoint(socket.addr);
     this.#owner = owner;
   }
 
   next(): Promise<Packet> {
-    return this.socket.receive(this.#buffer ??= new Uint8Array(65_536));
+    return this.socket.receive();
   }
 
-  senderOf([, address]: Packet): Endpoint {
-    const { hostname, port } = address as Deno.NetAddr;
+  senderOf([, { hostname, port }]: Packet): Endpoint {
     if (this.#sender?.hostname !== hostname) this.#sender = { hostname, ip: reportedIp(hostname) };
     return { ip: this.#sender.ip, port };
   }
@@ -60,7 +45,7 @@ export class UdpSocket implements Port<Packet> {
     }
     const hostname = byName?.name ??
       (ip.family < this.local.ip.family ? `::ffff:${ip}` : ip.toString());
-    return this.socket.send(data, { transport: "udp", hostname, port });
+    return this.socket.send(data, hostname, port);
   }
 
   #about(ip: IpAddress, port: number): Named {

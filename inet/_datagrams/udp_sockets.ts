@@ -18,12 +18,14 @@ import type { WaitOptions } from "../../streams/types.ts";
 import type { PStringLike } from "../../strings/pstring.ts";
 import { endpointName } from "../_addresses/address.ts";
 import type { Target } from "../_addresses/host.ts";
+import { UDP_PORTS } from "../_addresses/ports.ts";
 import { checkPort } from "../_errors/checks.ts";
+import type { DatagramSocket, Packet } from "../_runtime/bound_socket.ts";
 import { Inbox, noSocket } from "../_waiting/inbox.ts";
+import { IpSockets } from "../_waiting/ip_sockets.ts";
 import { IpAddress } from "../ip_address.ts";
 import type { Endpoint } from "../types.ts";
-import { onceBound } from "./other_family.ts";
-import { type Packet, UdpSocket } from "./udp_socket.ts";
+import { UdpSocket } from "./udp_socket.ts";
 
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 /** The size of the array that small datagrams are sent from. */
@@ -33,8 +35,8 @@ const FOR_EVER = { timeout: -1, signal: undefined };
 /** How systems refuse to send to IPv4 from a socket that speaks only IPv6. */
 const IPV6_ONLY = ["EADDRNOTAVAIL", "EAFNOSUPPORT", "EHOSTUNREACH", "EINVAL", "ENETUNREACH"];
 
-/** Picks the socket that sends to `ip`; with `surely`, one of its own family. */
-export type Route = (ip: IpAddress, surely: boolean) => UdpSocket;
+/** Picks the socket that sends to `ip`; with `surely`, one of its own family. It may bind one. */
+export type Route = (ip: IpAddress, surely: boolean) => UdpSocket | Promise<UdpSocket>;
 
 /** Where a datagram came from, and the socket it came to. */
 export interface Origin {
@@ -49,29 +51,39 @@ export class UdpSockets {
   /** The origin of the latest datagram that was taken. */
   last: Origin | undefined;
   readonly #owner: Named;
+  readonly #sockets: IpSockets<DatagramSocket, Packet>;
   /** How many sends are not done, and the latest of them. */
   #sending = 0;
   #lastSend: Promise<void> | undefined;
   #reused: Uint8Array | undefined;
 
   /** `advice` tells how to get a socket. */
-  constructor(owner: Named, advice: string) {
+  constructor(owner: Named, advice: string, reuseAddress: boolean = false) {
     this.#owner = owner;
     this.inbox = new Inbox(owner, () => {
       if (this.#sending === 0) throw noSocket(owner, advice);
     });
+    this.#sockets = new IpSockets(
+      owner,
+      this.inbox,
+      UDP_PORTS,
+      (runtime, at) => runtime.listenUdp(owner, at, reuseAddress),
+    );
   }
 
-  /** Makes a socket, for `add`. */
-  bind(host: IpAddress | string, port: number, reuseAddress: boolean = false): UdpSocket {
-    this.inbox.checkOpen();
-    return new UdpSocket(this.#owner, host, port, reuseAddress);
+  /** Binds a socket, at once if the runtime can. `use` must `add` it or close it. */
+  bind<T>(host: IpAddress | string, port: number, use: (socket: UdpSocket) => T): T | Promise<T> {
+    return this.#sockets.bind(host, port, (socket) => use(new UdpSocket(this.#owner, socket)));
   }
 
-  /** Receives from `socket` too, and returns its bind number: a new one, unless it shares `number`. */
-  add(socket: UdpSocket, number?: number): number {
+  /** Receives from `socket` too: under a bind number of its own, unless `number` is given. */
+  add(socket: UdpSocket, number?: number): void {
     this.all.push(socket);
-    return this.inbox.add(socket, number);
+    this.inbox.add(socket, number);
+  }
+
+  close(): void {
+    this.#sockets.close();
   }
 
   /** Drops every datagram whose sender `admits` refuses. */
@@ -93,7 +105,8 @@ export class UdpSockets {
       this.inbox.checkOpen();
       const given = checkBuffer(owner, this.#bytesOf(data), count);
       const found = resolve(checkPort(owner, port, 1));
-      const to = found instanceof Promise ? onceBound(found) : found;
+      const binding = UDP_PORTS.binding.get(port);
+      const to = binding === undefined ? found : Promise.all([found, binding]).then(([to]) => to);
       // The system may read the bytes later, when the caller has changed them.
       const bytes = data instanceof Uint8Array ? this.#copy(given) : given;
       sent = this.#sending === 0 && !(to instanceof Promise)
@@ -186,11 +199,12 @@ export class UdpSockets {
   /** Only trying tells whether a socket on `::` speaks IPv4. If it does not, another must. */
   #start(bytes: Uint8Array, to: Target, route: Route): Promise<unknown> {
     const socket = route(to.ip, false);
+    if (socket instanceof Promise) return socket.then(() => this.#start(bytes, to, route));
     const sent = socket.send(bytes, to);
-    return socket.reaches(to.ip, true) ? sent : sent.catch((error) => {
-      const other = IPV6_ONLY.includes(errorCode(error)) ? route(to.ip, true) : socket;
+    return socket.reaches(to.ip, true) ? sent : sent.catch(async (error) => {
+      const other = IPV6_ONLY.includes(errorCode(error)) ? await route(to.ip, true) : socket;
       if (other === socket) throw error;
-      return other.send(bytes, to);
+      return await other.send(bytes, to);
     });
   }
 

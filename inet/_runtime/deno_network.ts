@@ -1,4 +1,4 @@
-import { ignore, type Named } from "../../streams/_internal.ts";
+import { failure, ignore, type Named } from "../../streams/_internal.ts";
 import type { Conn, TlsOptions } from "../types.ts";
 
 /** The `Network` of Deno. */
@@ -17,10 +17,23 @@ export const denoNetwork = {
     return Deno.startTls(conn as Deno.TcpConn, options as Deno.StartTlsOptions);
   },
 
-  connectTls(hostname: string, port: number, options: TlsOptions): Promise<Conn> {
-    // To Deno, `hostname` is where to connect. The name to check has no option but this.
-    const name = { [Symbol.for("unstableServerName")]: options.hostname };
-    return Deno.connectTls({ ...options, ...name, hostname, port } as Deno.ConnectTlsOptions);
+  async connectTls(owner: Named, host: string, port: number, options: TlsOptions): Promise<Conn> {
+    let isNameKnown = options.hostname === host;
+    // To Deno, `hostname` is where to connect. The name to check has only a private option.
+    const conn = await Deno.connectTls({
+      ...options,
+      hostname: host,
+      port,
+      get [Symbol.for("unstableServerName")](): string | undefined {
+        isNameKnown = true;
+        return options.hostname;
+      },
+    } as Deno.ConnectTlsOptions);
+    if (isNameKnown) return conn;
+    conn.close();
+    const text = "With a client certificate, this Deno checks only the name that it connects to; " +
+      "connect by that name, and leave hostname out";
+    throw failure(owner, "ENOTSUP", text);
   },
 
   records(name: string, type: "A" | "AAAA" | "CNAME"): Promise<string[]> {
@@ -52,10 +65,4 @@ export function prepareToServe(): void {
   } catch {
     // Windows has no such signal, and no such panic.
   }
-}
-
-/** Whether `conn` is one of Deno's own, and writes as they do. Deno does not export their class. */
-export function isDenoConn(conn: Conn): boolean {
-  return !Object.hasOwn(conn, "write") &&
-    Object.getOwnPropertySymbols(conn).some((key) => key.description === "Deno.internal.rid");
 }

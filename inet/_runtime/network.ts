@@ -1,5 +1,5 @@
 // All that client sockets and look-ups do differently on Deno and on the runtimes with Node's API.
-// Servers and UDP are Deno's alone.
+// Servers and UDP are in `binder.ts`.
 
 import { failure, type Named } from "../../streams/_internal.ts";
 import type { Conn, TlsOptions } from "../types.ts";
@@ -13,7 +13,7 @@ export interface Network {
   /** Takes `conn` over. The handshake is still to come. */
   startTls(owner: Named, conn: Conn, options: TlsOptions): Promise<Conn>;
   /** Present where this is the only way to show a client certificate, since `startTls` takes none. */
-  connectTls?(hostname: string, port: number, options: TlsOptions): Promise<Conn>;
+  connectTls?(owner: Named, hostname: string, port: number, options: TlsOptions): Promise<Conn>;
   /** Asks the name server. There are no records if it knows none, or not even the name. */
   records(name: string, type: "A" | "AAAA" | "CNAME"): Promise<string[]>;
 }

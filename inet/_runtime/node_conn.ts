@@ -7,6 +7,7 @@ import {
   type NodeWritable,
   nodeWriter,
 } from "../../streams/_internal.ts";
+import { isOldBun, needsNewerBun } from "./bun.ts";
 import { PairConn } from "./pair_conn.ts";
 import type { Conn } from "../types.ts";
 
@@ -26,11 +27,16 @@ export interface NodeSocket extends NodeReadable, NodeWritable {
   unref?(): unknown;
 }
 
+/** The most bytes of one write. Node tells of progress only when it has taken all of a write. */
+export const MOST_WRITE = 256 * 1024;
+
 /** A Node `Duplex` as a connection. From now on its errors are heard, and it may be half open. */
 export class NodeConn extends PairConn {
   protected readonly socket: NodeSocket;
   #isUnref = false;
   #isWriting = false;
+  /** Whether an old Bun has stopped reading, so that the end of the input may be a false one. */
+  #isDeaf = false;
 
   constructor(owner: Named, socket: NodeSocket) {
     // Closing is this class's affair, so the reader only borrows the socket.
@@ -65,12 +71,27 @@ export class NodeConn extends PairConn {
     return this.socket;
   }
 
+  override read(p: Uint8Array): Promise<number | null> {
+    if (!isOldBun()) return super.read(p);
+    return super.read(p).then((count) => {
+      if (count !== null || !this.#isDeaf) return count;
+      throw needsNewerBun(this.owner, "Reading a reply after closeWrite() needs");
+    });
+  }
+
+  override closeWrite(): Promise<void> {
+    const { socket } = this;
+    this.#isDeaf ||= isOldBun() && socket.setNoDelay !== undefined && !socket.readableEnded;
+    return super.closeWrite();
+  }
+
   /** As on Deno, a pending write keeps the process alive although a read does not. */
   override async write(p: Uint8Array): Promise<number> {
     this.#isWriting = true;
     if (this.#isUnref) this.socket.ref?.();
     try {
-      return await super.write(p);
+      // A write to another kind of `Duplex` may be a message, so it stays whole.
+      return await super.write(this.socket.setNoDelay ? p.subarray(0, MOST_WRITE) : p);
     } finally {
       this.#isWriting = false;
       if (this.#isUnref) this.socket.unref?.();
@@ -146,6 +167,6 @@ export class NodeTlsConn extends NodeConn {
   }
 }
 
-function tcpAddress(hostname?: string, port?: number): Conn["localAddr"] | undefined {
+export function tcpAddress(hostname?: string, port?: number): Conn["localAddr"] | undefined {
   return hostname && port ? { transport: "tcp", hostname, port } : undefined;
 }

@@ -1,7 +1,8 @@
-import { failure, type Named } from "../../streams/_internal.ts";
+import { errorCode, failure, inWords, type Named } from "../../streams/_internal.ts";
 import { unusableKeys } from "../_errors/connection_errors.ts";
 import type { Conn, TlsOptions } from "../types.ts";
 import { NodeConn, type NodeSocket, NodeTlsConn } from "./node_conn.ts";
+import { isOldBun, needsNewerBun } from "./bun.ts";
 
 /** The `Network` of Node and Bun. */
 export const nodeNetwork = {
@@ -14,7 +15,7 @@ export const nodeNetwork = {
   },
 
   connectUnix(owner: Named, path: string, signal: AbortSignal): Promise<Conn> {
-    return connect(owner, { path }, signal);
+    return connect(owner, { path: checkSocketPath(owner, path) }, signal);
   },
 
   startTls(owner: Named, conn: Conn, options: TlsOptions): Promise<Conn> {
@@ -42,12 +43,23 @@ export const nodeNetwork = {
   },
 };
 
+/** Returns `path` if a Unix socket can have it. Node 22 would cut a longer one short. */
+export function checkSocketPath(owner: Named, path: string): string {
+  const most = process.platform === "linux" ? 107 + Number(path[0] === "\0") : 103;
+  if (process.platform === "win32" || new TextEncoder().encode(path).length <= most) return path;
+  throw failure(owner, "EINVAL", `The path of a socket has at most ${most} bytes; shorten it`);
+}
+
 function connect(
   owner: Named,
   to: { host: string; port: number } | { path: string },
   signal: AbortSignal,
 ): Promise<Conn> {
   const socket = process.getBuiltinModule("node:net").connect({ ...to, allowHalfOpen: true });
+  // Bun 1.4 gives up on a Unix socket at once, and tells why a moment later.
+  if (socket.destroyed) {
+    return new Promise((_, reject) => socket.on("error", (error) => reject(inWords(owner, error))));
+  }
   return new NodeConn(owner, socket as NodeSocket).connected(signal);
 }
 
@@ -58,22 +70,37 @@ function contextFor(owner: Named, { caCerts = [], cert, key }: TlsOptions): neve
   const made = JSON.stringify([caCerts, cert, key]);
   if (latest?.made === made) return latest.context;
   try {
-    // The option `ca` would replace the runtime's issuers, and those of the system with them.
     const context = process.getBuiltinModule("node:tls").createSecureContext({ cert, key });
-    for (const issuer of caCerts) context.context.addCACert(issuer);
-    if (caCerts.length > 0) addExtraIssuers(context.context);
+    if (caCerts.length > 0) addIssuers(owner, context.context, caCerts);
     latest = { made, context: context as never };
     return latest.context;
   } catch (error) {
-    throw unusableKeys(owner, error);
+    throw errorCode(error) === "ENOTSUP" ? error : unusableKeys(owner, error);
   }
 }
 
+/** The private side of a secure context. */
+interface Issuers {
+  addCACert(pem: string): void;
+}
+
+/** The public option `ca` would replace the runtime's issuers, and those of the system with them. */
+function addIssuers(owner: Named, issuers: Issuers | undefined, caCerts: readonly string[]): void {
+  if (typeof issuers?.addCACert !== "function") {
+    if (isOldBun()) throw needsNewerBun(owner, "The option caCerts needs");
+    const text = "This runtime cannot add caCerts to its issuers; name a file of them in " +
+      "NODE_EXTRA_CA_CERTS instead";
+    throw failure(owner, "ENOTSUP", text);
+  }
+  for (const issuer of caCerts) issuers.addCACert(issuer);
+  addExtraIssuers(issuers);
+}
+
 /** Early versions of Node 22 forget `NODE_EXTRA_CA_CERTS` once another issuer is added. */
-function addExtraIssuers(context: { addCACert(pem: string): void }): void {
+function addExtraIssuers(issuers: Issuers): void {
   const path = process.env.NODE_EXTRA_CA_CERTS;
   try {
-    if (path) context.addCACert(process.getBuiltinModule("node:fs").readFileSync(path, "utf8"));
+    if (path) issuers.addCACert(process.getBuiltinModule("node:fs").readFileSync(path, "utf8"));
   } catch {
     // The runtime has warned of that file already, and goes on without it.
   }

@@ -1,16 +1,20 @@
-import { ignore, type Named, nextPoll } from "../../streams/_internal.ts";
+import { atTurnEnd, failure, ignore, type Named, nextPoll } from "../../streams/_internal.ts";
 import { NO_HELLO } from "../_errors/connection_errors.ts";
-import type { Conn, ServerTlsOptions } from "../types.ts";
+import type { Conn } from "../types.ts";
+import { isBun } from "./bun.ts";
 import { PairConn } from "./pair_conn.ts";
 import { HELLO_START, isOld, refusalAlert } from "./refusal_alert.ts";
 
 /** The parts of `node:tls` and `node:stream` that are used. */
 interface Duplex {
   readonly alpnProtocol?: string | false | null;
+  readonly readableEnded: boolean;
+  readonly writableLength: number;
   push(chunk: Uint8Array): unknown;
   write(chunk: Uint8Array, done: (error?: Error | null) => void): unknown;
   end(done: () => void): unknown;
   on(event: string, listener: (value: Uint8Array & Error) => void): unknown;
+  emit(event: string, value: Error): unknown;
   destroy(): unknown;
 }
 
@@ -19,12 +23,17 @@ const RECORD = 17 * 1024;
 /** The most input that may give no plain text. A TLS that has failed keeps all that it is fed. */
 const MOST_BARREN = 16 * RECORD;
 
+const NO_LATE_REPLY = "On Bun, a TLS server cannot write once its client has ended its output; " +
+  "have the client read the reply first";
+const NO_SURE_END = "This Bun does not tell the end of TLS from a damaged record";
+
 /**
- * The server's side of TLS on a plain connection of Deno's, by way of `node:tls`.
+ * The server's side of TLS on a plain connection, by way of `node:tls`.
  *
  * Deno's own TLS cannot start on a connection that a server has accepted. It also keeps the
  * descriptor of a peer that stalls, and says goodbye even to end a transfer that was cancelled.
- * Here TLS only turns bytes into bytes, and this class does all the I/O.
+ * Node's takes an end without the goodbye for a clean one. Here TLS only turns bytes into bytes,
+ * and this class does all the I/O.
  */
 export class ServerTlsConn extends PairConn {
   readonly #plain: Conn;
@@ -34,6 +43,7 @@ export class ServerTlsConn extends PairConn {
   readonly #input: Uint8Array[] = [];
   #state: "shaking" | "secure" | "ended" = "shaking";
   #failure: { error: unknown } | undefined;
+  #trial: Error | undefined;
   #isFetching = false;
   /** The first bytes from the client, and how many have been fed to TLS since it last gave text. */
   readonly #hello: number[] = [];
@@ -43,26 +53,30 @@ export class ServerTlsConn extends PairConn {
   #wake: (() => void) | undefined;
   /** The latest write to the plain connection. Once one has failed, this stays rejected. */
   #written: Promise<void> = Promise.resolve();
+  /** Bun answers the client's goodbye by itself. That answer waits here until the output is whole. */
+  #goodbye: Uint8Array | undefined;
+  #isOutputWhole = false;
   #rejectWrite: ((error: unknown) => void) | undefined;
 
-  constructor(owner: Named, plain: Conn, { cert, key, alpnProtocols = [] }: ServerTlsOptions) {
+  /** `context` is what `createSecureContext` has made of the certificate and key. */
+  constructor(owner: Named, plain: Conn, context: object, alpnProtocols: string[]) {
     super(
       owner,
       { medium: {}, read: (p) => this.#read(p), release: () => this.#close() },
       { medium: {}, write: (p) => this.#write(p), end: (cut) => cut ?? this.#endOutput() },
     );
     const { Duplex } = process.getBuiltinModule("node:stream");
-    const { TLSSocket, createSecureContext } = process.getBuiltinModule("node:tls");
+    const { TLSSocket } = process.getBuiltinModule("node:tls");
     [this.#plain, this.localAddr, this.remoteAddr] = [plain, plain.localAddr, plain.remoteAddr];
     const wire = new Duplex({ read: ignore, write: (p, _, done) => this.#send(p, done) });
     this.#wire = wire;
     this.#tls = new TLSSocket(wire, {
       isServer: true,
-      secureContext: createSecureContext({ cert, key }),
+      secureContext: context as never,
       ALPNProtocols: alpnProtocols.length > 0 ? alpnProtocols : undefined,
     });
     this.#tls.on("secure", () => this.#enter("secure"));
-    this.#tls.on("end", () => this.#enter("ended"));
+    this.#tls.on("end", () => this.#onEnd());
     this.#tls.on("data", (chunk: Uint8Array) => {
       this.#input.push(chunk);
       this.#barren = 0;
@@ -144,6 +158,7 @@ export class ServerTlsConn extends PairConn {
   }
 
   async #write(p: Uint8Array): Promise<number> {
+    if (isBun()) await this.#checkBunCanWrite();
     await new Promise<void>((resolve, reject) => {
       this.#rejectWrite = reject;
       this.#tls.write(new Uint8Array(p), (error) => error ? reject(error) : resolve());
@@ -152,7 +167,16 @@ export class ServerTlsConn extends PairConn {
     return p.length;
   }
 
+  /** Bun's TLS takes no output once the input has ended, which it tells only later in the turn. */
+  async #checkBunCanWrite(): Promise<void> {
+    await new Promise<void>(atTurnEnd);
+    if (this.#state === "ended") throw failure(this.owner, "ENOTSUP", NO_LATE_REPLY);
+    if (this.#tls.readableEnded) throw this.#failure!.error;
+  }
+
   async #endOutput(): Promise<void> {
+    this.#isOutputWhole = true;
+    if (this.#goodbye !== undefined) this.#send(this.#goodbye, ignore);
     await new Promise<void>((resolve) => this.#tls.end(resolve));
     await this.#written;
     await this.#plain.closeWrite();
@@ -161,9 +185,17 @@ export class ServerTlsConn extends PairConn {
   #send(bytes: Uint8Array, done: () => void): void {
     this.#hasSent = true;
     this.#written = this.#written.then(async () => {
+      if (isBun() && await this.#isEarlyGoodbye(bytes)) return void (this.#goodbye = bytes);
       while (bytes.length > 0) bytes = bytes.subarray(await this.#plain.write(bytes));
     });
     this.#written.catch((error) => this.#rejectWrite?.(error)).then(() => done());
+  }
+
+  /** Whether `bytes` are the last that TLS has made after the client's end, which it tells late. */
+  async #isEarlyGoodbye(bytes: Uint8Array): Promise<boolean> {
+    await new Promise<void>(atTurnEnd);
+    const isLast = this.#wire.writableLength === bytes.length;
+    return this.#state === "ended" && isLast && !this.#isOutputWhole;
   }
 
   #enter(state: "secure" | "ended"): void {
@@ -171,8 +203,26 @@ export class ServerTlsConn extends PairConn {
     this.#wake?.();
   }
 
+  /** Bun ends the input after a damaged record too, and only the private event tells which it was. */
+  #onEnd(): void {
+    if (isBun() && !this.#hasPrivateEvent()) {
+      this.#fail(failure(this.owner, "ENOTSUP", NO_SURE_END));
+    }
+    if (this.#failure === undefined) this.#enter("ended");
+  }
+
+  /** A socket that has the private event repeats every error in it. */
+  #hasPrivateEvent(): boolean {
+    let isRepeated = false;
+    this.#trial = new Error("This is a trial");
+    this.#tls.on("_tlsError", () => isRepeated = true);
+    this.#tls.emit("error", this.#trial);
+    return isRepeated;
+  }
+
   /** Takes a failure of TLS itself, and tells the client if nothing else has. */
   #refuse(error: Error): void {
+    if (error === this.#trial) return;
     const alert = this.#hasSent ? undefined : refusalAlert(this.#hello, error);
     if (alert !== undefined) this.#send(alert, ignore);
     this.#rejectWrite?.(error);

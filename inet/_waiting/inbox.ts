@@ -10,6 +10,7 @@ import {
   sleep,
   toStreamError,
 } from "../../streams/_internal.ts";
+import { describe } from "../_errors/checks.ts";
 
 /**
  * Failures that concern one peer, who has gone or cannot be reached, and not the socket. macOS gives
@@ -87,6 +88,9 @@ export class Inbox<Item> {
   #isClosed = false;
   #started = 0;
   #numbers = 0;
+  /** The numbers whose sockets are bound late, or have failed to be. */
+  readonly #reserved = new Set<number>();
+  #failure: unknown;
   #hasDropped = false;
 
   /** `checkReady` is asked while there is no socket, and throws unless one is on its way. */
@@ -94,12 +98,17 @@ export class Inbox<Item> {
     this.#owner = owner;
     this.#checkReady = checkReady;
     this.#calls = this.#newQueue(() =>
-      this.#before < 0 || (this.#arrived.length === 0 && this.#slots.length > 0)
+      this.#before < 0 || (this.#arrived.length === 0 && !this.#isBare)
     );
   }
 
   get isClosed(): boolean {
     return this.#isClosed;
+  }
+
+  /** What every call throws, since a socket could not be bound. */
+  get failure(): unknown {
+    return this.#failure;
   }
 
   checkOpen(): void {
@@ -108,17 +117,39 @@ export class Inbox<Item> {
 
   /** Throws if no socket is open or on its way. A closed inbox is left for its loops to notice. */
   checkReady(): void {
-    if (!this.#isClosed) this.#check(-1);
+    if (this.#isClosed) return;
+    this.#check(-1);
+    if (this.#failure !== undefined) throw this.#failure;
   }
 
-  /** Returns `number` if it is that of a socket. */
+  /** Returns `number` if it is that of a socket, or is reserved for one. */
   checkNumber(number: number): number {
     this.#check(number);
-    if (this.#slots.some((slot) => slot.number === number)) return number;
-    throw failure(this.#owner, "EINVAL", `There is no bind number ${number}`);
+    if (this.#has(number)) return number;
+    const text = typeof number === "number"
+      ? `There is no bind number ${number}`
+      : `Give a number that bind() returned, not ${describe(number)}`;
+    throw failure(this.#owner, "EINVAL", text);
   }
 
-  /** Adds a socket, and returns its number: a new one, unless it is to share `number`. */
+  /** Lets calls wait for a socket that will be added under `number`. */
+  reserve(number: number): void {
+    this.#reserved.add(number);
+  }
+
+  /** Fails the waiting calls and all later ones, because a socket that was reserved will not come. */
+  fail(error: unknown): void {
+    this.#rejectAll(this.#failure ??= error);
+    if (!this.#isClosed) this.#unrefIfIdle();
+  }
+
+  /** Undoes `fail`, and the reservation of `number`. */
+  recover(number: number): void {
+    this.#failure = undefined;
+    this.#reserved.delete(number);
+  }
+
+  /** Adds a socket, and returns its number: the next one, unless `number` is given. */
   add(port: Port<Item>, number: number = this.#numbers++): number {
     const idle = { pending: undefined, held: undefined, keepsAlive: true, failures: 0 };
     this.#slots.push({ port, number, ...idle });
@@ -173,14 +204,26 @@ export class Inbox<Item> {
   close(): Promise<void>[] {
     if (this.#isClosed) return [];
     this.#isClosed = true;
-    const reason = cancellation(this.#owner);
-    for (const calls of [this.#calls, ...this.#callsFor.values()]) calls.rejectAll(reason);
+    this.#rejectAll(cancellation(this.#owner));
     for (const { port, held } of this.#slots) {
       if (held !== undefined && "item" in held) port.discard?.(held.item);
       port.socket.ref();
       port.socket.close();
     }
     return this.#slots.flatMap(({ pending }) => pending ?? []);
+  }
+
+  /** Whether there is no socket, and no number is reserved. */
+  get #isBare(): boolean {
+    return this.#slots.length === 0 && this.#reserved.size === 0;
+  }
+
+  #has(number: number): boolean {
+    return this.#reserved.has(number) || this.#slots.some((slot) => slot.number === number);
+  }
+
+  #rejectAll(error: unknown): void {
+    for (const calls of [this.#calls, ...this.#callsFor.values()]) calls.rejectAll(error);
   }
 
   #newQueue(isDry: () => boolean): CallQueue {
@@ -191,7 +234,7 @@ export class Inbox<Item> {
   /** Makes a call. An item is never offered to the calls for other numbers, however many wait. */
   #run<T>(number: number, attempt: () => T | undefined, options: CallOptions<T>): Promise<T> {
     const place = this.#made++;
-    if (number === -1 || !this.#slots.some((slot) => slot.number === number)) {
+    if (number === -1 || !this.#has(number)) {
       return this.#calls.run(() => {
         if (place < this.#before) return attempt();
         // The calls that had to go first have been tried, and this one is not among them.
@@ -215,12 +258,13 @@ export class Inbox<Item> {
 
   #check(number: number): void {
     this.checkOpen();
-    if (this.#slots.length === 0 && number <= 0) this.#checkReady();
+    if (this.#isBare && number <= 0) this.#checkReady();
   }
 
   /** Takes the first slot that suits `number` off the list of arrivals. */
   #pull(number: number): Slot<Item> | undefined {
     this.#check(number);
+    if (this.#failure !== undefined) throw this.#failure;
     if (this.admits !== undefined) this.#dropRefused(this.admits);
     if (number === -1) return this.#arrived.shift();
     this.checkNumber(number);

@@ -14,6 +14,7 @@ async function serve(clients: number[], handle: (peer: IpStream) => unknown, tim
   const stop = new AbortController();
   using server = new IpStreamServer({ timeout, eol: "\n", signal: stop.signal });
   server.bind("127.0.0.1", 0);
+  await server.ready;
   let timedOut = 0;
   const onError = (error: unknown) => (error as StreamError).code === "ETIMEDOUT" && timedOut++;
   const serving = server.serveEach(handle, { onError });

@@ -33,7 +33,7 @@ describe("data that came during a stall", LOOPBACK_PROCESSES, () => {
   it("is seen on thousands of sockets, by reads whose time is up and by waitFor(0)", async () => {
     const count = await socketCount();
     using dir = tempDir();
-    using server = listening();
+    using server = await listening();
     const code = `
       const peers = [], connect = () => Deno.connect({ hostname: "127.0.0.1", port: ${server.address().port} });
       while (peers.length < ${count}) peers.push(...await Promise.all(Array.from({ length: 50 }, connect)));

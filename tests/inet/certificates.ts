@@ -1,6 +1,6 @@
 // Certificates for loopback, made on the spot so that no key is stored and no program is needed.
 import { generateKeyPairSync, type KeyObject, sign } from "node:crypto";
-import { utf8 } from "../support.ts";
+import { fromRaw, utf8 } from "../support.ts";
 
 type Bytes = Iterable<number>;
 
@@ -29,7 +29,7 @@ function certify(subject: string, key: KeyObject, signer: KeyObject, only: Bytes
     key.export({ type: "spki", format: "der" }),
     der(0xa3, sequence(only)),
   );
-  const text = sequence(body, ED25519, der(3, [0], sign(null, body, signer))).toBase64();
+  const text = btoa(fromRaw(sequence(body, ED25519, der(3, [0], sign(null, body, signer)))));
   const lines = text.replace(/.{1,64}/g, "$&\n");
   return `-----BEGIN CERTIFICATE-----\n${lines}-----END CERTIFICATE-----\n`;
 }

@@ -1,4 +1,4 @@
-// The cases that the package tests run on Node and Bun, here on Deno and with its leak checks.
+// The cases of a client whose peers are Node's own. They are plain JavaScript, for the oldest Deno.
 import { describe, it } from "@std/testing/bdd";
 import * as p from "../../mod.ts";
 import { clientCases } from "../fixtures/client_cases.js";

@@ -2,12 +2,14 @@
 import { assertEquals, assertLess } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { isLinux, LOOPBACK_PROCESSES, run, script } from "../support.ts";
+import { isDeno } from "./peers.ts";
 
 /** Runs `code` with `count` streams that a server accepted, and the raw `peers` at their far ends. */
 async function withConnections(count: number, before: string, code: string) {
   const { out, err } = await run(script(
     `const server = new p.IpStreamServer();
     server.bind("127.0.0.1", 0);
+    await server.ready;
     const peers = [], streams = [];
     const held = () => (gc(), gc(), Deno.memoryUsage().heapUsed + Deno.memoryUsage().external);
     const start = held();
@@ -54,3 +56,21 @@ describe("a thousand connections", { ...LOOPBACK_PROCESSES, ignore: !isLinux }, 
     assertEquals(await withConnections(1000, "", close), 0);
   });
 });
+
+// Deno leaves such clients to the system, which takes no more than its backlog.
+describe(
+  "a server that accepts nobody",
+  { ...LOOPBACK_PROCESSES, ignore: !isLinux || isDeno },
+  () => {
+    it("holds 4096 clients, and disconnects the rest", async () => {
+      const flood = `const clients = [];
+      while (clients.length < 4100) {
+        clients.push(await Deno.connect({ hostname: "127.0.0.1", port: server.address().port }));
+      }
+      for (const client of clients.slice(4096)) await client.read(new Uint8Array(1));
+      while (await server.poll()) streams.push(await server.serve());
+      console.log(streams.length);`;
+      assertEquals(await withConnections(0, "", flood), 4096);
+    });
+  },
+);

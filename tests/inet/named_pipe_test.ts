@@ -13,6 +13,7 @@ import {
   throwsCode,
   works,
 } from "../support.ts";
+import { failsToBind } from "./peers.ts";
 
 const permissions = { read: true, write: true, net: true, run: true };
 const exists = (path: string) => works(() => Deno.lstatSync(path));
@@ -85,7 +86,8 @@ describe("a named pipe", { permissions, ignore: isWindows }, () => {
 
   it("never removes an ordinary file, or the socket of a live server", async () => {
     using dir = tempDir();
-    throwsCode("EADDRINUSE", () => new NamedPipeServer(dir.file("plain", "data")), "not a socket");
+    const onFile = () => new NamedPipeServer(dir.file("plain", "data"));
+    await failsToBind("EADDRINUSE", onFile, "not a socket");
     assertEquals(Deno.readTextFileSync(dir.file("plain")), "data");
 
     using own = new NamedPipeServer(dir.file("own"));
@@ -101,6 +103,29 @@ describe("a named pipe", { permissions, ignore: isWindows }, () => {
     assertEquals(await client.line(), "A");
     client.pipeName = "";
     await rejectsCode("EINVAL", client.open(), "no name");
+  });
+
+  it("asks a socket again where a full backlog refuses too, as on macOS", async () => {
+    using dir = tempDir();
+    await using _live = await otherServer(dir.file("live"));
+    await (await otherServer(dir.file("dead")))[Symbol.asyncDispose]();
+    // The first three connects go to the dead socket, so the live one seems to refuse them.
+    const { out, err } = await run(script(
+      `const [live, dead] = ${JSON.stringify([dir.file("live"), dir.file("dead")])};
+      const net = process.getBuiltinModule("node:net"), runtime = globalThis.Deno ?? net;
+      const { connect } = runtime;
+      let asked = 0;
+      runtime.connect = (to) => connect(++asked <= 3 ? { ...to, path: dead } : to);
+      Object.defineProperty(process, "platform", { value: "darwin" });
+      for (const path of [live, dead]) {
+        using server = new p.NamedPipeServer(path);
+        console.log(await server.ready.then(() => "taken over", (e) => e.code + " " + asked));
+      }`,
+      "--allow-read",
+      "--allow-write",
+      "--allow-net",
+    ));
+    assertEquals([out, err], ["EADDRINUSE 4\ntaken over\n", ""]);
   });
 
   it("refuses a live socket at once where Linux may be asked", { ignore: !isLinux }, async () => {

@@ -3,6 +3,7 @@ import { assertEquals, assertMatch } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { deno, hasIpv6, PROCESSES, script, tempDir } from "../support.ts";
 import { canUnshare, isolated } from "./namespace.ts";
+import { isBun, isDeno } from "./peers.ts";
 
 const program = (code: string) => script(code, "--allow-net", "--unstable-net");
 
@@ -12,6 +13,7 @@ const NAME_SERVER = `
   const asked = [];
   using dns = new p.IpMessageServer();
   dns.bind("127.0.0.1", 53);
+  await dns.ready;
   (async () => {
     for await (const { data, reply } of dns) {
       const labels = [];
@@ -42,7 +44,7 @@ describe("in a network namespace", { ...PROCESSES, ignore: !canUnshare }, () => 
   it("a broadcast reaches every server that shares the port", async () => {
     const { out, err } = await isolated(program(`
       const servers = [0, 1].map(() => new p.IpMessageServer({ reuseAddress: true }));
-      for (const server of servers) server.bindAll(4000);
+      for (const server of servers) server.bindAll(4000), await server.ready;
       await new p.IpMessage(p.ipbcast, 4000).send("all");
       for (const server of servers) console.log(await server.receive(9, { timeout: 5000 }));`));
     assertEquals([out, err], ["all\nall\n", ""]);
@@ -64,6 +66,7 @@ describe("in a network namespace", { ...PROCESSES, ignore: !canUnshare }, () => 
         program(`
         using server = new p.IpMessageServer();
         server.bind("${any}", 4000);
+        await server.ready;
         using client = new p.IpMessage("${group}", 4000);
         const hears = async (text) => (await client.send(text), await server.poll(-1, 200) && await server.receive());
         const before = await hears("before");
@@ -88,6 +91,7 @@ describe("in a network namespace", { ...PROCESSES, ignore: !canUnshare }, () => 
       script(
         `using server = new p.IpMessageServer();
       server.bindAll(4000);
+      await server.ready;
       const group = await server.joinMulticast("239.1.2.3", "198.51.100.1");
       const sent = () => +/out:(?: +\\d+){8} +(\\d+)/.exec(Deno.readTextFileSync("/proc/net/dev"))[1];
       const tell = async () => {
@@ -97,34 +101,40 @@ describe("in a network namespace", { ...PROCESSES, ignore: !canUnshare }, () => 
       };
       await tell();
       await group.setLoopback(false).then(tell);
-      await group.setLoopback(true).then(() => group.setTtl(0)).then(tell);
+      await group.setLoopback(true).then(() => group.setTtl(0)).then(tell, (e) => console.log(e.code));
       await group.setTtl(255).then(tell);`,
         "--allow-all",
         "--unstable-net",
       ),
       `${link} "$@"`,
     );
-    assertEquals([out, err], ["true true\ntrue false\nfalse true\ntrue true\n", ""]);
+    const withoutHops = isBun ? "ENOTSUP" : "false true";
+    assertEquals([out, err], [`true true\ntrue false\n${withoutHops}\ntrue true\n`, ""]);
   });
 
-  it("a membership refuses a bad setting, and a TTL for IPv6", { ignore: !hasIpv6() }, async () => {
-    const { out, err } = await isolated(program(`
+  it(
+    "a membership refuses a bad setting, and on Deno a TTL for IPv6",
+    { ignore: !hasIpv6() },
+    async () => {
+      const { out, err } = await isolated(program(`
       using server = new p.IpMessageServer();
       server.bindAll(4000);
       server.bind("::", 4001);
+      await server.ready;
       const [four, six] = [await server.joinMulticast("239.1.2.3"), await server.joinMulticast("ff05::123", 1)];
       const calls = [...[-1, 256, 1.5, "1"].map(four.setTtl), four.setLoopback(0), six.setTtl(1), six.setLoopback(false)];
       console.log((await Promise.allSettled(calls)).map(({ reason }) => reason?.code).join());
       server.close();
       await four.setTtl(1).catch((e) => console.log(e.code));`));
-    assertEquals([out, err], ["EINVAL,".repeat(5) + "ENOTSUP,\nEBADF\n", ""]);
-  });
+      assertEquals([out, err], [`${"EINVAL,".repeat(5)}${isDeno ? "ENOTSUP" : ""},\nEBADF\n`, ""]);
+    },
+  );
 
   it("the discovery example retries until its service is up, and gives up on another", async () => {
     const command = deno("run", "--allow-net", "examples/discovery.ts");
     const { out, err, code } = await isolated(
       command,
-      `( "$@" find printer 2>&1 | { read -r line; echo "$line" >&2; timeout 20 "$@" offer printer >/dev/null 2>&1 & grep "is at" || true; kill $!; } )
+      `( "$@" find printer 2>&1 | { read -r line; echo "$line" >&2; timeout 20 "$@" offer printer </dev/null >/dev/null 2>&1 & grep "is at" || true; kill $!; } )
       "$@" find scanner`,
     );
     assertMatch(out, /^printer is at 192\.0\.2\.1:45454\n$/);
@@ -138,8 +148,7 @@ describe("in a network namespace", { ...PROCESSES, ignore: !canUnshare }, () => 
         () => p.phostbyname(name),
         () => new p.IpMessage(name, 9).send("a"),
         () => new p.IpStream(name, 9).open(),
-        () => new p.IpMessageServer().bind(name, 0),
-        () => new p.IpStreamServer().bind(name, 0),
+        ...[new p.IpMessageServer(), new p.IpStreamServer()].map((server) => () => (server.bind(name, 0), server.ready)),
       ]) await Promise.try(call).catch((e) => console.log(e.code, e.message.includes(name)));
       const ip = new p.IpAddress("192.0.2.77");
       console.log(JSON.stringify([await p.phostbyaddr(ip), await new p.IpMessage(ip, 9).resolveHost()]));`),
@@ -185,6 +194,7 @@ describe("in a network namespace", { ...PROCESSES, ignore: !canUnshare }, () => 
     const code = `for (const name of ["localhost", "host.test"]) {
       using server = new p.IpMessageServer();
       server.bind(name, 0);
+      await server.ready;
       using client = new p.IpMessage(name, server.address().port);
       await client.send(name);
       console.log(await server.receive(9, { timeout: 5000 }));
@@ -207,10 +217,12 @@ describe("in a network namespace", { ...PROCESSES, ignore: !canUnshare }, () => 
         program(`
       using server = new p.IpMessageServer();
       server.bind("::", 4000);
+      await server.ready;
       using client = new p.IpMessage("::1", 4000);
       await client.send("six");
       console.log(await server.receive(), await server.sendTo("a", "127.0.0.1", 9).catch((e) => e.code));
       server.bindAll(4000);
+      await server.ready;
       client.host = "127.0.0.1";
       await client.send("four");
       console.log(await server.receive(9, { timeout: 5000 }));

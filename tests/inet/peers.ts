@@ -8,22 +8,35 @@ import {
   IpStreamServer,
   type SocketOptions,
 } from "../../mod.ts";
-import { fromUtf8, utf8 } from "../support.ts";
+import { fromUtf8, rejectsCode, throwsCode, utf8 } from "../support.ts";
 import { CA, identity } from "./certificates.ts";
+
+/** `deno task matrix` runs these tests on Node and Bun too, where only they see a `Deno`. */
+export const isDeno = "Deno" in globalThis, isBun = "Bun" in globalThis;
 
 export const HERE = { hostname: "127.0.0.1", port: 0 };
 export const TRUST = { caCerts: [CA] };
 export const OWN = identity("127.0.0.1");
 
-export function listening(options?: SocketOptions, ip = "127.0.0.1") {
+export async function listening(options?: SocketOptions, ip = "127.0.0.1") {
   const server = new IpStreamServer({ eol: "\n", ...options });
   server.bind(ip, 0);
+  await server.ready;
   return server;
+}
+
+/** Asserts that `bind` fails: at once on Deno, and elsewhere through the `ready` of its server. */
+export async function failsToBind(
+  code: string,
+  bind: () => { ready: Promise<void> },
+  part?: string,
+) {
+  return isDeno ? throwsCode(code, bind, part) : await rejectsCode(code, bind().ready, part);
 }
 
 /** An accepted stream whose peer is a plain Deno connection. */
 export async function withRawPeer(options?: SocketOptions) {
-  using server = listening(options);
+  using server = await listening(options);
   const peer = await Deno.connect({ ...HERE, port: server.address().port });
   const stream = (await server.serve())!;
   return { stream, peer, [Symbol.asyncDispose]: () => (peer[Symbol.dispose](), stream.cancel()) };
@@ -54,7 +67,7 @@ async function afterReset<T>(port: number, accept: Promise<T>) {
 
 /** An open stream whose peer has reset the connection. */
 export async function resetStream() {
-  using server = listening();
+  using server = await listening();
   return (await afterReset(server.address().port, server.serve()))!;
 }
 

@@ -23,7 +23,7 @@ async function ask(conn: Deno.Conn, line: string) {
 
 describe("serveEach", LOOPBACK, () => {
   it("serves hundreds of clients at once, and resolves after the last of them", async () => {
-    using server = listening();
+    using server = await listening();
     let isDone = false;
     const serving = server.serveEach(shout).then(() => isDone = true);
     const conns = [];
@@ -37,7 +37,7 @@ describe("serveEach", LOOPBACK, () => {
   });
 
   it("sends what was put and closes, whether the handler returns or throws", async () => {
-    using server = listening();
+    using server = await listening();
     const mine = new RangeError("mine"), errors: unknown[] = [];
     let calls = 0;
     const serving = server.serveEach((peer) => {
@@ -54,7 +54,7 @@ describe("serveEach", LOOPBACK, () => {
   });
 
   it("reports one error for a connection, from the handler or else from closing", async () => {
-    using server = listening({ timeout: 20, bufSize: 64e6 });
+    using server = await listening({ timeout: 20, bufSize: 64e6 });
     const errors: string[] = [], reported = Promise.withResolvers<void>();
     let calls = 0;
     const serving = server.serveEach((peer) => {
@@ -70,7 +70,7 @@ describe("serveEach", LOOPBACK, () => {
   });
 
   it("leaves clients in the backlog while maxConnections are being served", async () => {
-    using server = listening();
+    using server = await listening();
     let served = 0;
     const serving = server.serveEach((peer) => (served++, shout(peer)), { maxConnections: 2 });
     const conns = [await dial(server), await dial(server), await dial(server)];
@@ -87,7 +87,7 @@ describe("serveEach", LOOPBACK, () => {
 
   it("ends at once, with no error, when the server's signal aborts", async () => {
     const controller = new AbortController(), errors: unknown[] = [];
-    using server = listening({ signal: controller.signal });
+    using server = await listening({ signal: controller.signal });
     const { port } = server.address();
     const serving = server.serveEach(shout, { onError: (error) => errors.push(error) });
     using conn = await dial(server);
@@ -105,7 +105,7 @@ describe("serveEach", LOOPBACK, () => {
       throw fatal;
     };
     for (const onError of [throwing, () => Promise.reject(fatal)]) {
-      using server = listening();
+      using server = await listening();
       const serving = server.serveEach(() => Promise.reject(new Error("first")), { onError });
       const failed = assertRejects(() => serving, Error);
       using _conn = await dial(server);
@@ -115,7 +115,7 @@ describe("serveEach", LOOPBACK, () => {
   });
 
   it("refuses arguments that are none, and a server with no address", async () => {
-    using server = listening();
+    using server = await listening();
     await rejectsCode("EINVAL", server.serveEach(5 as never), "functions");
     await rejectsCode("EINVAL", server.serveEach(shout, 5 as never), "options");
     for (const maxConnections of [0, 1.5, NaN]) {
@@ -124,6 +124,7 @@ describe("serveEach", LOOPBACK, () => {
     using unbound = new IpStreamServer();
     await rejectsCode("EINVAL", unbound.serveEach(shout), "bind()");
     unbound.bind("127.0.0.1", 0);
+    await unbound.ready;
   });
 });
 
@@ -132,6 +133,7 @@ describe("serveEach in a process", LOOPBACK_PROCESSES, () => {
     const { code, out, err } = await run(script(
       `const server = new p.IpStreamServer({ limit: 4 });
       server.bind("127.0.0.1", 0);
+      await server.ready;
       const serving = server.serveEach(async (peer) => peer.put(await peer.line()));
       for (const line of ["too long %s", "fine"]) {
         await using client = await new p.IpStream("127.0.0.1", server.address().port).open();

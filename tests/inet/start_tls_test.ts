@@ -8,6 +8,7 @@ import {
   count,
   hear,
   HERE,
+  isDeno,
   say,
   TRUST,
   upgraded,
@@ -144,10 +145,15 @@ describe("startTls", LOOPBACK, () => {
   });
 
   it("closes the stream on an unknown issuer or a wrong name", async () => {
+    const wrongName = isDeno ? "invalid peer certificate" : "give one as hostname";
     for (const options of [undefined, { ...TRUST, hostname: "localhost" }]) {
       await using ends = await connected(false);
       await using _far = await upgraded(ends.peer);
-      await rejectsCode("EPROTO", ends.stream.startTls(options), "invalid peer certificate");
+      await rejectsCode(
+        "EPROTO",
+        ends.stream.startTls(options),
+        options ? wrongName : "invalid peer certificate",
+      );
       await rejectsCode("EBADF", ends.stream.putLine("secret"));
       await ends.stream[Symbol.asyncDispose]();
     }

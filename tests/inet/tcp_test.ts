@@ -21,6 +21,7 @@ import {
   client as clientOf,
   count,
   dial,
+  failsToBind,
   flood,
   hear,
   HERE,
@@ -71,7 +72,7 @@ describe("IpStream", LOOPBACK, () => {
     it(`announces its statuses and knows both ends on ${ip}`, {
       ignore: ip === "::1" && !hasIpv6(),
     }, async () => {
-      using server = listening({}, ip);
+      using server = await listening({}, ip);
       const seen: number[] = [];
       await using client = new IpStream(ip, server.address().port);
       client.onStatus = (_, code) => seen.push(code);
@@ -102,8 +103,8 @@ describe("IpStream", LOOPBACK, () => {
   }
 
   it("closes when its peer is changed, and opens again", async () => {
-    using first = listening();
-    using second = listening();
+    using first = await listening();
+    using second = await listening();
     await using client = await new IpStream("localhost", first.address().port).open();
     await client.put("old");
     client.port = second.address().port;
@@ -119,7 +120,7 @@ describe("IpStream", LOOPBACK, () => {
   });
 
   it("names why it cannot connect", async () => {
-    const server = listening();
+    const server = await listening();
     const { port } = server.address();
     server.close();
     await rejectsCode(
@@ -133,7 +134,7 @@ describe("IpStream", LOOPBACK, () => {
   });
 
   it("leaks no socket whichever status its callback throws at", async () => {
-    using server = listening();
+    using server = await listening();
     for (const at of [p.IO_RESOLVED, p.IO_CONNECTED, p.IO_OPENED]) {
       const client = new IpStream("127.0.0.1", server.address().port);
       client.onStatus = (_, code) => assert(code !== at, "boom");
@@ -143,7 +144,7 @@ describe("IpStream", LOOPBACK, () => {
   });
 
   it("leaks no socket when a cancel races the end of its connect", async () => {
-    using server = listening();
+    using server = await listening();
     const serving = (async () => {
       for await (const stream of server) await stream.cancel();
     })();
@@ -169,7 +170,7 @@ describe("IpStream", LOOPBACK, () => {
   });
 
   it("sends a request that is put while the read of its answer waits", async () => {
-    using server = listening();
+    using server = await listening();
     await using client = await new IpStream("127.0.0.1", server.address().port, { timeout: 5000 })
       .open();
     const echoing = server.serve().then((peer) => echo(peer!));
@@ -319,7 +320,7 @@ describe("a bad peer", LOOPBACK, () => {
 
 describe("IpStreamServer", LOOPBACK, () => {
   it("gives 500 concurrent connections each their own answers", async () => {
-    using server = listening();
+    using server = await listening();
     const serving = (async () => {
       const echoes = [];
       for await (const stream of server) echoes.push(echo(stream));
@@ -348,8 +349,9 @@ describe("IpStreamServer", LOOPBACK, () => {
   });
 
   it("loses no connection to a serve or poll that timed out", async () => {
-    using server = listening();
+    using server = await listening();
     server.bind("localhost", 0);
+    await server.ready;
     assertEquals([await server.serve(-1, 0), await server.poll(), await server.serve(1, 5)], [
       null,
       false,
@@ -384,7 +386,7 @@ describe("IpStreamServer", LOOPBACK, () => {
   });
 
   it("closes a connection that it accepted and never served", async () => {
-    using server = listening();
+    using server = await listening();
     using peer = await Deno.connect({ hostname: "127.0.0.1", port: server.address().port });
     await server.poll(-1, 5000);
     server.close();
@@ -394,8 +396,8 @@ describe("IpStreamServer", LOOPBACK, () => {
 
   it("ends its waits on close or on its signal", async () => {
     const controller = new AbortController();
-    using aborted = listening({ signal: controller.signal });
-    using closed = listening();
+    using aborted = await listening({ signal: controller.signal });
+    using closed = await listening();
     const waits = [aborted, closed].flatMap((
       server,
     ) => [rejectsCode("ECANCELED", server.serve()), Array.fromAsync(server)]);
@@ -408,18 +410,20 @@ describe("IpStreamServer", LOOPBACK, () => {
     using server = new IpStreamServer();
     await rejectsCode("EINVAL", server.serve(), "bind()");
     server.bindAll(0);
-    throwsCode("EADDRINUSE", () => server.bindAll(server.address().port));
+    await server.ready;
+    await failsToBind("EADDRINUSE", () => (server.bindAll(server.address().port), server));
     throwsCode("EINVAL", () => new IpStreamServer({ limit: -1 }), "limit");
   });
 });
 
 describe("TCP across processes", LOOPBACK_PROCESSES, () => {
   it("lets the process exit after a timed-out serve and read, with permission for one port", async () => {
-    using server = listening();
+    using server = await listening();
     const { port } = server.address();
     const { out, code } = await run(script(
       `const server = new p.IpStreamServer();
       server.bind("127.0.0.1", 0);
+      await server.ready;
       const client = await new p.IpStream("localhost", ${port}).open();
       console.log(await server.serve(-1, 1), await client.waitFor(1), String(client.ip));`,
       `--allow-net=localhost:${port},127.0.0.1:0`,
@@ -434,6 +438,7 @@ describe("TCP across processes", LOOPBACK_PROCESSES, () => {
       for (const [near, far] of [[true, false], [false, true]]) {
         using server = new IpStreamServer({ keepAlive: far });
         server.bind("127.0.0.1", 0);
+        await server.ready;
         await using client = await new IpStream("127.0.0.1", server.address().port, {
           keepAlive: near,
         }).open();
@@ -451,6 +456,7 @@ describe("TCP across processes", LOOPBACK_PROCESSES, () => {
     const program = script(
       `const server = new p.IpStreamServer();
       server.bind("127.0.0.1", 0);
+      await server.ready;
       console.log(server.address().port);
       for await (const peer of server) peer.line().then((line) => peer.put(line)).finally(() => peer.close());`,
       "--allow-net=127.0.0.1",
@@ -477,7 +483,10 @@ describe("TCP across processes", LOOPBACK_PROCESSES, () => {
     const program = script(
       `const held = [];
       try {
-        for (;;) held.push(new p.IpStreamServer()), held.at(-1).bind("127.0.0.1", 0);
+        while (held.push(new p.IpStreamServer()) < 100) {
+          held.at(-1).bind("127.0.0.1", 0);
+          await held.at(-1).ready;
+        }
       } catch (error) {
         setTimeout(() => console.log(error.code), 1000);
       }`,

@@ -1,9 +1,10 @@
 // TLS on a server: the option `tls`, and `startTls` on an accepted stream.
-import { assertEquals, assertLess, assertStringIncludes } from "@std/assert";
+import { assertEquals, assertLess, assertRejects, assertStringIncludes } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { TLSSocket } from "node:tls";
-import { IpStream, IpStreamServer, type StreamError } from "../../mod.ts";
+import { ConnStream, IpStream, IpStreamServer, type StreamError } from "../../mod.ts";
 import {
+  delay,
   hasProgram,
   LOOPBACK,
   LOOPBACK_PROCESSES,
@@ -14,13 +15,14 @@ import {
   works,
 } from "../support.ts";
 import { CA, identity } from "./certificates.ts";
-import { count, hear, HERE, OWN, say, TRUST, withRawPeer } from "./peers.ts";
+import { count, hear, HERE, isBun, OWN, say, TRUST, withRawPeer } from "./peers.ts";
 
 type Options = { timeout?: number; keepAlive?: boolean; alpnProtocols?: string[] };
 
-function secureServer({ alpnProtocols, ...options }: Options = {}) {
+async function secureServer({ alpnProtocols, ...options }: Options = {}) {
   const server = new IpStreamServer({ eol: "\n", ...options, tls: { ...OWN, alpnProtocols } });
   server.bind("127.0.0.1", 0);
+  await server.ready;
   return server;
 }
 
@@ -28,7 +30,7 @@ const at = (server: IpStreamServer) => ({ ...HERE, port: server.address().port }
 
 /** An accepted TLS stream, and Deno's own client at the far end. */
 async function accepted(options?: Options) {
-  using server = secureServer(options);
+  using server = await secureServer(options);
   const peer = await Deno.connectTls({ ...at(server), ...TRUST, alpnProtocols: ["a", "b"] });
   const stream = (await server.serve())!;
   await peer.handshake();
@@ -41,6 +43,11 @@ function serving(server: IpStreamServer, handle: (peer: IpStream) => unknown) {
   const done = server.serveEach(handle, { onError: (e) => codes.push((e as StreamError).code) });
   const finish = () => (server.close(), done);
   return { codes, finish, [Symbol.asyncDispose]: finish };
+}
+
+/** A client that tells an end without TLS's goodbye from a clean one, which those of Node's do not. */
+async function strictClient(port: number) {
+  return await new ConnStream(await Deno.connectTls({ ...HERE, port, ...TRUST })).open();
 }
 
 const echo = (peer: IpStream) => peer.forEachLine((line) => peer.putLine(line));
@@ -59,7 +66,7 @@ async function through(server: IpStreamServer, change: (bytes: Uint8Array) => vo
   };
   const relays = Promise.allSettled([relay(near, far), relay(far, near)]);
   const close = () => ([client, near, far].forEach((conn) => conn[Symbol.dispose]()), relays);
-  return { client, [Symbol.asyncDispose]: async () => void await close() };
+  return { client, far, [Symbol.asyncDispose]: async () => void await close() };
 }
 
 describe("a server with the option tls", LOOPBACK, () => {
@@ -72,19 +79,20 @@ describe("a server with the option tls", LOOPBACK, () => {
       TLSSocket.prototype.emit = function (this: TLSSocket, ...args: [string]) {
         return isEventHidden && args[0] === "_tlsError" ? false : Reflect.apply(emit, this, args);
       };
-      using server = secureServer();
+      using server = await secureServer();
       let flips = 0, sent = 0;
       await using ends = await through(server, (bytes) => flips-- > 0 && (bytes[9] ^= 1));
       await using stream = (await server.serve())!;
       await say(ends.client, "good\n");
       assertEquals(await stream.line(), "good");
       flips = 1;
-      const reading = rejectsCode("EPROTO", stream.line(), "damaged").finally(() => sent = 1e9);
+      const code = isEventHidden && isBun ? "ENOTSUP" : "EPROTO";
+      const reading = rejectsCode(code, stream.line(), "damaged").finally(() => sent = 1e9);
       await say(ends.client, "bad\n");
+      // A client that gets the server's alert sends no more, so these bytes go past it.
       const flood = async () => {
-        for (; isEventHidden && sent < 5e7; sent += 1e4) {
-          await say(ends.client, new Uint8Array(1e4));
-        }
+        while (flips > 0 && sent === 0) await delay(1);
+        for (; isEventHidden && sent < 5e7; sent += 1e4) await say(ends.far, new Uint8Array(1e4));
       };
       flood().catch(() => {});
       await reading;
@@ -93,20 +101,20 @@ describe("a server with the option tls", LOOPBACK, () => {
   }
 
   it("sends the output of a handler that throws, but no goodbye", async () => {
-    using server = secureServer();
+    using server = await secureServer();
     await using _ = serving(server, (peer) => peer.put("half").then(() => peer.peek(-1)));
-    await using client = await new IpStream("127.0.0.1", at(server).port, { tls: TRUST }).open();
+    await using client = await strictClient(at(server).port);
     assertEquals(await client.readText(4), "half");
     await rejectsCode("EPROTO", client.atEof(), "without TLS's goodbye");
   });
 
   it("shakes hands and ends cleanly if the handler neither reads nor writes", async () => {
     for (const handle of [() => {}, (peer: IpStream) => peer.close()]) {
-      using server = secureServer();
+      using server = await secureServer();
       await using served = serving(server, handle);
       {
-        await using client = new IpStream("127.0.0.1", at(server).port, { tls: TRUST });
-        assertEquals(await (await client.open()).readAllText(), "");
+        await using client = await strictClient(at(server).port);
+        assertEquals(await client.readAllText(), "");
       }
       using plain = await Deno.connect(at(server));
       await say(plain, "GET / HTTP/1.0\r\n\r\n");
@@ -122,7 +130,7 @@ describe("a server with the option tls", LOOPBACK, () => {
     stack.defer(() => console.error = error);
     console.error = (...parts) => printed.push(parts.at(-1));
     for (const handle of [echo, (peer: IpStream) => peer.putLine("hello"), () => {}]) {
-      using server = secureServer();
+      using server = await secureServer();
       const done = server.serveEach(handle);
       for (const bytes of [[], [22, 3]]) {
         using conn = await Deno.connect(at(server));
@@ -147,18 +155,39 @@ describe("a server with the option tls", LOOPBACK, () => {
       else await stream.closeWrite().then(() => count(peer)).then(() => peer.closeWrite());
       assertEquals(await Array.fromAsync(stream.lines()), ["é", "last"]);
       if (isClientFirst) await stream.put("reply");
+      if (isClientFirst && isBun) {
+        await rejectsCode("ENOTSUP", stream.flush(), "read the reply first");
+        await stream.close();
+        await assertRejects(() => count(peer), Error, "no goodbye");
+        continue;
+      }
       await stream[Symbol.asyncDispose]();
       if (isClientFirst) assertEquals(await count(peer), 5);
     }
   });
 
+  it("says no goodbye after a throw, even to a client that has said its own", async () => {
+    for (const fails of [true, false]) {
+      using server = await secureServer();
+      await using _ = serving(
+        server,
+        (peer) => peer.readAll().then(() => fails ? peer.peek(-1) : ""),
+      );
+      using client = await Deno.connectTls({ ...at(server), ...TRUST });
+      await say(client, "request");
+      await client.closeWrite();
+      assertEquals(await count(client).catch(({ name }) => name), fails ? "UnexpectedEof" : 0);
+    }
+  });
+
   it("moves megabytes both ways at once", async () => {
-    using server = secureServer();
+    using server = await secureServer();
     await using _ = serving(server, (peer) => peer.copyTo(peer));
     await using client = await new IpStream("127.0.0.1", at(server).port, { tls: TRUST }).open();
     const data = Uint8Array.from({ length: 5e6 }, (_, i) => i % 251);
-    const sending = client.write(data).then(() => client.closeWrite());
-    const [back] = await Promise.all([client.readAll(), sending]);
+    // On Bun the server cannot write after the client's end, so there the client only counts.
+    const sending = client.write(data).then(() => isBun ? undefined : client.closeWrite());
+    const [back] = await Promise.all([isBun ? client.readBytes(5e6) : client.readAll(), sending]);
     assertEquals([back.length, back.every((byte, i) => byte === data[i])], [data.length, true]);
   });
 
@@ -172,7 +201,7 @@ describe("a server with the option tls", LOOPBACK, () => {
   });
 
   it("drops a client that stalls or speaks plain text, and serves others meanwhile", async () => {
-    using server = secureServer({ timeout: 300 });
+    using server = await secureServer({ timeout: 300 });
     await using served = serving(server, echo);
     using stalled = await Deno.connect(at(server));
     await say(stalled, Uint8Array.of(22, 3, 1, 2));
@@ -196,7 +225,7 @@ describe("a server with the option tls", LOOPBACK, () => {
       (s: IpStream) => s.flush(),
     ];
     for (const first of CALLS) {
-      using server = secureServer();
+      using server = await secureServer();
       using plain = await Deno.connect(at(server));
       await using stream = (await server.serve())!;
       const failed = rejectsCode("EPROTO", first(stream), "handshake failed");
@@ -207,7 +236,7 @@ describe("a server with the option tls", LOOPBACK, () => {
   });
 
   it("does not wait for the handshake again once a write has timed out", async () => {
-    using server = secureServer({ timeout: 20 });
+    using server = await secureServer({ timeout: 20 });
     using silent = await Deno.connect(at(server));
     await using stream = (await server.serve())!;
     await rejectsCode("ETIMEDOUT", stream.putLine("idle"));
@@ -218,7 +247,7 @@ describe("a server with the option tls", LOOPBACK, () => {
   });
 
   it("closes without an error a stream whose handshake has not begun", async () => {
-    using server = secureServer();
+    using server = await secureServer();
     using silent = await Deno.connect(at(server));
     const stream = (await server.serve())!;
     await rejectsCode("EINVAL", stream.startTls(OWN), "TLS is on already");
@@ -228,15 +257,14 @@ describe("a server with the option tls", LOOPBACK, () => {
 
   it("takes no end without TLS's goodbye for a clean one, and sends none when cancelled", async () => {
     for (const isServerCut of [true, false]) {
-      using other = secureServer();
+      using other = await secureServer();
       using listener = Deno.listen(HERE);
-      const client = new IpStream("127.0.0.1", listener.addr.port, { tls: TRUST });
-      const opening = client.open();
+      const opening = strictClient(listener.addr.port);
       const [near, far] = [await listener.accept(), await Deno.connect(at(other))];
       const relays = [[near, far], [far, near]].map(([from, to]) =>
         from.readable.pipeTo(to.writable).catch(() => {})
       );
-      const [stream] = await Promise.all([other.serve(), opening]);
+      const [stream, client] = await Promise.all([other.serve(), opening]);
       const [writer, reader] = isServerCut ? [stream!, client] : [client, stream!];
       await writer.put("whole\ncut");
       assertEquals([await reader.line(), await reader.peek(3)], ["whole", "cut"]);
@@ -268,6 +296,8 @@ describe("startTls on an accepted stream", LOOPBACK, () => {
     await using ends = await withRawPeer();
     const { stream } = ends;
     await say(ends.peer, "STARTTLS\r\n");
+    // The go-ahead must not leave before the command has been read, or the two would be read as one.
+    await stream.waitFor(-1);
     const calls = Promise.all([
       stream.line(),
       stream.putLine("go"),
@@ -324,7 +354,7 @@ describe("a TLS server and the clients of others", LOOPBACK_PROCESSES, () => {
       [["-tls1_2", "-cipher", "AES128-SHA"], "alert number 40", "no cipher"],
     ] as const;
     for (const [flags, alert, reason] of CASES) {
-      using server = secureServer({ alpnProtocols: ["own"] });
+      using server = await secureServer({ alpnProtocols: ["own"] });
       const to = `127.0.0.1:${at(server).port}`;
       const client = run(["openssl", "s_client", "-connect", to, ...flags]);
       await server.serve().then(async (stream) => {
@@ -337,7 +367,7 @@ describe("a TLS server and the clients of others", LOOPBACK_PROCESSES, () => {
 
   it("answers openssl s_client", { ignore: !hasOpenssl }, async () => {
     using dir = tempDir();
-    using server = secureServer();
+    using server = await secureServer();
     await using served = serving(server, async (peer) => peer.putLine(`got ${await peer.line()}`));
     for (const version of ["-tls1_2", "-tls1_3"]) {
       const flags = ["-quiet", "-verify_return_error", version, "-CAfile", dir.file("ca", CA)];
@@ -352,7 +382,7 @@ describe("a TLS server and the clients of others", LOOPBACK_PROCESSES, () => {
   it("takes it for no failure that a client closes without reading the goodbye", {
     ignore: !hasProgram("python3"),
   }, async () => {
-    using server = secureServer();
+    using server = await secureServer();
     await using served = serving(server, async (peer) => peer.putLine(await peer.line()));
     // Unread input has the closing wait for the client.
     const { out, err } = await run([
@@ -374,7 +404,7 @@ describe("a TLS server and the clients of others", LOOPBACK_PROCESSES, () => {
 
   it("answers redis-cli", { ignore: !hasProgram("redis-cli") }, async () => {
     using dir = tempDir();
-    using server = secureServer();
+    using server = await secureServer();
     await using _ = serving(server, (peer) =>
       peer.parseEach((input) => {
         const size = (kind: string) => (input.expect(kind), Number(input.readUntil("\r\n")));
@@ -396,6 +426,7 @@ describe("a TLS server and the clients of others", LOOPBACK_PROCESSES, () => {
       using dir = tempDir();
       using server = new IpStreamServer({ eol: "\r\n", timeout: 20_000 });
       server.bind("127.0.0.1", 0);
+      await server.ready;
       let mail = "";
       await using served = serving(server, async (peer) => {
         await peer.putLine("220 ready");

@@ -16,7 +16,22 @@ import {
   throwsCode,
 } from "../support.ts";
 import { CA, CA_KEY, identity } from "./certificates.ts";
-import { client, connected, count, dial, hear, HERE, OWN, say, TRUST, upgraded } from "./peers.ts";
+import {
+  client,
+  connected,
+  count,
+  dial,
+  hear,
+  HERE,
+  isDeno,
+  OWN,
+  say,
+  TRUST,
+  upgraded,
+} from "./peers.ts";
+
+/** What Deno says of a certificate, or else the advice that the library adds everywhere. */
+const forName = (denos: string) => isDeno ? denos : "give one as hostname";
 
 /** Opens `stream` while `listener` shakes hands with it, and closes the far end. */
 async function open(stream: IpStream, listener: Deno.TlsListener) {
@@ -47,7 +62,11 @@ describe("a TLS client", LOOPBACK, () => {
     await using stream = await open(client(listener, { tls: TRUST }), listener);
     assertEquals(stream.alpnProtocol, undefined);
     const other = client(listener, { tls: { ...TRUST, alpnProtocols: ["z"] } });
-    await rejectsCode("EPROTO", open(other, listener), "NoApplicationProtocol");
+    await rejectsCode(
+      "EPROTO",
+      open(other, listener),
+      isDeno ? "NoApplicationProtocol" : "none of the alpnProtocols",
+    );
   });
 
   it("moves megabytes both ways at once, and ends each direction cleanly", async () => {
@@ -64,15 +83,25 @@ describe("a TLS client", LOOPBACK, () => {
 
   const refused = [
     ["an unknown issuer", OWN, true, "UnknownIssuer; to trust its issuer, give caCerts"],
-    ["a wrong name", identity("localhost"), TRUST, 'not valid for name "127.0.0.1"'],
-    ["a name other than hostname", OWN, { ...TRUST, hostname: "localhost" }, '"localhost"'],
-    ["an issuer's own certificate", { cert: CA, key: CA_KEY }, TRUST, "basicConstraints=CA:FALSE"],
+    ["a wrong name", identity("localhost"), TRUST, forName('not valid for name "127.0.0.1"')],
+    [
+      "a name other than hostname",
+      OWN,
+      { ...TRUST, hostname: "localhost" },
+      forName('"localhost"'),
+    ],
+    [
+      "an issuer's own certificate",
+      { cert: CA, key: CA_KEY },
+      TRUST,
+      forName("basicConstraints=CA:FALSE"),
+    ],
     ["an expired certificate", identity("127.0.0.1", "01"), TRUST, "expired"],
     [
       "a wrong name, whatever option Deno would take",
       identity("localhost"),
       { ...TRUST, unsafelyDisableHostnameVerification: true },
-      "not valid for name",
+      forName("not valid for name"),
     ],
   ] as const;
   for (const [what, keys, tls, reason] of refused) {
@@ -94,7 +123,7 @@ describe("a TLS client", LOOPBACK, () => {
     await open(stream, listener);
     await open(stream, listener);
     stream.ip = await stream.resolveIp();
-    await rejectsCode("EPROTO", open(stream, listener), "not valid for name");
+    await rejectsCode("EPROTO", open(stream, listener), forName("not valid for name"));
   });
 
   it("refuses a server that speaks plain text, or hangs up", async () => {

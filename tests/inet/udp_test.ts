@@ -16,13 +16,15 @@ import {
   throwsCode,
   utf8,
 } from "../support.ts";
+import { failsToBind, HERE } from "./peers.ts";
 
 const SOON = { timeout: 5000 };
 const UDP = ["--allow-net=127.0.0.1,0.0.0.0", "--unstable-net"];
 
-function pair(ip = "127.0.0.1") {
+async function pair(ip = "127.0.0.1") {
   const server = new IpMessageServer();
   server.bind(ip, 0);
+  await server.ready;
   const client = new IpMessage(ip, server.address().port);
   return { server, client, [Symbol.dispose]: () => [server, client].forEach((end) => end.close()) };
 }
@@ -33,7 +35,7 @@ describe("UDP", LOOPBACK, () => {
       `carries a request and its answer on ${ip}`,
       { ignore: ip === "::1" && !hasIpv6() },
       async () => {
-        using ends = pair(ip);
+        using ends = await pair(ip);
         const { server, client } = ends;
         await client.send(new PString("héllo"), 3);
         assertEquals([await server.receive(3, SOON), `${server.ip}`, server.port], [
@@ -49,7 +51,7 @@ describe("UDP", LOOPBACK, () => {
   }
 
   it("sends each array as it was at the call, whatever its size and the size before", async () => {
-    using ends = pair();
+    using ends = await pair();
     const { server, client } = ends;
     for (const size of [3, 3, 2048, 0, 2049, 5]) {
       const bytes = new Uint8Array(size);
@@ -61,7 +63,7 @@ describe("UDP", LOOPBACK, () => {
   });
 
   it("sends what a function builds as one datagram, or nothing if it throws", async () => {
-    using ends = pair();
+    using ends = await pair();
     const { server, client } = ends;
     let kept: Builder;
     const framed = (text: string) => (out: Builder) => (kept = out).putFrame("u8", text);
@@ -82,7 +84,7 @@ describe("UDP", LOOPBACK, () => {
   });
 
   it("drops a datagram that does not fit, and delivers the next intact", async () => {
-    using ends = pair();
+    using ends = await pair();
     const { server, client } = ends;
     for (const data of ["12345", "1234", "12345", raw("\xff"), "", "\ufeff"]) {
       await client.send(data);
@@ -96,7 +98,7 @@ describe("UDP", LOOPBACK, () => {
   });
 
   it("receives no more than count bytes into a buffer", async () => {
-    using ends = pair();
+    using ends = await pair();
     const { server, client } = ends;
     for (const data of ["123", "12"]) await client.send(data);
     const buf = utf8("....");
@@ -111,14 +113,14 @@ describe("UDP", LOOPBACK, () => {
   });
 
   it("sends the largest datagram and refuses a larger one", { ignore: !isLinux }, async () => {
-    using ends = pair();
+    using ends = await pair();
     await rejectsCode("EMSGSIZE", ends.client.send(new Uint8Array(65_508)), "65507");
     await ends.client.send(new Uint8Array(65_507));
     assertEquals((await ends.server.receiveFrom(SOON)).data.length, 65_507);
   });
 
   it("loses, repeats and reorders nothing across thousands of timeouts", async () => {
-    using ends = pair();
+    using ends = await pair();
     const { server, client } = ends;
     const got: string[] = [];
     let timeouts = 0;
@@ -136,7 +138,7 @@ describe("UDP", LOOPBACK, () => {
 
   it("sees with a poll what has already arrived", async () => {
     for (let i = 0; i < 30; i++) {
-      using ends = pair();
+      using ends = await pair();
       await ends.client.send("a");
       assertEquals([await ends.server.poll(), await ends.server.receive(1, { timeout: 0 })], [
         true,
@@ -146,7 +148,7 @@ describe("UDP", LOOPBACK, () => {
   });
 
   it("ends a wait on a signal, and loses nothing", async () => {
-    using ends = pair();
+    using ends = await pair();
     const controller = new AbortController();
     const waiting = ends.server.receive(9, { signal: controller.signal });
     controller.abort();
@@ -157,7 +159,7 @@ describe("UDP", LOOPBACK, () => {
   });
 
   it("ends iterators and pending calls when it closes", async () => {
-    using ends = pair();
+    using ends = await pair();
     const { server, client } = ends;
     await client.send("a");
     await server.receive();
@@ -173,7 +175,7 @@ describe("UDP", LOOPBACK, () => {
   });
 
   it("answers the right client from concurrent handlers, with data that stays", async () => {
-    using ends = pair();
+    using ends = await pair();
     const clients = Array.from({ length: 20 }, () => new IpMessage("127.0.0.1", ends.client.port));
     await Promise.all(clients.map((client, n) => client.send(`${n}`)));
     const datagrams = await Promise.all(clients.map(() => ends.server.receiveFrom(SOON)));
@@ -186,7 +188,7 @@ describe("UDP", LOOPBACK, () => {
   });
 
   it("says what is missing or wrong", async () => {
-    using ends = pair();
+    using ends = await pair();
     using idle = new IpMessageServer();
     const { server, client } = ends;
     for (
@@ -214,11 +216,11 @@ describe("UDP", LOOPBACK, () => {
     throwsCode("EINVAL", () => idle.bindAll(65_536), "0 to 65535");
     throwsCode("ENOTFOUND", () => idle.bind("", 0));
     assertStrictEquals(
-      throwsCode(
+      (await failsToBind(
         "EADDRINUSE",
-        () => idle.bind("127.0.0.1", client.port),
+        () => (idle.bind("127.0.0.1", client.port), idle),
         `choose another [127.0.0.1:${client.port}]`,
-      ).stream,
+      )).stream,
       idle,
     );
   });
@@ -226,8 +228,8 @@ describe("UDP", LOOPBACK, () => {
 
 describe("IpMessage", LOOPBACK, () => {
   it("sends in call order, each to the peer and with the bytes of its call, from one port", async () => {
-    using first = pair();
-    using second = pair();
+    using first = await pair();
+    using second = await pair();
     using client = new IpMessage("localhost", first.client.port);
     const bytes = utf8("2");
     const sends = [client.send("1")];
@@ -260,7 +262,7 @@ describe("IpMessage", LOOPBACK, () => {
   });
 
   it("binds the local address that it is given", async () => {
-    using ends = pair();
+    using ends = await pair();
     using client = new IpMessage("127.0.0.1", ends.client.port, { localIp: "localhost" });
     await client.send("a");
     assertEquals(`${client.myIp}`, "127.0.0.1");
@@ -275,6 +277,7 @@ describe("IpMessage", LOOPBACK, () => {
   }, async () => {
     using server = new IpMessageServer();
     server.bind("::", 0);
+    await server.ready;
     using client = new IpMessage(undefined, server.address().port);
     for (const host of ["127.0.0.1", "::1", "127.0.0.1"]) {
       client.host = host;
@@ -287,14 +290,14 @@ describe("IpMessage", LOOPBACK, () => {
 });
 
 describe("IpMessage with peerOnly", LOOPBACK, () => {
-  const bound = () => Deno.listenDatagram({ transport: "udp", hostname: "127.0.0.1", port: 0 });
+  const bound = async () => await Deno.listenDatagram({ ...HERE, transport: "udp" });
   const portOf = (socket: Deno.DatagramConn) => (socket.addr as Deno.NetAddr).port;
   const tell = (from: Deno.DatagramConn, { myPort: port }: IpMessage, text: string) =>
     from.send(utf8(text), { transport: "udp", hostname: "127.0.0.1", port });
 
   for (const host of ["127.0.0.1", "localhost"]) {
     it(`drops a stranger's datagrams unseen, and hears ${host}`, async () => {
-      const [peer, stranger] = [bound(), bound()];
+      const [peer, stranger] = [await bound(), await bound()];
       using client = new IpMessage(host, portOf(peer), { peerOnly: true });
       await client.send("question");
       await tell(stranger, client, "forged");
@@ -307,7 +310,7 @@ describe("IpMessage with peerOnly", LOOPBACK, () => {
   }
 
   it("follows the latest send, not the peer that is set", async () => {
-    const [first, second] = [bound(), bound()];
+    const [first, second] = [await bound(), await bound()];
     using client = new IpMessage("127.0.0.1", portOf(first), { peerOnly: true });
     await client.send("question");
     client.port = portOf(second);
@@ -334,7 +337,7 @@ describe("IpMessageServer on several addresses", LOOPBACK, () => {
     { ignore: !isLinux },
     async () => {
       for (const [ip, from] of [["0.0.0.0", "127.0.0.1"], ["127.0.0.2", "127.0.0.2"]]) {
-        using ends = pair(ip);
+        using ends = await pair(ip);
         ends.client.host = "127.0.0.2";
         await ends.client.send("a");
         await (await ends.server.receiveFrom(SOON)).reply("b");
@@ -344,9 +347,10 @@ describe("IpMessageServer on several addresses", LOOPBACK, () => {
   );
 
   it("starves none, and answers from the socket that was used", async () => {
-    using ends = pair();
+    using ends = await pair();
     const { server, client: busy } = ends;
     assertEquals(server.bind("127.0.0.1", 0), 1);
+    await server.ready;
     using quiet = new IpMessage("127.0.0.1", server.address(1).port);
     for (let i = 0; i < 100; i++) await busy.send("busy");
     await quiet.send("quiet");
@@ -378,7 +382,7 @@ describe("UDP across processes", LOOPBACK_PROCESSES, () => {
   });
 
   it("is the server of node:dgram", async () => {
-    using ends = pair();
+    using ends = await pair();
     const peer = run(script(
       `${dgram} socket.on("message", (data) => (console.log(String(data)), socket.close()));
       socket.send("ping", ${ends.client.port}, "127.0.0.1");`,
@@ -393,6 +397,7 @@ describe("UDP across processes", LOOPBACK_PROCESSES, () => {
       `const used = () => (gc(), gc(), Deno.memoryUsage().heapUsed + Deno.memoryUsage().external);
       const server = new p.IpMessageServer();
       server.bind("127.0.0.1", 0);
+      await server.ready;
       const client = new p.IpMessage("127.0.0.1", server.address().port);
       const { signal } = new AbortController();
       const round = async () => {
@@ -416,6 +421,7 @@ describe("UDP across processes", LOOPBACK_PROCESSES, () => {
     const { out, err } = await run(script(
       `using server = new p.IpMessageServer();
       server.bind("localhost", 0);
+      await server.ready;
       using client = new p.IpMessage("localhost", server.address().port);
       await client.send("a");
       console.log(await server.receive(9, { timeout: 5000 }));`,
