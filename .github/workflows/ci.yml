@@ -32,7 +32,7 @@ jobs:
       - uses: denoland/setup-deno@v2
         with:
           deno-version: 2.9.6
-      # The package tests run the streams on this Node, and its npm fetches their Bun, tsc and oldest Deno.
+      # The package tests run the streams on this Node, and its npm fetches their Bun and tsc.
       - uses: actions/setup-node@v4
         with:
           node-version: 22

@@ -27,3 +27,4 @@ jobs:
       - name: Let Chromium's sandbox and the tests make namespaces
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: deno task test
+      - run: deno task matrix --installed

@@ -1,54 +1,7 @@
 // The package as `deno publish` uploads it and `deno add` installs it, with a registry on loopback.
-import { assert, assertEquals, assertMatch } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import config from "../../deno.json" with { type: "json" };
-import { deno, hasProgram, LOOPBACK_PROCESSES, ROOT, tempDir } from "../support.ts";
-import { startRegistry } from "./registry.ts";
-import { fromNpm, succeed } from "./tarball.ts";
-
-const OLDEST_DENO = "2.2.0";
-const FLAGS = [
-  "--no-prompt",
-  "--allow-read",
-  "--allow-write",
-  "--allow-net=localhost,127.0.0.1,0.0.0.0,[::1]",
-  "--unstable-net",
-];
-
-/** Writes the README's examples into `dir`, with the sample that they read, and gives their paths. */
-function writeExamples(dir: ReturnType<typeof tempDir>) {
-  Deno.mkdirSync(dir.file("examples"));
-  Deno.copyFileSync(`${ROOT}examples/access.log`, dir.file("examples/access.log"));
-  const blocks = [
-    ...Deno.readTextFileSync(`${ROOT}README.md`).matchAll(/^ *```ts\r?\n(.*?)```/gms),
-  ];
-  assert(blocks.length > 0, "The README has no example");
-  const asserts = import.meta.resolve("../offline/assert.ts");
-  return blocks.map(([, code], i) =>
-    dir.file(`readme_${i}.ts`, code.replace("@std/assert", asserts))
-  );
-}
-
-/** Publishes the working tree, and has `program` use it from an empty project and an empty cache. */
-async function assertServes(program: string) {
-  await using registry = startRegistry();
-  const publish = deno("publish", "--token", "x", "--allow-dirty", "--no-provenance");
-  await succeed(publish, ROOT, registry.env);
-
-  using dir = tempDir();
-  using cache = tempDir();
-  const env = { ...registry.env, DENO_DIR: cache.path };
-  const call = (...args: string[]) => succeed([program, ...args], dir.path, env);
-  await call("add", `jsr:${config.name}`);
-  const { imports } = JSON.parse(Deno.readTextFileSync(dir.file("deno.json")));
-  assertEquals(imports, { [config.name]: `jsr:${config.name}@^${config.version}` });
-
-  const examples = writeExamples(dir);
-  const sockets = dir.file("sockets.ts", Deno.readFileSync(`${ROOT}tests/fixtures/use_sockets.ts`));
-  await call("check", sockets, ...examples);
-  for (const example of examples) await call("run", ...FLAGS, example);
-  assertEquals(await call("run", ...FLAGS, sockets), "udp: ping pong\nudp: ping pong\ntcp: NÉ\n");
-}
+import { hasProgram, LOOPBACK_PROCESSES } from "../support.ts";
+import { assertServes } from "./registry_check.ts";
 
 describe(
   "the package from a registry",
@@ -56,14 +9,6 @@ describe(
   () => {
     it("type-checks and runs the README's examples and a socket exchange", async () => {
       await assertServes(Deno.execPath());
-    });
-
-    it(`does so on Deno ${OLDEST_DENO}`, { ignore: !hasProgram("npm") }, async () => {
-      using dir = tempDir();
-      const where = fromNpm(`deno@${OLDEST_DENO}`, "deno", "eval", "console.log(Deno.execPath())");
-      const oldest = (await succeed(where, dir.path, { DENO_NO_UPDATE_CHECK: "1" })).trim();
-      assertMatch(await succeed([oldest, "--version"], dir.path), RegExp(`^deno ${OLDEST_DENO} `));
-      await assertServes(oldest);
     });
   },
 );
