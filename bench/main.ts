@@ -12,6 +12,7 @@ import { reportFreshScripts } from "./fresh_jobs.ts";
 import { generateLog, type LogOptions } from "./generate_log.ts";
 import { gzipLineJob, reportGzipMemory } from "./gzip_jobs.ts";
 import { reportGrowth, reportRetention } from "./memory.ts";
+import { reportNode } from "./node_jobs.ts";
 import { raceApart } from "./protocols.ts";
 import { race } from "./race.ts";
 import { lineNeighbourJobs, openFileJob, reportMemoryStreams, smallReadJobs } from "./read_jobs.ts";
@@ -115,6 +116,7 @@ const GROUPS: Record<string, () => Promise<void> | void> = {
   load: reportLoad,
   busy: reportBusyServer,
   proxy: raceProxies,
+  node: () => reportNode(dir),
   large: () => raceApart("large", dir),
   async strings() {
     for (const job of stringJobs(Deno.readTextFileSync(log(10)))) await race(job);
