@@ -4,7 +4,7 @@
 //
 //   deno run --allow-net --unstable-net examples/statsd_collector.ts [PORT [IDLE_MS]]
 
-import { InMemory, IpMessageServer, pout, StreamError } from "../mod.ts";
+import { type Cursor, IpMessageServer, parseBytes, pout, StreamError } from "../mod.ts";
 
 const SAMPLE = /^([^|]+)\|(c|g|ms)\s*(?:\|@([^|]+))?$/;
 
@@ -44,6 +44,10 @@ function addLine(line: string): void {
   }
 }
 
+function addLines(input: Cursor): void {
+  for (let line; (line = input.nextLine()) !== null;) if (line !== "") addLine(line);
+}
+
 const [port = 8125, timeout = -1] = Deno.args.map(Number);
 using server = new IpMessageServer();
 server.bind("127.0.0.1", port);
@@ -54,11 +58,8 @@ Deno.addSignalListener("SIGINT", () => server.close());
 try {
   for (;;) {
     const { data } = await server.receiveFrom({ timeout });
-    // Invalid bytes are replaced, and no byte-order mark is sought, so any packet can be read.
-    using input = new InMemory(data, { binary: true, invalid: "replace", lineEnd: "lf" }).open();
-    for (const line of input.lines()) {
-      if (line !== "") addLine(line);
-    }
+    // Invalid bytes are replaced, so any packet can be read.
+    parseBytes(data, addLines, { invalid: "replace", lineEnd: "lf" });
   }
 } catch (error) {
   if (!(error instanceof StreamError && ["ETIMEDOUT", "ECANCELED"].includes(error.code))) {

@@ -23,7 +23,7 @@ const ADVICE = "it opens at the first send(), so await that";
  * That is `0.0.0.0`, or `[::]` for an IPv6 peer, unless `localIp` names another.
  *
  * Besides the codes that it names, a call may fail with a
- * {@linkcode [streams].StreamError | StreamError} that has one of these:
+ * `StreamError` that has one of these:
  *
  * - `EINVAL`: an argument is invalid, or the call receives before the first `send`.
  * - `ETIMEDOUT`: the `timeout` of a receive ran out. No datagram is lost.
@@ -150,7 +150,7 @@ export class IpMessage implements Disposable {
    * calls.
    *
    * @param data Bytes, text to send as UTF-8, or a function that writes the datagram to a
-   * {@linkcode [streams].Builder | Builder}. The function runs at the call.
+   * `Builder`. The function runs at the call.
    * @param count How many bytes from the start of `data` to send. The default is all.
    * @throws {StreamError} `EMSGSIZE` if the datagram is too large. Over IPv4, the most is 65,507
    * bytes.

@@ -8,7 +8,7 @@
  * | UDP          | {@linkcode IpMessage} | {@linkcode IpMessageServer} |
  *
  * {@linkcode ConnStream} makes a stream of a connection that you have already. Servers and UDP need
- * Deno. A failure is a {@linkcode [streams].StreamError | StreamError}.
+ * Deno. A failure is a `StreamError`.
  *
  * ```ts
  * import { IpMessage, IpMessageServer } from "@ptypes/core/inet";

@@ -46,8 +46,8 @@ export interface ServerDatagram extends Datagram {
 }
 
 /**
- * How a socket reads, writes and waits: the {@linkcode [streams].InOptions | InOptions},
- * {@linkcode [streams].OutOptions | OutOptions} and {@linkcode [streams].WaitOptions | WaitOptions}
+ * How a socket reads, writes and waits: the `InOptions`,
+ * `OutOptions` and `WaitOptions`
  * together.
  *
  * The default `limit` is 16 MiB. `encoding` concerns the input. Output is written as UTF-8, unless

@@ -14,6 +14,8 @@ export const isWindows = Deno.build.os === "windows";
 export const isLong = Deno.args.length > 0;
 /** Whether `deno task oldest` runs the tests on its Deno. */
 export const isOldDeno = Deno.version.deno.startsWith("2.2.");
+/** This one release does not close a socket while a read of it is pending. */
+export const keepsReadSockets = Deno.version.deno === "2.8.3";
 export const isDenoBefore = (version: string) =>
   Deno.version.deno.localeCompare(version, "en", { numeric: true }) < 0;
 

@@ -6,10 +6,13 @@ import { ROOT } from "../support.ts";
 /** This one tests a private file, which the tarball does not export. */
 const LEFT_OUT = ["inbox_test.ts"];
 
-/** All other test files of `tests/inet` run. */
+/** These tests of the streams meet what differs between the runtimes. */
+const OF_STREAMS = ["replace", "tool"].map((name) => `tests/streams/${name}_test.ts`);
+
+/** All other test files of `tests/inet` run too. */
 export const TEST_FILES: string[] = [...Deno.readDirSync(`${ROOT}tests/inet`)]
   .filter(({ name }) => name.endsWith("_test.ts") && !LEFT_OUT.includes(name))
-  .map(({ name }) => `tests/inet/${name}`).sort();
+  .map(({ name }) => `tests/inet/${name}`).sort().concat(OF_STREAMS);
 
 const NO_PERMISSIONS = "Only Deno has permissions and unstable flags.";
 const MANY_MODULES = "Node 22.3 opens all modules at once, so it cannot start with 64 descriptors.";
@@ -17,6 +20,12 @@ const NO_LATE_REPLY = "On Bun, the test's own TLS peer cannot write after the ot
 
 /** The tests that cannot run, by their whole name. Without `on`, that holds for Node and Bun. */
 export const SKIPS: { name: string; on?: "node" | "node22" | "bun"; because: string }[] = [
+  {
+    name:
+      "a process that replaces a file removes the new file if it ends in the middle, and goes on if it survives an error",
+    on: "bun",
+    because: "Bun finishes a top-level `await` after an uncaught error, so the new file is whole.",
+  },
   { name: "a look-up is EACCES when it is denied, never an unknown host", because: NO_PERMISSIONS },
   { name: "UDP across processes names the flag that is missing", because: NO_PERMISSIONS },
   {

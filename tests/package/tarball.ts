@@ -15,7 +15,8 @@ export function fromNpm(spec: string, ...command: string[]) {
 
 /** Packs the working tree, and installs it in `dir` with npm. */
 export async function installTarball(dir: ReturnType<typeof tempDir>) {
-  await succeed(deno("pack", "--allow-dirty", "--output", dir.file("core.tgz")), ROOT);
+  const flags = ["--quiet", "--no-source-maps", "--allow-dirty"];
+  await succeed(deno("pack", ...flags, "--output", dir.file("core.tgz")), ROOT);
   dir.file("package.json", '{ "type": "module" }');
   await succeed(["npm", "install", "--offline", "--no-audit", "./core.tgz"], dir.path);
 }

@@ -3,7 +3,15 @@ import { assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { AsyncInStream, AsyncOutStream, InStream, OutStream } from "../../mod.ts";
 import { HERE, OWN, TRUST } from "../inet/peers.ts";
-import { FILES, LOOPBACK, rejectsCode, tempDir, throwsCode, utf8 } from "../support.ts";
+import {
+  FILES,
+  keepsReadSockets,
+  LOOPBACK,
+  rejectsCode,
+  tempDir,
+  throwsCode,
+  utf8,
+} from "../support.ts";
 
 /** Both ends of a connection. The first is for the test to close. */
 async function connection() {
@@ -28,7 +36,9 @@ describe("one connection in an AsyncInStream and an AsyncOutStream", LOOPBACK, (
       "out",
     ]] as const
   ) {
-    it(`delivers everything by ${kind} and is closed once, when ${first} is first`, async () => {
+    it(`delivers everything by ${kind} and is closed once, when ${first} is first`, {
+      ignore: keepsReadSockets,
+    }, async () => {
       const [conn, peer] = await KINDS[kind]();
       const received = new Response(peer.readable).text();
       const input = await new AsyncInStream(conn).open();

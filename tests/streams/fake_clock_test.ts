@@ -5,7 +5,7 @@ import { install } from "@sinonjs/fake-timers";
 import { mock } from "node:test";
 import { AsyncInStream, ConnStream, type StreamError } from "../../mod.ts";
 import { say, withRawPeer } from "../inet/peers.ts";
-import { isOldDeno, LOOPBACK, rejectsCode, utf8 } from "../support.ts";
+import { isDenoBefore, LOOPBACK, rejectsCode, utf8 } from "../support.ts";
 import { fedStream } from "./steps.ts";
 
 // The stand-ins for @std have no fake clock.
@@ -29,9 +29,10 @@ async function microtasks() {
   for (let n = 0; n < 200; n++) await undefined;
 }
 
-// An old Deno has no mock timers.
 for (const [name, fake] of Object.entries(CLOCKS)) {
-  describe(`under the fake clock of ${name},`, { ...LOOPBACK, ignore: isOldDeno || !fake }, () => {
+  // An older Deno has no mock timers.
+  const ignore = !fake || isDenoBefore(name === "node:test" ? "2.9" : "2.3");
+  describe(`under the fake clock of ${name},`, { ...LOOPBACK, ignore }, () => {
     it("a reply after the tick is too late, and is left for the next call", async () => {
       await using input = await fedStream({ timeout: 1000 });
       using clock = fake!();

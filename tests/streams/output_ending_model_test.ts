@@ -5,7 +5,7 @@ import { describe, it } from "@std/testing/bdd";
 import { gunzipSync } from "node:zlib";
 import { AsyncOutStream, IpStream, OutGzip, StreamError } from "../../mod.ts";
 import { HERE, OWN, TRUST } from "../inet/peers.ts";
-import { fc, fromUtf8, LOOPBACK, utf8 } from "../support.ts";
+import { fc, fromUtf8, keepsReadSockets, LOOPBACK, utf8 } from "../support.ts";
 import { join } from "./layers.ts";
 import { runs } from "./reading_cases.ts";
 
@@ -171,7 +171,9 @@ describe("a writer, however it is closed and opened again,", LOOPBACK, () => {
   });
 
   for (const isSecure of [false, true]) {
-    it(`delivers what was put in each opening of a ${isSecure ? "TLS" : "TCP"} socket`, async () => {
+    it(`delivers what was put in each opening of a ${isSecure ? "TLS" : "TCP"} socket`, {
+      ignore: keepsReadSockets,
+    }, async () => {
       const property = fc.asyncProperty(cases, (given) => play(given, onSocket(isSecure)));
       await fc.assert(property, runs(isSecure ? 40 : 150));
     });

@@ -161,7 +161,7 @@ describe("a process that replaces a file", { ...PROCESSES, ignore: isWindows }, 
       assertEquals((await run(around(middle))).code, 1);
       assertEquals([Deno.readTextFileSync(path), namesIn(dir.path)], ["old", ["a"]]);
     }
-    const survives = `addEventListener("error", (event) => event.preventDefault()); ${stray}`;
+    const survives = `process.on("uncaughtException", () => {}); ${stray}`;
     assertEquals(await run(around(survives)), { code: 0, out: "", err: "" });
     assert(Deno.readTextFileSync(path) === "first".repeat(1e5) + "last");
     assertEquals(namesIn(dir.path), ["a"]);
