@@ -26,6 +26,10 @@ export const SKIPS: { name: string; on?: "node" | "node22" | "bun"; because: str
     on: "bun",
     because: "Bun finishes a top-level `await` after an uncaught error, so the new file is whole.",
   },
+  {
+    name: "a process that replaces a file keeps the owner, or else gives nobody new access",
+    because: "It changes its user, who may not clean up after the stand-in for `deno run`.",
+  },
   { name: "a look-up is EACCES when it is denied, never an unknown host", because: NO_PERMISSIONS },
   { name: "UDP across processes names the flag that is missing", because: NO_PERMISSIONS },
   {

@@ -43,7 +43,10 @@ export const Deno = {
   chmodSync: fs.chmodSync,
   chownSync: fs.chownSync,
   copyFileSync: fs.copyFileSync,
-  lstatSync: fs.lstatSync,
+  lstatSync(path: string): fs.Stats & { isSymlink: boolean } {
+    const kind = fs.lstatSync(path);
+    return Object.assign(kind, { isSymlink: kind.isSymbolicLink() });
+  },
   makeTempDirSync: (): string => fs.mkdtempSync(`${tmpdir()}/test`),
   mkdirSync: fs.mkdirSync,
   readDirSync: (path: string): fs.Dirent[] => fs.readdirSync(path, { withFileTypes: true }),
