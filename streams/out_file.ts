@@ -5,10 +5,11 @@ import { checkOptions } from "./_errors/options.ts";
 import { errorCode, toStreamError } from "./_errors/system_error.ts";
 import { checkBody, settle } from "./_life/settle.ts";
 import { openToWrite } from "./_media/files.ts";
+import { isWrapped } from "./_media/inner_stream.ts";
 import { toPath } from "./_media/path.ts";
 import { Replacement } from "./_media/replacement.ts";
 import type { File } from "./_media/runtime.ts";
-import { traitsFor, traitsOf } from "./_support/traits.ts";
+import { traitsFor } from "./_support/traits.ts";
 import { IO_END } from "./constants.ts";
 import { OutStream } from "./out_stream.ts";
 import type { OutFileOptions, OutOptions } from "./types.ts";
@@ -178,7 +179,7 @@ export class OutFile extends OutStream {
 
   /** Puts the new file in place, unless something shows that it is not whole. */
   #commit(replacement: Replacement): void {
-    if (this.active && traitsOf(this)?.isWrapped?.()) {
+    if (this.active && isWrapped(this)) {
       const text = "A stream that wraps this file is still open; close it, or return its promise";
       throw failure(this, "EINVAL", text);
     }

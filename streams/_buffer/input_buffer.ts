@@ -89,8 +89,11 @@ export class InputBuffer {
   /** Each byte from the position is also one character of `window`. */
   flatEnd = 0;
 
-  /** Present in a sub-stream. It tells where an offset lies in the parent, once that is known. */
-  placeInParent: ((offset: number) => OuterPlace | undefined) | undefined;
+  /**
+   * Present in a sub-stream. It is an object and no function, because V8 takes a function that is
+   * assigned to a property for long-lived, and would keep each closed sub-stream for long.
+   */
+  part: { placeInParent(offset: number): OuterPlace | undefined } | undefined;
   /** Present once the stream has had a tap. */
   taps: Taps | undefined;
   /** The value of `presentRun()` when a loop last asked for an item or for `eof`. */
@@ -597,9 +600,9 @@ export class InputBuffer {
 
   /** For an error at `offset` of a sub-stream: where that lies in the stream around all others. */
   #outerPlace(offset: number): string {
-    let place = this.placeInParent?.(offset);
+    let place = this.part?.placeInParent(offset);
     if (place === undefined) return "";
-    for (let next; (next = place.parent.placeInParent?.(place.offset)) !== undefined;) {
+    for (let next; (next = place.parent.part?.placeInParent(place.offset)) !== undefined;) {
       place = { ...next, isExact: next.isExact && place.isExact };
     }
     return `; that is ${place.isExact ? "at" : "near"} offset ${place.offset} of the outer stream`;

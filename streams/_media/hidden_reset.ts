@@ -1,6 +1,6 @@
 import { failure, type Named } from "../_errors/failure.ts";
 import { errorCode, toStreamError } from "../_errors/system_error.ts";
-import { isWindows } from "../_support/system.ts";
+import { isDeno, isWindows } from "../_support/system.ts";
 import { isSocket, type NodeReadable } from "./node_streams.ts";
 
 const CANNOT_TELL = "This Node cannot tell the end of a socket's input from a reset; " +
@@ -44,7 +44,7 @@ export class HiddenReset {
 }
 
 function hidesResets(): boolean {
-  if (isWindows || "Deno" in globalThis || "Bun" in globalThis) return false;
+  if (isWindows || isDeno || "Bun" in globalThis) return false;
   const [major, minor] = globalThis.process?.versions?.uv?.split(".") ?? [];
   return major === "1" && Number(minor) <= 51;
 }

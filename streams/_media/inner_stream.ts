@@ -4,7 +4,7 @@ import { mistake } from "../_errors/checks.ts";
 import { failure, type Named } from "../_errors/failure.ts";
 import { isThenable } from "../_support/promises.ts";
 import { lifecycleOf } from "../_life/lifecycle.ts";
-import { traitsFor } from "../_support/traits.ts";
+import { traitsFor, traitsOf } from "../_support/traits.ts";
 import type { Cursor } from "../cursor.ts";
 import { StreamBase } from "../stream_base.ts";
 import type { WaitOptions } from "../types.ts";
@@ -43,7 +43,7 @@ export function whenOpen<T>(medium: T | PromiseLike<T>, signal: AbortSignal): T 
   if (isThenable(medium)) return Promise.resolve(medium).then((given) => whenOpen(given, signal));
   if (!isInner(medium)) return medium;
   medium.active = true;
-  traitsFor(medium).isWrapped = () => !signal.aborted;
+  traitsFor(medium).wrapper = signal;
   return medium.active && !lifecycleOf(medium)?.latest?.isStarting
     ? medium
     : awaitOpening(medium, signal).then(() => medium);
@@ -58,8 +58,14 @@ export function openSync<T>(
   if (typeof Object(medium)[method] !== "function") throw notSynchronous(outer, medium, method);
   if (!isInner(medium)) return medium;
   medium.active = true;
-  traitsFor(medium).isWrapped = () => outer.active;
+  traitsFor(medium).wrapper = outer;
   return medium;
+}
+
+/** Whether a stream that wraps `inner` is open. */
+export function isWrapped(inner: object): boolean {
+  const wrapper = traitsOf(inner)?.wrapper;
+  return wrapper instanceof AbortSignal ? !wrapper.aborted : wrapper?.active === true;
 }
 
 function notSynchronous(outer: Named, medium: unknown, method: string): Error {

@@ -6,8 +6,8 @@ export class Traits {
   /** The stream that it reads from, if it reads from one, and how many lie below it in all. */
   below: object | undefined;
   depth = 0;
-  /** Present if another stream has wrapped it. It tells whether that one is still open. */
-  isWrapped: (() => boolean) | undefined;
+  /** The synchronous stream that has wrapped it last, or the signal of an asynchronous one's closing. */
+  wrapper: { readonly active: boolean } | AbortSignal | undefined;
   /** Whether it is `pin`, `pout`, `perr` or `pnull`, which the whole program shares. */
   isStandard = false;
   /** Whether it writes to a file, directly or through other streams. */

@@ -1,6 +1,7 @@
 // Turns of the event loop. A timer is no measure of them: it sleeps for a millisecond or two when
 // the loop is idle, and a busy Deno runs timers without asking the system about any socket.
 
+import { isDeno } from "../_support/system.ts";
 import { PollGauge } from "./poll_gauge.ts";
 
 type Callback = () => void;
@@ -19,7 +20,7 @@ let gauge: PollGauge | undefined;
 /** How many turns it should take until the runtime has polled, that is, asked about its sockets. */
 export function turnsPerPoll(): number {
   // While it has work, Deno polls once in 61 turns, and Bun once in 10 messages. Others poll in each.
-  const isSlow = "Deno" in globalThis || ("Bun" in globalThis && means === "message");
+  const isSlow = isDeno || ("Bun" in globalThis && means === "message");
   // The gauge is off by a few turns, and by half if Deno ran other tasks of its own in each.
   const seen = measured[means] ?? 0;
   return seen > 70 ? 2 * seen : isSlow ? 70 : 2;
@@ -31,7 +32,7 @@ export function turnsPerPoll(): number {
  */
 export function hasPolled(turns: number, count: number = 1): boolean {
   if (turns < count * turnsPerPoll()) return false;
-  if (measured[means] !== undefined || !("Deno" in globalThis)) return true;
+  if (measured[means] !== undefined || !isDeno) return true;
   gauge ??= new PollGauge();
   return false;
 }

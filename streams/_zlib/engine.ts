@@ -4,6 +4,8 @@
 // and drop what they have decoded when they meet an error. So this uses the private handle below
 // them, as `pngjs` and the like do.
 
+import { isDeno } from "../_support/system.ts";
+
 /** A stream of `node:zlib`, with the public members that are used. */
 export interface ZlibStream {
   /** How much input zlib has consumed. */
@@ -57,7 +59,7 @@ export class Engine {
     if (state !== undefined) [state[0], state[1]] = [output.length, input.length];
     this.#fault = undefined;
     // Deno 2.8.3 needs the state as an eighth argument. Node would abort if it were given one.
-    const result = "Deno" in globalThis
+    const result = isDeno
       ? handle.writeSync(flush, input, 0, input.length, output, 0, output.length, state)
       : handle.writeSync(flush, input, 0, input.length, output, 0, output.length);
     const room = (state === undefined ? result?.[1] : state[0]) ?? output.length;

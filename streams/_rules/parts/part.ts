@@ -23,7 +23,12 @@ export abstract class Part {
   /** Takes the sub-stream's buffer, whose errors then name the place in the parent too. */
   attach(child: InputBuffer): void {
     this.child = child;
-    child.placeInParent = (offset) => this.#parent && this.placeIn(this.#parent, offset);
+    child.part = this;
+  }
+
+  /** Where the sub-stream's `offset` lies in the parent, once that is known. */
+  placeInParent(offset: number): OuterPlace | undefined {
+    return this.#parent && this.placeIn(this.#parent, offset);
   }
 
   /** What the sub-stream takes its source for: a short file that cannot seek. */
