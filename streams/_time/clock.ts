@@ -4,8 +4,8 @@
 import { atTurnEnd, isGenuine } from "./event_loop.ts";
 
 /** These are the runtime's own, unless a fake clock was there before the library. */
-const firstSetTimeout = /* @__PURE__ */ (() => globalThis.setTimeout)();
-const firstClearTimeout = /* @__PURE__ */ (() => globalThis.clearTimeout)();
+const firstSetTimeout = /* @__PURE__ */ keep("setTimeout");
+const firstClearTimeout = /* @__PURE__ */ keep("clearTimeout");
 const realNow = /* @__PURE__ */ (() => {
   const isReal = globalThis.Performance && performance instanceof Performance;
   return isReal ? performance.now.bind(performance) : () => performance.now();
@@ -21,7 +21,7 @@ export function now(): number {
 
 /** Whether the global timers are those of a fake clock. A tracer that wraps them is none. */
 export function isClockFake(): boolean {
-  if (clearTimeout === firstClearTimeout) return false;
+  if (clearTimeout === firstClearTimeout()) return false;
   if (standIn?.clear !== clearTimeout) {
     const handle = setTimeout(() => {}, 0);
     clearTimeout(handle);
@@ -33,10 +33,10 @@ export function isClockFake(): boolean {
 /** Whether the global `setTimeout` passes its calls on to the first, which numbers them in order. */
 function wrapsFirstClock(): boolean {
   try {
-    const [before, handle, after] = [firstSetTimeout, setTimeout, firstSetTimeout]
+    const [before, handle, after] = [firstSetTimeout(), setTimeout, firstSetTimeout()]
       .map((set) => set(() => {}, 0));
     clearTimeout(handle);
-    for (const own of [before, after]) firstClearTimeout(own);
+    for (const own of [before, after]) firstClearTimeout()(own);
     // A mock that has taken over the first gives objects that lack some of a timer's methods.
     const isWhole = typeof before === "number" || "close" in Object(before);
     return isWhole && Number(before) < Number(handle) && Number(handle) < Number(after);
@@ -103,4 +103,16 @@ export function sleep(delay: number, signal?: AbortSignal): Promise<void> {
     const callOff = afterDelay(delay, end);
     signal?.addEventListener("abort", end);
   });
+}
+
+/**
+ * Returns a function that gives the global `name` as it is now. Deno's timers are behind a getter
+ * that takes milliseconds to load them, so a script that sets no timer must not call it.
+ */
+function keep<Name extends "setTimeout" | "clearTimeout">(
+  name: Name,
+): () => typeof globalThis[Name] {
+  const get = Object.getOwnPropertyDescriptor(globalThis, name)?.get;
+  let value = get === undefined ? globalThis[name] : undefined;
+  return () => value ??= get!.call(globalThis);
 }
