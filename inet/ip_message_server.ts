@@ -57,9 +57,9 @@ export class IpMessageServer implements Disposable {
    */
   constructor(options: { reuseAddress?: boolean | undefined } = {}) {
     const { reuseAddress } = checkOptions(new.target, options);
-    checkUdpKeys(this, options);
     this.#sockets = new UdpSockets(this, "call bind() first", reuseAddress ?? false);
     this.#bindings = new Bindings(this, this.#sockets.inbox);
+    checkUdpKeys(this, options);
   }
 
   /** The address that the last received datagram came from, if there was one. */

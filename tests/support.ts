@@ -3,15 +3,16 @@ import * as fc from "fast-check";
 import { fileURLToPath } from "node:url";
 import { AsyncInStream, StreamError } from "../mod.ts";
 
-fc.configureGlobal({ seed: 20261221, numRuns: 300 });
+/** Whether the tests that take long run too, as they do in `deno task test:long`. */
+export const isLong = Deno.args.length > 0;
+
+fc.configureGlobal({ seed: 20261221, numRuns: isLong ? 300 : 100 });
 export { fc };
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const MOD = new URL("../mod.ts", import.meta.url).href;
 export const isLinux = Deno.build.os === "linux";
 export const isWindows = Deno.build.os === "windows";
-/** Whether the tests that take long run too, as in `deno task test:long`. */
-export const isLong = Deno.args.length > 0;
 /** Whether `deno task oldest` runs the tests on its Deno. */
 export const isOldDeno = Deno.version.deno.startsWith("2.2.");
 /** This one release does not close a socket while a read of it is pending. */

@@ -42,8 +42,12 @@ else if (!await jsrLoads()) {
 const [command = "", ...rest] = Deno.args;
 const { code } = await new Deno.Command(Deno.execPath(), {
   args: [command, ...map ? ["--import-map", map] : [], ...rest],
-  // Tests and benchmarks pass the map on to the processes they start.
-  env: { ACTIVE_IMPORT_MAP: map },
+  env: {
+    // Tests and benchmarks pass the map on to the processes they start.
+    ACTIVE_IMPORT_MAP: map,
+    // Many tests wait for a timeout or a peer, so one more runs than there are cores.
+    DENO_JOBS: Deno.env.get("DENO_JOBS") ?? `${navigator.hardwareConcurrency + 1}`,
+  },
 }).spawn().status;
 if (given) Deno.removeSync(map);
 Deno.exit(code);

@@ -26,5 +26,5 @@ jobs:
       - run: deno --version && node --version && bun --version
       - name: Let Chromium's sandbox and the tests make namespaces
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
-      - run: deno task test
+      - run: deno task test:long
       - run: deno task matrix --installed

@@ -9,6 +9,7 @@ import {
   deno,
   fromUtf8,
   isDenoBefore,
+  isLong,
   LOOPBACK_PROCESSES,
   PROCESSES,
   programsOf,
@@ -52,7 +53,7 @@ function assertCutOff({ code, out, err }: Awaited<ReturnType<typeof run>>, reaso
 }
 
 describe("the web and Node recipes", { ...PROCESSES, ignore: isDenoBefore("2.9") }, () => {
-  it("pass the type check", async () => {
+  it("pass the type check", { ignore: !isLong }, async () => {
     using dir = project();
     const names = [...Deno.readDirSync(dir.path)].map(({ name }) => name)
       .filter((name) => name.endsWith(".ts") && (hasCsv || name !== "cities.ts"));

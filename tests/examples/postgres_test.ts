@@ -14,6 +14,7 @@ import { CA, identity } from "../inet/certificates.ts";
 import {
   deno,
   fromUtf8,
+  isLong,
   isWindows,
   LOOPBACK,
   LOOPBACK_PROCESSES,
@@ -160,7 +161,10 @@ describe("the PostgreSQL client, before an impostor,", LOOPBACK, () => {
   });
 });
 
-describe("the PostgreSQL client", { ...LOOPBACK_PROCESSES, ignore: INITDB === undefined }, () => {
+describe("the PostgreSQL client", {
+  ...LOOPBACK_PROCESSES,
+  ignore: !isLong || INITDB === undefined,
+}, () => {
   it("runs simple, parameterised and overlapping queries, and goes on after errors", async () => {
     await using server = await startPostgres();
     await using database = await server.connect();

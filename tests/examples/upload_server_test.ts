@@ -7,6 +7,7 @@ import {
   fromRaw,
   fromUtf8,
   hasProgram,
+  isLong,
   isWindows,
   LOOPBACK_PROCESSES,
   raw,
@@ -97,7 +98,7 @@ const NODE_SERVER = `
   server.listen(0, "127.0.0.1", () => console.log("port " + server.address().port));
 `;
 
-describe("the upload server", LOOPBACK_PROCESSES, () => {
+describe("the upload server", { ...LOOPBACK_PROCESSES, ignore: !isLong }, () => {
   it(
     "stores what curl sends, by length and in chunks",
     { ignore: !hasProgram("curl") },

@@ -1,7 +1,7 @@
 // Broadcast, multicast and look-ups that leave the hosts file, in a network of the test's own.
 import { assertEquals, assertMatch } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { deno, hasIpv6, PROCESSES, script, tempDir } from "../support.ts";
+import { deno, hasIpv6, isLong, PROCESSES, script, tempDir } from "../support.ts";
 import { canUnshare, isolated } from "./namespace.ts";
 import { isBun, isDeno } from "./peers.ts";
 
@@ -130,7 +130,9 @@ describe("in a network namespace", { ...PROCESSES, ignore: !canUnshare }, () => 
     },
   );
 
-  it("the discovery example retries until its service is up, and gives up on another", async () => {
+  it("the discovery example retries until its service is up, and gives up on another", {
+    ignore: !isLong,
+  }, async () => {
     const command = deno("run", "--allow-net", "examples/discovery.ts");
     const { out, err, code } = await isolated(
       command,

@@ -37,7 +37,7 @@ async function runTests(
     MATRIX_DENO: writeDeno(stage, `${runtime}_${TEST_FILES.indexOf(file)}`, program),
     MATRIX_STAGE: stage.path,
   };
-  const { code, out, err } = await run([program, bundleOf(file)], { cwd: stage.path, env });
+  const { code, out, err } = await run([program, bundleOf(file), "1"], { cwd: stage.path, env });
   const outcomes: Outcome[] = (out.match(/^\{"name":.*/gm) ?? []).map((line) => JSON.parse(line));
   if (code === 0 && err === "" && (outcomes.length > 0 || filter !== "")) return outcomes;
   const why = `It ended with the code ${code} after ${outcomes.length} tests.\n${err}`;

@@ -2,7 +2,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import config from "../../deno.json" with { type: "json" };
-import { deno, hasProgram, MOD, PROCESSES, ROOT, run, tempDir } from "../support.ts";
+import { deno, hasProgram, isLong, MOD, PROCESSES, ROOT, run, tempDir } from "../support.ts";
 import { fromNpm, installTarball, succeed } from "./tarball.ts";
 
 const MOST_BYTES = 25_000;
@@ -46,7 +46,7 @@ async function assertBundles(dir: ReturnType<typeof tempDir>, root: string) {
   assert(size <= MOST_BYTES, `sprintf bundles to ${size} bytes: some top-level work is not pure`);
 }
 
-describe("a bundle of the root", PROCESSES, () => {
+describe("a bundle of the root", { ...PROCESSES, ignore: !isLong }, () => {
   const behaviour = "holds sprintf in 25 KB, and keeps the flush at exit for streams";
 
   it(`${behaviour}, from the source`, async () => {

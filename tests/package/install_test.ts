@@ -3,7 +3,7 @@ import { assertEquals, assertStringIncludes } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { pathToFileURL } from "node:url";
 import config from "../../deno.json" with { type: "json" };
-import { deno, hasProgram, PROCESSES, ROOT, tempDir } from "../support.ts";
+import { deno, hasProgram, isLong, PROCESSES, ROOT, tempDir } from "../support.ts";
 import { installTarball, succeed } from "./tarball.ts";
 
 const EXAMPLE = `${ROOT}examples/access_report.ts`;
@@ -31,7 +31,7 @@ function project() {
   return dir;
 }
 
-describe("the tarball", { ...PROCESSES, ignore: !hasProgram("npm") }, () => {
+describe("the tarball", { ...PROCESSES, ignore: !isLong || !hasProgram("npm") }, () => {
   it("type-checks and runs the access report", async () => {
     using dir = project();
     await installTarball(dir);
@@ -56,7 +56,7 @@ describe("the tarball", { ...PROCESSES, ignore: !hasProgram("npm") }, () => {
   });
 });
 
-describe("a git clone", { ...PROCESSES, ignore: !hasProgram("git") }, () => {
+describe("a git clone", { ...PROCESSES, ignore: !isLong || !hasProgram("git") }, () => {
   it("type-checks and runs the access report through links", async () => {
     using repos = tempDir();
     using dir = project();
@@ -78,7 +78,7 @@ describe("a git clone", { ...PROCESSES, ignore: !hasProgram("git") }, () => {
   });
 });
 
-describe("a bundle", PROCESSES, () => {
+describe("a bundle", { ...PROCESSES, ignore: !isLong }, () => {
   it("runs the access report from an empty folder", async () => {
     using dir = tempDir();
     await succeed(deno("bundle", "--output", dir.file("report.js"), EXAMPLE), ROOT);

@@ -4,7 +4,7 @@ import { assertEquals, assertLess } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { Buffer } from "node:buffer";
 import { CSet } from "../../mod.ts";
-import { fc, PURE, raw, utf8 } from "../support.ts";
+import { fc, isLong, PURE, raw, utf8 } from "../support.ts";
 import { runs, SCALARS, TYPES } from "./reading_cases.ts";
 import { type EncodingName, ReadingModel, SPELLINGS } from "./reading_model.ts";
 import {
@@ -273,7 +273,7 @@ async function tableOf(seed: number) {
 
 const seeds = fc.noShrink(fc.noBias(fc.nat()));
 
-describe("bursts of calls on an input of several buffers", PURE, () => {
+describe("bursts of calls on an input of several buffers", { ...PURE, ignore: !isLong }, () => {
   const SHARES = { "utf-8": 2, "shift_jis": 1, "utf-16le": 1 };
   for (const [name, share] of Object.entries(SHARES)) {
     const encoding = name as EncodingName;

@@ -1,7 +1,7 @@
 // On Deno, `pout` learns what its descriptor is in steps, as its output grows.
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { hasProgram, isLinux, PROCESSES, ROOT, run, script } from "../support.ts";
+import { hasProgram, isLinux, isLong, PROCESSES, ROOT, run, script } from "../support.ts";
 
 const lineOf = (n: number) => `line ${n} ${"x".repeat(n % 50)}\n`;
 
@@ -20,7 +20,7 @@ async function assertExact(reader: string, args: string[], count: number) {
 
 describe(
   "bulk output to pout",
-  { ...PROCESSES, ignore: !isLinux || !hasProgram("python3") },
+  { ...PROCESSES, ignore: !isLong || !isLinux || !hasProgram("python3") },
   () => {
     for (const kind of ["pipe", "unix"]) {
       it(`is exact for megabytes on a non-blocking ${kind}`, async () => {

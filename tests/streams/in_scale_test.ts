@@ -11,6 +11,7 @@ import {
 } from "../../mod.ts";
 import {
   delay,
+  isLong,
   PROCESSES,
   PURE,
   rejectsCode,
@@ -224,7 +225,7 @@ describe("a piece that is copied as the manual says", PROCESSES, () => {
   });
 });
 
-describe("the memory of an idle input", PROCESSES, () => {
+describe("the memory of an idle input", { ...PROCESSES, ignore: !isLong }, () => {
   const USES = {
     "a line": "await input.line()",
     "a line that was too long": "try { await input.line(5e6) } catch { await input.skipLine() }",

@@ -53,7 +53,7 @@ describe("the library on Deno", PROCESSES, () => {
 
   for (const [name, cases] of Object.entries(EVERYWHERE)) {
     // Before 2.4 the public streams fail their trial, as in the next case. The handle works there.
-    const ignore = name === "zlib's handle" && isDenoBefore("2.4");
+    const ignore = name === "zlib's handle" && (!isLong || isDenoBefore("2.4"));
     it(`gives no wrong result without ${name}`, { ignore }, async () => {
       for (const args of cases) await pass([...ON_DENO, ...args]);
     });

@@ -2,7 +2,7 @@
 import { assertEquals, assertLess } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { AsyncOutStream, OutMemory, type StreamError } from "../../mod.ts";
-import { PROCESSES, PURE, run, script } from "../support.ts";
+import { isLong, PROCESSES, PURE, run, script } from "../support.ts";
 
 const CALLS = 20_000;
 
@@ -88,7 +88,7 @@ describe("any number of overlapping calls", PURE, () => {
   });
 });
 
-describe("the memory of an idle output", PROCESSES, () => {
+describe("the memory of an idle output", { ...PROCESSES, ignore: !isLong }, () => {
   /** The bytes of heap and arrays for each of `count` open streams that `use` has used. */
   async function held(count: number, use: string) {
     const code = `

@@ -5,6 +5,7 @@ import {
   deno,
   fromUtf8,
   isLinux,
+  isLong,
   isWine,
   PROCESSES,
   run,
@@ -210,7 +211,7 @@ describe("a process", PROCESSES, () => {
   });
 });
 
-describe("an endless line", { ...PROCESSES, ignore: !isLinux }, () => {
+describe("an endless line", { ...PROCESSES, ignore: !isLong || !isLinux }, () => {
   it("is ERANGE in under 1 GB of memory", async () => {
     const { out } = await run(script(
       `${CODE_OF} const zero = new p.InFile("/dev/zero").open();

@@ -8,6 +8,7 @@ import { IpStream } from "../../mod.ts";
 import {
   deno,
   hasProgram,
+  isLong,
   isWindows,
   LOOPBACK_PROCESSES,
   MOD,
@@ -37,7 +38,7 @@ function assertHolds(path: string, content: Uint8Array) {
 }
 
 describe("the recipe", PROCESSES, () => {
-  it("has the right types", async () => {
+  it("has the right types", { ignore: !isLong }, async () => {
     using dir = project();
     const { code, err } = await run(deno("check", "."), { cwd: dir.path });
     assertEquals(code, 0, err);

@@ -2,7 +2,7 @@
 // make a terminal, so a Python program does.
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { hasProgram, isWindows, PROCESSES, ROOT, run, script } from "../support.ts";
+import { hasProgram, isLong, isWindows, PROCESSES, ROOT, run, script } from "../support.ts";
 
 /** Numbered lines of the sizes around which writing changes, and then many short ones. */
 function pieces(): string[] {
@@ -23,7 +23,7 @@ const WAYS = {
 
 describe("output to a slow reader", {
   ...PROCESSES,
-  ignore: isWindows || !hasProgram("python3"),
+  ignore: !isLong || isWindows || !hasProgram("python3"),
 }, () => {
   it("is exact when another writer has filled the pipe", async () => {
     const code = `try { for (;;) Deno.stdout.writeSync(new Uint8Array(4096)) } catch { /* Full */ }

@@ -2,13 +2,13 @@
 import { assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { AsyncInStream } from "../../mod.ts";
-import { deno, isLinux, PROCESSES, programsOf, raw, run, start } from "../support.ts";
+import { deno, isLinux, isLong, PROCESSES, programsOf, raw, run, start } from "../support.ts";
 
 const project = () => programsOf("tools.md", "streams");
 const program = (...args: string[]) => deno("run", "-q", "--allow-read=.", ...args);
 
 describe("the recipe", PROCESSES, () => {
-  it("has the right types", async () => {
+  it("has the right types", { ignore: !isLong }, async () => {
     using dir = project();
     const { code, err } = await run(deno("check", "."), { cwd: dir.path });
     assertEquals(code, 0, err);

@@ -20,7 +20,7 @@ const OF_OTHER_TABLES = /reads big5|replaces invalid bytes as TextDecoder|writes
 const OF_SEEKING = /seeks anywhere/;
 
 export const Deno = {
-  args: [],
+  args: ["1"],
   build: { os: process.platform },
   version: { deno: "" },
   inspect,

@@ -50,7 +50,7 @@ async function testOnDeno(version: string): Promise<void> {
   const flags = ["--no-check", "--parallel", "-A", "--import-map=tests/offline/import_map.json"];
   // The recipes are type-checked, which an old Deno passes only for a package from a registry.
   flags.push("--ignore=tests/streams/recipes_test.ts,tests/streams/tool_recipes_test.ts");
-  await runFromNpm(`deno@${version}`, "deno", "test", ...flags, "tests/streams");
+  await runFromNpm(`deno@${version}`, "deno", "test", ...flags, "tests/streams", "--", "1");
 }
 
 async function testOnNode(): Promise<void> {
