@@ -205,7 +205,7 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
   onWait(): void {
     if (this.#isUnref) this.#conn!.ref();
     this.#isUnref = false;
-    this.#send();
+    if (!this.#gathersOn) this.#send();
   }
 
   /** No read waits, so one that is still pending lets the process exit. */
@@ -387,11 +387,15 @@ export class Connection extends OwnMedium implements Reader, Writer, Outlet {
   };
 
   /** A loop of puts that only pauses for the sake of others is not done, so it may gather on. */
+  get #gathersOn(): boolean {
+    return this.#isGathering && this.#output.isPausing;
+  }
+
   #planSend(pausingSince?: number): void {
     this.#isSendPlanned = true;
     atTurnEnd(() => {
       this.#isSendPlanned = false;
-      if (!this.#isGathering || !this.#output.isPausing) return this.#send();
+      if (!this.#gathersOn) return this.#send();
       const time = now(), since = pausingSince ?? time;
       if (time < since + MOST_GATHERING) this.#planSend(since);
       else this.#send();

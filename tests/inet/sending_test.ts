@@ -1,7 +1,7 @@
 // When a socket's output leaves, and the writing calls that build messages.
 import { assertEquals, assertLess } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { type Builder, ConnStream, type DuplexStream } from "../../mod.ts";
+import { AsyncInStream, type Builder, ConnStream, type DuplexStream } from "../../mod.ts";
 import { delay, LOOPBACK, raw, rejectsCode, throwsCode, utf8 } from "../support.ts";
 import { LINKS } from "./links.ts";
 import { client, connected, count, dial, hear, HERE, say } from "./peers.ts";
@@ -91,6 +91,21 @@ describe("a socket's output", LOOPBACK, () => {
     for (let i = 0; i < 1000; i++) await ends.stream.putLine("line");
     assertEquals(ends.writes, [5]);
     await new Promise((resolve) => setImmediate(resolve));
+    assertEquals(ends.writes, [5, 4995]);
+  });
+
+  it("is gathered alike if the read and the puts pause for the sake of other streams", async () => {
+    await using ends = await watched();
+    await using busy = await new AsyncInStream({ read: (p) => Promise.resolve(p.fill(10).length) })
+      .open();
+    await busy.line();
+    const lines = Array.from({ length: 40 }, () => {
+      for (const end = performance.now() + 1; performance.now() < end;);
+      return busy.line();
+    });
+    ends.stream.line().catch(() => {});
+    for (let i = 0; i < 1000; i++) await ends.stream.putLine("line");
+    await Promise.all([ends.stream.flush(), ...lines]);
     assertEquals(ends.writes, [5, 4995]);
   });
 
