@@ -28,7 +28,7 @@ const BROKEN_PIPE = 141;
  * import { openInput, pout, runTool } from "@ptypes/core/streams";
  *
  * await runTool(() => {
- *   using input = openInput(Deno.args[0] ?? "LICENSE", { invalid: "replace" });
+ *   using input = openInput("LICENSE", { invalid: "replace" }); // Or pass Deno.args[0].
  *   input.forEachLine((line) => pout.putLine(line.toUpperCase()));
  * }, { name: "upper" });
  * ```
