@@ -23,6 +23,7 @@ import {
   dial,
   hear,
   HERE,
+  isBun,
   isDeno,
   OWN,
   say,
@@ -73,10 +74,18 @@ describe("a TLS client", LOOPBACK, () => {
     await using ends = await connected(true);
     const { stream, peer } = ends;
     const data = Uint8Array.from({ length: 3e6 }, (_, i) => i % 251);
+    // On Bun the peer cannot write after the client's end, so there that end waits for the echo.
+    const echoed = Promise.withResolvers<void>();
+    let left = data.length;
+    async function echo(chunk: Uint8Array) {
+      await say(peer, chunk);
+      if ((left -= chunk.length) === 0) echoed.resolve();
+    }
     const [back] = await Promise.all([
       stream.readAll(),
-      stream.write(data).then(() => stream.closeWrite()),
-      peer.readable.pipeTo(new WritableStream({ write: (chunk) => say(peer, chunk) })),
+      stream.write(data).then(() => isBun ? echoed.promise : undefined)
+        .then(() => stream.closeWrite()),
+      peer.readable.pipeTo(new WritableStream({ write: echo })),
     ]);
     assert(back.length === data.length && back.every((byte, i) => byte === data[i]));
   });
