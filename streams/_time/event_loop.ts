@@ -6,6 +6,10 @@ import { PollGauge } from "./poll_gauge.ts";
 
 type Callback = () => void;
 
+/** Deno 2.6 to 2.7.3 run no promise callback between two immediates, so those are not tasks. */
+const joinsImmediates =
+  /* @__PURE__ */ (() => isDeno && /^2\.(6\.|7\.[0-3]\b)/.test(Deno.version.deno))();
+
 /** The callbacks for the end of this turn. They share one `afterTurn`. */
 let batch: Callback[] | undefined;
 /** The callbacks that wait for a message, where there is no `setImmediate` to rely on. */
@@ -45,10 +49,10 @@ export function isGenuine(handle: unknown): boolean {
 /** Calls `callback` in a task of its own after this turn, even while a test mocks the timers. */
 export function afterTurn(callback: Callback): void {
   const handle = globalThis.setImmediate?.(callback);
-  means = isGenuine(handle) ? "immediate" : "message";
+  means = isGenuine(handle) && !joinsImmediates ? "immediate" : "message";
   if (means === "immediate") return;
   globalThis.clearImmediate?.(handle);
-  // A browser has no `setImmediate`, and in an old Deno it is a timer.
+  // A browser has no `setImmediate`, and in an old Deno it is a timer or is joined with others.
   if (messaged.push(callback) === 1) sendMessage();
 }
 
