@@ -168,7 +168,8 @@ describe("a process that replaces a file", { ...PROCESSES, ignore: isWindows }, 
   });
 
   const user = isWindows ? {} : ordinaryUser();
-  it("keeps the owner, or else gives nobody new access", { ignore: !user.uid }, async () => {
+  const canSwitchUser = user.uid !== undefined && "setegid" in process; // An old Deno lacks that.
+  it("keeps the owner, or else gives nobody new access", { ignore: !canSwitchUser }, async () => {
     using dir = tempDir();
     Deno.chmodSync(dir.path, 0o777);
     const path = dir.file("a", "old");
