@@ -173,7 +173,7 @@ describe("the recipes on networking", { ...LOOPBACK_PROCESSES, ignore: isWindows
 
   it("have a conversation with a child process", async () => {
     using dir = project();
-    const outcome = await run(deno("run", "-q", "--allow-run=sh", "--allow-env", "shell.ts"), {
+    const outcome = await run(deno("run", "-q", "--allow-run=sh", "shell.ts"), {
       cwd: dir.path,
     });
     assertEquals(outcome, { code: 0, out: "42\n0\n", err: "" });

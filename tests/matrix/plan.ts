@@ -37,6 +37,10 @@ export const SKIPS: { name: string; on?: "node" | "node22" | "bun"; because: str
     because: NO_PERMISSIONS,
   },
   {
+    name: "the recipes on networking have a conversation with a child process",
+    because: "That recipe uses `Deno.Command`.",
+  },
+  {
     name: "the page on networking has programs whose types check",
     because: "It runs `deno check`, and the types are the same everywhere.",
   },
