@@ -31,6 +31,8 @@ export const NO_TIMEOUT: CallOptions<never> = { timeout: -1 };
 
 /** The I/O behind a queue. */
 export interface QueueIo {
+  /** Whether it has let go of its medium. The queue then keeps no timer for a later call. */
+  readonly isOver?: boolean;
   /** A call is waiting: start the I/O that it needs, and call `advance()` when that ends. */
   demand(): void;
   /** The first call has timed out or been aborted. Its I/O may still be pending. */
@@ -320,6 +322,7 @@ export class CallQueue {
       call.deadline.stop();
       this.#spareDeadline?.clearIfIdle();
       this.#spareDeadline = call.deadline;
+      if (this.#io.isOver) call.deadline.clearIfIdle();
     }
     return call;
   }

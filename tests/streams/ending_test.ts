@@ -199,6 +199,45 @@ describe("a sink with abort()", PURE, () => {
   });
 });
 
+describe("a stream with a timeout that has closed", PURE, () => {
+  const options = { timeout: 20_000 };
+
+  /** The number of timers that `work` has set, and that are still set as soon as it is done. */
+  async function timersLeftBy(work: () => Promise<unknown>) {
+    const real = { setTimeout, clearTimeout }, timers = new Set<unknown>();
+    Object.assign(globalThis, {
+      setTimeout(ring: () => void, delay: number) {
+        const timer = (0, real.setTimeout)(() => (timers.delete(timer), ring()), delay);
+        timers.add(timer);
+        return timer;
+      },
+      clearTimeout: (timer: never) => (timers.delete(timer), (0, real.clearTimeout)(timer)),
+    });
+    await work().finally(() => Object.assign(globalThis, real));
+    return timers.size;
+  }
+
+  it("leaves no timer, at whichever step its closing is cancelled", async () => {
+    for (let steps = 0; steps < 20; steps++) {
+      const left = await timersLeftBy(async () => {
+        const out = await new AsyncOutStream(new WritableStream(), options).open();
+        const closing = out.close();
+        for (let i = 0; i < steps; i++) await undefined;
+        await Promise.all([out.cancel(), closing]);
+      });
+      assertEquals(left, 0, `after ${steps} steps`);
+    }
+  });
+
+  it("leaves no timer if it is a sub-stream", async () => {
+    const left = await timersLeftBy(async () => {
+      await using input = await new AsyncInStream(body("abcdef"), options).open();
+      await input.take(3).close();
+    });
+    assertEquals(left, 0);
+  });
+});
+
 describe("sub-streams inside each other", PURE, () => {
   it("are read and closed 256 deep, and one more is ERANGE at the call", () =>
     onEachMedium("ab\ncd", async (input) => {
