@@ -148,8 +148,10 @@ export class AsyncOutput extends Output implements Outlet {
       throw this.#failWith(error);
     });
     const writer = this.#writer;
+    // A `cancel()` may have aborted the sink meanwhile, and nothing may wait after that.
+    if (writer === undefined) return;
     this.#writer = undefined;
-    await this.opening.waitFor(Promise.resolve(writer?.end()), options);
+    await this.opening.waitFor(Promise.resolve(writer.end()), options);
   }
 
   /** Stops writing, and aborts a sink that was not ended cleanly. */

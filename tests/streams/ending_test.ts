@@ -3,8 +3,10 @@ import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { AsyncInStream, AsyncOutStream, InGzip, InMemory, InStream } from "../../mod.ts";
 import { IO_OPENED, OutGzip, OutStream } from "../../mod.ts";
+import { isSliceOverNow } from "../../streams/_time/pace.ts";
 import { gzipSync } from "node:zlib";
 import {
+  delay,
   fromUtf8,
   isLinux,
   PROCESSES,
@@ -217,17 +219,22 @@ describe("a stream with a timeout that has closed", PURE, () => {
     return timers.size;
   }
 
-  it("leaves no timer, at whichever step its closing is cancelled", async () => {
-    for (let steps = 0; steps < 20; steps++) {
-      const left = await timersLeftBy(async () => {
-        const out = await new AsyncOutStream(new WritableStream(), options).open();
-        const closing = out.close();
-        for (let i = 0; i < steps; i++) await undefined;
-        await Promise.all([out.cancel(), closing]);
-      });
-      assertEquals(left, 0, `after ${steps} steps`);
-    }
-  });
+  for (const isBusy of [false, true]) {
+    const when = isBusy ? "the time slice is used up" : "the process is idle";
+    it(`leaves no timer, at whichever step its closing is cancelled while ${when}`, async () => {
+      for (let steps = 0; steps < 12; steps++) {
+        const left = await timersLeftBy(async () => {
+          const out = await new AsyncOutStream(new WritableStream(), options).open();
+          const closing = out.close();
+          for (let i = 0; i < steps; i++) await undefined;
+          while (isBusy && !isSliceOverNow());
+          await Promise.all([out.cancel(), closing]);
+        });
+        assertEquals(left, 0, `after ${steps} steps`);
+        await delay(1);
+      }
+    });
+  }
 
   it("leaves no timer if it is a sub-stream", async () => {
     const left = await timersLeftBy(async () => {
