@@ -22,7 +22,9 @@ const NEWER_METHODS = `
   Uint8Array.prototype.toBase64 ??= function () { return Buffer.from(this).toString("base64"); };`;
 
 const wanted = (Deno.args.length > 0 ? Deno.args : ["deno", "node"])
-  .flatMap((name) => name === "deno" ? DENOS : [name]);
+  .flatMap((name) => name === "deno" ? DENOS : [name])
+  // Node comes last, because its run rewrites the copy of the library.
+  .sort((a, b) => Number(a === "node") - Number(b === "node"));
 const unknown = wanted.find((name) => !/^(?:node|\d+\.\d+(?:\.\d+)?)$/.test(name));
 if (unknown !== undefined) throw new Error(`"${unknown}" is not deno, node or a version of Deno`);
 
